@@ -1,0 +1,82 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// The groups under which help lists the commands.
+const (
+	groupSolve    = "solve"
+	groupDecide   = "decide"
+	groupResearch = "research"
+	groupTools    = "tools"
+)
+
+// commands holds what each command's file has registered.
+var commands []func() *cobra.Command
+
+// register adds a command to a group. The command needs a RunE and an Example.
+func register(group string, build func() *cobra.Command) {
+	commands = append(commands, func() *cobra.Command {
+		cmd := build()
+		cmd.GroupID = group
+		return cmd
+	})
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "bilc",
+		Short: "bilc solves leader/follower (bilevel) optimisation models",
+		Example: `  bilc init
+  bilc solve mpatron.bilevel`,
+		Version:           version(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+	}
+	root.SetVersionTemplate("bilc {{.Version}}\n")
+	root.AddGroup(
+		&cobra.Group{ID: groupSolve, Title: "Solve a model:"},
+		&cobra.Group{ID: groupDecide, Title: "Understand a solution:"},
+		&cobra.Group{ID: groupResearch, Title: "Compare and study:"},
+		&cobra.Group{ID: groupTools, Title: "Write models and set up:"},
+	)
+	root.SetHelpCommandGroupID(groupTools)
+	for _, build := range commands {
+		root.AddCommand(build())
+	}
+	markFailures(root)
+	return root
+}
+
+// markFailures tells apart the errors of a command that ran from cobra's own, which are all about usage.
+func markFailures(cmd *cobra.Command) {
+	if runE := cmd.RunE; runE != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			if err := runE(cmd, args); err != nil {
+				return runError{err}
+			}
+			return nil
+		}
+	}
+	for _, child := range cmd.Commands() {
+		markFailures(child)
+	}
+}
+
+// arguments checks a command's arguments against their names, such as "MODEL", "[NAME]" or "FILE...".
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) && !strings.HasPrefix(names[len(args)], "[") {
+			return fmt.Errorf("%s is missing", strings.TrimSuffix(names[len(args)], "..."))
+		}
+		if len(args) > len(names) && (len(names) == 0 || !strings.Contains(names[len(names)-1], "...")) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"os"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"bilc/internal/testenv"
+)
+
+var update = flag.Bool("update", false, "rewrite the files that scripts compare with")
+
+// TestMain puts this program on PATH as bilc.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"bilc": main})
+}
+
+// TestScripts runs testdata/script. Beyond testscript's own language, a script has:
+//
+//	exits N COMMAND...   run a command, which must end with exit code N
+//	[solver:NAME]        bilc can use that solver
+//	[shared]             $SHARED exists
+//	$EXAMPLES $TESTDATA  the repository's folders
+func TestScripts(t *testing.T) {
+	shared := testenv.Root(t, "../shared")
+	testscript.Run(t, testscript.Params{
+		Dir:           "testdata/script",
+		UpdateScripts: *update,
+		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("EXAMPLES", testenv.Root(t, "examples"))
+			env.Setenv("TESTDATA", testenv.Root(t, "testdata"))
+			env.Setenv("SHARED", shared)
+			env.Setenv("BILC_NO_INSTALL", "1")
+			env.Setenv("BILC_HIGHS", os.Getenv("BILC_HIGHS"))
+			return nil
+		},
+		Condition: func(condition string) (bool, error) {
+			if condition == "shared" {
+				_, err := os.Stat(shared)
+				return err == nil, nil
+			}
+			return false, errors.New("unknown condition " + condition)
+		},
+	})
+}
+
+func exits(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) < 2 {
+		ts.Fatalf("usage: exits N COMMAND...")
+	}
+	want, err := strconv.Atoi(args[0])
+	ts.Check(err)
+	got := 0
+	err = ts.Exec(args[1], args[2:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		got, err = exit.ExitCode(), nil
+	}
+	ts.Check(err)
+	if got != want {
+		ts.Fatalf("exit code %d, want %d", got, want)
+	}
+}

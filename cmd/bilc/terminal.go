@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"golang.org/x/term"
+)
+
+// isTerminal reports whether w is a terminal that understands escape sequences.
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" && enableEscapes(file)
+}
+
+// A palette colours text if it is true.
+type palette bool
+
+// paletteFor colours on a terminal, unless NO_COLOR is set.
+func paletteFor(w io.Writer) palette {
+	return palette(os.Getenv("NO_COLOR") == "" && isTerminal(w))
+}
+
+func (p palette) bold(text string) string   { return p.paint("1", text) }
+func (p palette) faint(text string) string  { return p.paint("2", text) }
+func (p palette) red(text string) string    { return p.paint("1;31", text) }
+func (p palette) green(text string) string  { return p.paint("1;32", text) }
+func (p palette) yellow(text string) string { return p.paint("1;33", text) }
+
+func (p palette) paint(code, text string) string {
+	if !p {
+		return text
+	}
+	return "\x1b[" + code + "m" + text + "\x1b[0m"
+}
+
+func printError(w io.Writer, err error) {
+	fmt.Fprintln(w, paletteFor(w).red("bilc:"), err)
+}
+
+func printWarning(w io.Writer, message string) {
+	fmt.Fprintln(w, paletteFor(w).yellow("warning:"), message)
+}

@@ -1,0 +1,54 @@
+// Package testenv gives tests what they need from outside their own folder, or a visible skip.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+)
+
+// Root is the path of a file in the repository, such as Root(t, "testdata/models/mpatron.bilevel").
+func Root(t testing.TB, path string) string {
+	t.Helper()
+	root, err := moduleRoot()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return filepath.Join(root, filepath.FromSlash(path))
+}
+
+// Shared is a path in the folder "shared" beside the repository, which holds data that can't be
+// redistributed. The test is skipped where the path is absent.
+func Shared(t testing.TB, path string) string {
+	t.Helper()
+	full := Root(t, "../shared/"+path)
+	if _, err := os.Stat(full); err != nil {
+		t.Skipf("../shared/%s is absent", path)
+	}
+	return full
+}
+
+// Program is the path of a program on PATH. The test is skipped where there is none.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		t.Skipf("%s is not on PATH", name)
+	}
+	return path
+}
+
+var moduleRoot = sync.OnceValues(func() (string, error) {
+	dir, err := os.Getwd()
+	for err == nil {
+		if _, missing := os.Stat(filepath.Join(dir, "go.mod")); missing == nil {
+			return dir, nil
+		} else if dir == filepath.Dir(dir) {
+			err = missing
+		}
+		dir = filepath.Dir(dir)
+	}
+	return "", err
+})
