@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"bilc/internal/safefile"
+	"bilc/models/media"
+)
+
+func init() { register(groupResearch, newGenerateCommand) }
+
+func newGenerateCommand() *cobra.Command {
+	var seed int64
+	var output string
+	cmd := &cobra.Command{
+		Use:   "generate CLASS",
+		Short: "Draw a random TV market, as data for M-Patron or M-Spot",
+		Example: `  bilc generate prime --seed 7 --output prime.json
+  bilc generate base --clients 12 --break-seconds 105-150 --output crowded.xlsx
+  bilc generate week --days 14 --output fortnight`,
+		Args: arguments("CLASS"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			recipe, err := recipeFromFlags(cmd, args[0])
+			if err != nil {
+				return usageError{err}
+			}
+			if output == "" {
+				return recipe.Write(cmd.OutOrStdout(), seed)
+			}
+			return safefile.Write(output, func(w io.Writer) error { return recipe.Write(w, seed) })
+		},
+	}
+	cmd.Long = cmd.Short + ".\nA class, its settings and a seed always give the same market.\n\nClasses:"
+	for _, class := range media.Classes() {
+		cmd.Long += fmt.Sprintf("\n  %-9s %s", class.Name, class.About)
+		cmd.ValidArgs = append(cmd.ValidArgs, class.Name+"\t"+class.About)
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Int64Var(&seed, "seed", 1, "draw market number `N`")
+	flags.StringVarP(&output, "output", "o", "", "write to `PATH`: .json, .xlsx, or else a folder of CSV files (default: JSON on standard output)")
+	for _, setting := range media.Settings() {
+		flags.Var(&settingFlag{form: setting.Form}, setting.Name, setting.About)
+	}
+	return cmd
+}
+
+func recipeFromFlags(cmd *cobra.Command, class string) (*media.Recipe, error) {
+	recipe, err := media.NewRecipe(class)
+	if err != nil {
+		return nil, err
+	}
+	for _, setting := range media.Settings() {
+		if flag := cmd.Flags().Lookup(setting.Name); flag.Changed {
+			if err := recipe.Set(setting.Name, flag.Value.String()); err != nil {
+				return nil, fmt.Errorf("--%w", err)
+			}
+		}
+	}
+	return recipe, nil
+}
+
+// A settingFlag holds its text until the class is known, which decides what is valid.
+type settingFlag struct{ form, text string }
+
+func (f *settingFlag) Type() string   { return f.form }
+func (f *settingFlag) String() string { return f.text }
+
+func (f *settingFlag) Set(text string) error {
+	f.text = text
+	return nil
+}
