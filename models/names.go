@@ -32,6 +32,8 @@ type Decl struct {
 	// Sets has a heading for each subscript: the name of the set that it runs over.
 	// A set of pairs is there twice.
 	Sets []string
+	// Within lists, for each subscript, the sets known to hold it, nearest first. It may be nil.
+	Within [][]string
 	// Block is the follower declaration that holds this one; nil in the leader and for a block.
 	Block *Decl
 	Span  Span
