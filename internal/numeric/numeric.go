@@ -1,0 +1,120 @@
+// Package numeric holds bilc's tolerances, and arithmetic that is guarded against round-off.
+// Every tolerance is relative, so that no answer depends on units.
+package numeric
+
+import (
+	"math"
+	"strconv"
+)
+
+const (
+	// Exact is the slack of a row whose variables are all discrete: round-off and no more.
+	Exact = 1e-13
+	// Feasible is the slack of a row or a bound with a continuous variable.
+	Feasible = 1e-8
+	// Tie is the difference in cost up to which two answers of a follower are equally good.
+	Tie = 1e-9
+	// Proof is the distance between a solution and a bound at which the solution is optimal.
+	Proof = 1e-7
+)
+
+// Shortest returns the number with the fewest decimal digits that lies within reach of v.
+func Shortest(v, reach float64) float64 {
+	switch {
+	case math.IsInf(v, 0) || math.IsNaN(v):
+		return v
+	case math.Abs(v) <= reach:
+		return 0
+	case reach < 0.5 && math.Abs(v-math.Round(v)) <= reach:
+		return math.Round(v)
+	}
+	var text [32]byte
+	for decimals := range 16 {
+		short, err := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], v, 'e', decimals, 64)), 64)
+		if err == nil && math.Abs(short-v) <= reach {
+			return short
+		}
+	}
+	return v
+}
+
+// Text spells a number for a message, with up to ten significant digits.
+func Text(v float64) string {
+	v = Shortest(v, 1e-10*math.Abs(v))
+	if size := math.Abs(v); size != 0 && (size < 1e-6 || size >= 1e15) {
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	return strconv.FormatFloat(v, 'f', -1, 64)
+}
+
+// Multiple is count times step as a person would write it: 3 times 0.1 is 0.3.
+func Multiple(count, step float64) float64 {
+	v := count * step
+	if step == math.Trunc(step) {
+		return v + 0 // -0 becomes 0
+	}
+	return Shortest(v, 4e-16*math.Abs(v))
+}
+
+// Round returns the multiple of step that is nearest to v. A step of 0 leaves v as it is.
+func Round(v, step float64) float64 {
+	if step == 0 {
+		return v
+	}
+	return Multiple(math.Round(v/step), step)
+}
+
+// Floor returns the greatest multiple of step that is at most v, or that v misses by a hair.
+// So it may loosen an upper bound, but never cuts a value off. A step of 0 leaves v as it is.
+func Floor(v, step float64) float64 {
+	if step == 0 || math.IsInf(v, 0) {
+		return v
+	}
+	count := v / step
+	return Multiple(math.Floor(count+math.Min(0.5, 1e-9*math.Max(1, math.Abs(count)))), step)
+}
+
+// Ceil is Floor's mirror image.
+func Ceil(v, step float64) float64 { return 0 - Floor(-v, step) }
+
+// Times multiplies two bounds: 0 times infinity is 0.
+func Times(a, b float64) float64 {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return a * b
+}
+
+// An Interval is the range from Lower to Upper. Either may be infinite.
+type Interval struct{ Lower, Upper float64 }
+
+// Point is the interval that holds only v.
+func Point(v float64) Interval { return Interval{v, v} }
+
+// Bounded reports whether both ends are finite.
+func (a Interval) Bounded() bool { return !math.IsInf(a.Lower, 0) && !math.IsInf(a.Upper, 0) }
+
+// Plus is the range of a sum.
+func (a Interval) Plus(b Interval) Interval { return Interval{a.Lower + b.Lower, a.Upper + b.Upper} }
+
+// Scale is the range of a multiple.
+func (a Interval) Scale(factor float64) Interval {
+	if factor < 0 {
+		return Interval{Times(factor, a.Upper), Times(factor, a.Lower)}
+	}
+	return Interval{Times(factor, a.Lower), Times(factor, a.Upper)}
+}
+
+// Times is the range of a product.
+func (a Interval) Times(b Interval) Interval {
+	low, high := a.Scale(b.Lower), a.Scale(b.Upper)
+	return Interval{math.Min(low.Lower, high.Lower), math.Max(low.Upper, high.Upper)}
+}
+
+// Homogeneous turns a bound on points into the bound on directions: 0, unless it is infinite.
+func Homogeneous(bound float64) float64 {
+	if math.IsInf(bound, 0) {
+		return bound
+	}
+	return 0
+}

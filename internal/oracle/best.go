@@ -1,0 +1,108 @@
+package oracle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/numeric"
+	"bilc/internal/queue"
+)
+
+// Best returns a best answer.
+func (t *Task) Best(ctx context.Context) (Answer, error) {
+	if answers, ok := t.native(0, 1); ok {
+		if len(answers) == 0 {
+			return Answer{Cost: math.Inf(1)}, nil
+		}
+		return answers[0], nil
+	}
+	answer, err := t.solve(ctx, t.mip(), t.feasible)
+	if answer.Values != nil {
+		answer.Cost = t.CostOf(answer.Values)
+	}
+	return answer, err
+}
+
+// Ranked lists up to limit answers, cheapest first: the best one for each choice of the discrete
+// variables that are Distinct. It is empty if the follower has no best answer.
+func (t *Task) Ranked(ctx context.Context, limit int) ([]Answer, error) {
+	if answers, ok := t.native(math.Inf(1), limit); ok {
+		return answers, nil
+	}
+	// Lawler's method: after each answer, split the rest of its region into regions that lack it.
+	type region struct {
+		task *Task
+		best Answer
+	}
+	var open queue.Queue[region]
+	var answers []Answer
+	for tasks := []*Task{t}; len(answers) < limit; {
+		for _, task := range tasks {
+			best, err := task.Best(ctx)
+			if err != nil {
+				return nil, err
+			}
+			if best.Values != nil {
+				open.Push(best.Cost, region{task, best})
+			}
+		}
+		if open.Len() == 0 {
+			break
+		}
+		next := open.Pop()
+		answers = append(answers, next.best)
+		tasks = next.task.without(next.best.Values)
+	}
+	return answers, nil
+}
+
+// RunnerUp returns the best answer that differs from values in a discrete variable that is Distinct.
+// Its Values are nil if there is none.
+func (t *Task) RunnerUp(ctx context.Context, values []float64) (Answer, error) {
+	answers, err := t.Ranked(ctx, 2)
+	for _, answer := range answers {
+		if t.differ(answer.Values, values) {
+			return answer, nil
+		}
+	}
+	return Answer{Cost: math.Inf(1)}, err
+}
+
+func (t *Task) differ(a, b []float64) bool {
+	for j, v := range t.vars {
+		if t.Distinct[j] && v.Step != 0 && a[j] != b[j] {
+			return true
+		}
+	}
+	return false
+}
+
+// without splits the task into ones that hold every answer that differs from values, once each.
+func (t *Task) without(values []float64) []*Task {
+	var parts []*Task
+	same := t.clone()
+	for j, v := range t.vars {
+		if !t.Distinct[j] || v.Step == 0 {
+			continue
+		}
+		if values[j] > t.Lower[j] {
+			below := same.clone()
+			below.Upper[j] = numeric.Round(values[j]-v.Step, v.Step)
+			parts = append(parts, below)
+		}
+		if values[j] < t.Upper[j] {
+			above := same.clone()
+			above.Lower[j] = numeric.Round(values[j]+v.Step, v.Step)
+			parts = append(parts, above)
+		}
+		same.Lower[j], same.Upper[j] = values[j], values[j]
+	}
+	return parts
+}
+
+func (t *Task) clone() *Task {
+	clone := *t
+	clone.Lower, clone.Upper = slices.Clone(t.Lower), slices.Clone(t.Upper)
+	return &clone
+}

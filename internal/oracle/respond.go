@@ -1,0 +1,179 @@
+package oracle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/backends"
+	"bilc/models"
+)
+
+// A Response is what the followers do at given values of the leader's variables.
+type Response struct {
+	// Point has the leader's values and a best answer of each follower, or is nil if one has none.
+	Point []float64
+	// Stuck is then that follower.
+	Stuck int
+	// Kept reports whether Point keeps the leader's constraints. If not, no choice of best answers does.
+	Kept bool
+	// Unbounded reports that the leader's gain from ties has no limit. Point is then just one choice.
+	Unbounded bool
+	// Ties holds each follower's best answers.
+	Ties []*Ties
+}
+
+// Respond lets every follower answer the leader's values in the point, and breaks their ties jointly
+// in the leader's favour.
+func (o *Oracle) Respond(ctx context.Context, point []float64) (Response, error) {
+	all, err := o.AllTies(ctx, point)
+	if err != nil {
+		return Response{}, err
+	}
+	r := Response{Point: slices.Clone(point), Ties: all}
+	for f, ties := range all {
+		if ties.Best.Values == nil {
+			return Response{Stuck: f, Ties: all}, nil
+		}
+		copy(r.Point[o.Program.Followers[f].First:], ties.Best.Values)
+	}
+	leader := &o.Program.Leader
+	_, shares := o.Shares(leader.Objective, leader.Sense.Sign(), point)
+	for _, share := range shares {
+		values, err := all[share.Follower].Least(ctx, share.Terms)
+		if err != nil {
+			return Response{}, err
+		}
+		r.Unbounded = r.Unbounded || values == nil
+		copy(r.Point[o.Program.Followers[share.Follower].First:], values)
+	}
+	r.Kept = o.keeps(r.Point)
+	choice := slices.ContainsFunc(all, func(ties *Ties) bool { return len(ties.list) != 1 })
+	if r.Kept && !r.Unbounded || !choice {
+		return r, nil
+	}
+	return r, o.breakJointly(ctx, &r, shares)
+}
+
+func (o *Oracle) keeps(point []float64) bool {
+	for i := range o.Program.Leader.Constraints {
+		if o.Gauge.Excess(&o.Program.Leader.Constraints[i], point) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// A joint MIP chooses one best answer for each follower, under the leader's constraints.
+type joint struct {
+	models.MIP
+	ties  []*Ties
+	first []int // each follower's first column: one for each listed answer, or else those of its face
+}
+
+func (o *Oracle) breakJointly(ctx context.Context, r *Response, objective []Share) error {
+	j := newJoint(r.Ties)
+	for i := range o.Program.Leader.Constraints {
+		c := &o.Program.Leader.Constraints[i]
+		constant, shares := o.Shares(c.Expr, 1, r.Point)
+		if fixed, terms := j.restate(shares); len(terms) > 0 {
+			j.AddRow(models.Row{Name: c.Label.String(), Lower: c.Lower - constant - fixed, Upper: c.Upper - constant - fixed, Terms: terms})
+		} else if o.Gauge.Excess(c, r.Point) > 0 {
+			r.Unbounded = false
+			return nil
+		}
+	}
+	_, costs := j.restate(objective)
+	for _, term := range costs {
+		j.Columns[term.Var].Cost = term.Coef
+	}
+	r.Unbounded = false
+	for options := (backends.Options{Lean: true}); ; {
+		solution, err := o.solver.Solve(ctx, &j.MIP, options)
+		switch {
+		case err != nil || solution.Status == backends.Infeasible:
+			return err
+		case solution.Status == backends.Stopped:
+			return stopped(ctx)
+		case solution.Status == backends.Unbounded:
+			r.Unbounded = true
+			for column := range j.Columns {
+				j.Columns[column].Cost = 0
+			}
+			continue
+		}
+		if point := slices.Clone(r.Point); j.read(solution.Point, point) && o.keeps(point) {
+			r.Point, r.Kept = point, true
+			return nil
+		}
+		if options.Strict {
+			return nil
+		}
+		options.Strict = true
+	}
+}
+
+func newJoint(all []*Ties) *joint {
+	j := &joint{ties: all}
+	for _, ties := range all {
+		first := len(j.Columns)
+		j.first = append(j.first, first)
+		switch {
+		case ties.list == nil:
+			face := ties.face()
+			j.Columns = append(j.Columns, face.Columns...)
+			for _, r := range face.Rows {
+				r.Terms = shifted(r.Terms, first)
+				j.AddRow(r)
+			}
+		case len(ties.list) > 1:
+			one := models.Row{Name: "one_answer", Lower: 1, Upper: 1}
+			for range ties.list {
+				one.Terms = append(one.Terms, models.Term{Var: j.AddColumn(models.Column{Upper: 1, Integer: true}), Coef: 1})
+			}
+			j.AddRow(one)
+		}
+	}
+	return j
+}
+
+// restate writes shares in the joint MIP's columns, measured from each follower's first listed answer.
+func (j *joint) restate(shares []Share) (constant float64, terms []models.Term) {
+	for _, share := range shares {
+		list, first := j.ties[share.Follower].list, j.first[share.Follower]
+		if list == nil {
+			terms = append(terms, shifted(share.Terms, first)...)
+			continue
+		}
+		base := dot(share.Terms, list[0])
+		constant += base
+		for k := 1; k < len(list); k++ {
+			terms = append(terms, models.Term{Var: first + k, Coef: dot(share.Terms, list[k])}, models.Term{Var: first + k, Coef: -base})
+		}
+	}
+	return constant, models.MergeTerms(terms)
+}
+
+// read copies the chosen answers into the point, and reports whether each is truly a best one.
+func (j *joint) read(solution, point []float64) bool {
+	for f, ties := range j.ties {
+		own, values := solution[j.first[f]:], ties.Best.Values
+		if ties.list == nil {
+			if values = ties.task.tidy(own); ties.holds(values) != nil {
+				return false
+			}
+		} else if len(ties.list) > 1 {
+			values = ties.list[max(0, slices.IndexFunc(own[:len(ties.list)], func(z float64) bool { return math.Round(z) == 1 }))]
+		}
+		copy(point[ties.task.block.First:], values)
+	}
+	return true
+}
+
+func shifted(terms []models.Term, by int) []models.Term {
+	moved := slices.Clone(terms)
+	for i := range moved {
+		moved[i].Var += by
+	}
+	return moved
+}

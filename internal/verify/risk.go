@@ -1,0 +1,84 @@
+package verify
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/numeric"
+	"bilc/internal/oracle"
+	"bilc/models"
+)
+
+// Risks says how much a solution rests on ties: the leader's objective if followers break them against
+// it, whatever that does to its constraints, and the leader's constraints that some tie would break.
+func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase float64, atRisk []int, err error) {
+	all, err := o.AllTies(ctx, point)
+	if err != nil {
+		return math.NaN(), nil, err
+	}
+	r := risks{oracle: o, ties: all, point: point, scratch: slices.Clone(point)}
+	leader := &o.Program.Leader
+	worstCase, _, err = r.extreme(ctx, leader.Objective, leader.Sense.Sign())
+	if err != nil {
+		return math.NaN(), nil, err
+	}
+	for i := range leader.Constraints {
+		breaks, err := r.canBreak(ctx, &leader.Constraints[i])
+		if err != nil {
+			return math.NaN(), nil, err
+		}
+		if breaks {
+			atRisk = append(atRisk, i)
+		}
+	}
+	return worstCase, atRisk, nil
+}
+
+type risks struct {
+	oracle         *oracle.Oracle
+	ties           []*oracle.Ties
+	point, scratch []float64
+}
+
+func (r *risks) canBreak(ctx context.Context, c *models.Constraint) (bool, error) {
+	for _, side := range []struct{ sign, bound float64 }{{1, c.Upper}, {-1, c.Lower}} {
+		if math.IsInf(side.bound, 0) {
+			continue
+		}
+		value, slack, err := r.extreme(ctx, c.Expr, side.sign)
+		if err != nil || side.sign*(value-side.bound) > slack {
+			return true, err
+		}
+	}
+	return false, nil
+}
+
+// extreme is the expression's value at the best answers that make sign times it greatest, and its tolerance.
+// At given values of the leader's variables the expression is a sum over followers, so each is taken alone.
+func (r *risks) extreme(ctx context.Context, e models.Expr, sign float64) (value, slack float64, err error) {
+	_, shares := r.oracle.Shares(e, -sign, r.point)
+	followers := r.oracle.Program.Followers
+	defer func() {
+		for _, share := range shares {
+			block := &followers[share.Follower]
+			copy(r.scratch[block.First:block.End], r.point[block.First:])
+		}
+	}()
+	for _, share := range shares {
+		ties := r.ties[share.Follower]
+		if ties.Best.Values == nil {
+			continue
+		}
+		values, err := ties.Least(ctx, share.Terms)
+		if err != nil || values == nil {
+			return sign * math.Inf(1), 0, err
+		}
+		copy(r.scratch[followers[share.Follower].First:], values)
+	}
+	value, slack = e.Value(r.scratch), r.oracle.Gauge.Slack(e, r.scratch)
+	if own := e.Value(r.point); sign*(value-own) <= slack {
+		value = own
+	}
+	return numeric.Shortest(value, 10*numeric.Exact*e.Magnitude(r.scratch)), slack, nil
+}
