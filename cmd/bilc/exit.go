@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/backends"
 	"bilc/models"
 )
 
@@ -73,6 +74,9 @@ func conclude(cmd *cobra.Command, err error) int {
 		return exitNoSolution
 	}
 	printError(stderr, err)
+	if holds[*backends.Failure](err) {
+		return exitSolver
+	}
 	return exitFault
 }
 

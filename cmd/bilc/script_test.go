@@ -3,13 +3,16 @@ package main
 import (
 	"errors"
 	"flag"
+	"io"
 	"os"
 	"os/exec"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"bilc/backends"
 	"bilc/internal/testenv"
 )
 
@@ -27,7 +30,7 @@ func TestMain(m *testing.M) {
 //	[shared]             $SHARED exists
 //	$EXAMPLES $TESTDATA  the repository's folders
 func TestScripts(t *testing.T) {
-	shared := testenv.Root(t, "../shared")
+	shared, highs := testenv.Root(t, "../shared"), testenv.HiGHS(t)
 	testscript.Run(t, testscript.Params{
 		Dir:           "testdata/script",
 		UpdateScripts: *update,
@@ -37,12 +40,19 @@ func TestScripts(t *testing.T) {
 			env.Setenv("TESTDATA", testenv.Root(t, "testdata"))
 			env.Setenv("SHARED", shared)
 			env.Setenv("BILC_NO_INSTALL", "1")
-			env.Setenv("BILC_HIGHS", os.Getenv("BILC_HIGHS"))
+			env.Setenv("BILC_HIGHS", highs)
 			return nil
 		},
 		Condition: func(condition string) (bool, error) {
 			if condition == "shared" {
 				_, err := os.Stat(shared)
+				return err == nil, nil
+			}
+			if name, ok := strings.CutPrefix(condition, "solver:"); ok {
+				_, err := backends.Open(t.Context(), name, io.Discard)
+				if testenv.Complete() {
+					return true, err
+				}
 				return err == nil, nil
 			}
 			return false, errors.New("unknown condition " + condition)

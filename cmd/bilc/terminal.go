@@ -1,11 +1,14 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
 
 	"golang.org/x/term"
+
+	"bilc/lang"
 )
 
 // isTerminal reports whether w is a terminal that understands escape sequences.
@@ -35,8 +38,17 @@ func (p palette) paint(code, text string) string {
 	return "\x1b[" + code + "m" + text + "\x1b[0m"
 }
 
+// printError lets a message that has a place start with it.
 func printError(w io.Writer, err error) {
+	if diagnostics, ok := errors.AsType[lang.Diagnostics](err); ok {
+		printDiagnostics(w, diagnostics)
+		return
+	}
 	fmt.Fprintln(w, paletteFor(w).red("bilc:"), err)
+}
+
+func printDiagnostics(w io.Writer, diagnostics lang.Diagnostics) {
+	fmt.Fprint(w, diagnostics.Render(bool(paletteFor(w))))
 }
 
 func printWarning(w io.Writer, message string) {

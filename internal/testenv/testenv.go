@@ -35,10 +35,22 @@ func Program(t testing.TB, name string) string {
 	t.Helper()
 	path, err := exec.LookPath(name)
 	if err != nil {
-		t.Skipf("%s is not on PATH", name)
+		Lacks(t, name+" is not on PATH")
 	}
 	return path
 }
+
+// Lacks skips a test for want of something that can be installed, or fails it if BILC_TEST_ALL is set.
+func Lacks(t testing.TB, reason string) {
+	t.Helper()
+	if Complete() {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}
+
+// Complete reports whether every solver and program is meant to be there, as in .ci/run.
+func Complete() bool { return os.Getenv("BILC_TEST_ALL") != "" }
 
 var moduleRoot = sync.OnceValues(func() (string, error) {
 	dir, err := os.Getwd()
