@@ -101,11 +101,14 @@ func (l linear) own(block *models.Block) linear {
 	return linear{terms: slices.DeleteFunc(slices.Clone(l.terms), foreign)}
 }
 
-// with returns a copy of the box in which a block's variables are fixed.
+// with returns a copy of the box in which a block's variables are fixed, but for those whose value is NaN.
 func (x box) with(block *models.Block, values []float64) box {
 	x = x.clone()
-	copy(x.lower[block.First:], values)
-	copy(x.upper[block.First:], values)
+	for k, value := range values {
+		if !math.IsNaN(value) {
+			x.fix(block.First+k, value)
+		}
+	}
 	return x
 }
 

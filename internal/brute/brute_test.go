@@ -47,9 +47,11 @@ func TestKnownModel(t *testing.T) {
 
 // Solve works from the followers' answers to the leader's values, and Evaluate the other way, so each checks the other.
 func TestSolveAgreesWithEvaluate(t *testing.T) {
-	for name, generate := range map[string]func(int) *models.Bilevel{"plain": PlainPricing, "general": GeneralPricing} {
+	for name, generate := range map[string]func(int) *models.Bilevel{
+		"plain": PlainPricing, "general": GeneralPricing, "linking": Linking, "continuous": LPFollower, "mixed": Mixed,
+	} {
 		statuses := map[models.Status]int{}
-		for seed := range 300 {
+		for seed := range 120 {
 			b := generate(seed)
 			optimum := Solve(b)
 			statuses[optimum.Status]++
@@ -61,7 +63,7 @@ func TestSolveAgreesWithEvaluate(t *testing.T) {
 			checkNoBetterPoint(t, b, optimum, seed)
 		}
 		t.Log(name, statuses)
-		if statuses[models.Optimal] < 150 || statuses[models.Infeasible] == 0 || statuses[models.Unbounded] == 0 {
+		if statuses[models.Optimal] < 60 || statuses[models.Infeasible] == 0 || statuses[models.Unbounded] == 0 {
 			t.Errorf("%s: the mix of outcomes is poor: %v", name, statuses)
 		}
 	}
@@ -73,7 +75,7 @@ func checkNoBetterPoint(t *testing.T, b *models.Bilevel, optimum Optimum, seed i
 	for range 4 {
 		point := make([]float64, b.Leader.End)
 		for v, variable := range b.Vars[:b.Leader.End] {
-			point[v] = min(variable.Upper, variable.Lower+float64(random.IntN(8))*max(variable.Step, 0.5))
+			point[v] = min(variable.Upper, max(variable.Lower, -4)+float64(random.IntN(8))*max(variable.Step, 0.5))
 		}
 		got := Evaluate(b, point)
 		if got.Point != nil && (optimum.Status == models.Infeasible || b.Leader.Sense.Sign()*(got.Best-optimum.Objective) < -1e-6) {

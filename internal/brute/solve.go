@@ -22,47 +22,100 @@ type Optimum struct {
 func Solve(b *models.Bilevel) Optimum { return SolveWithMargin(b, 0) }
 
 // SolveWithMargin finds the best solution in which each follower's answer beats, by at least the margin,
-// every answer that differs in a variable that the leader's objective or rows use.
+// every answer that differs in a variable that the leader's objective or rows use. A margin suits the pricing class only.
 func SolveWithMargin(b *models.Bilevel, margin float64) Optimum {
 	e := enumeration{roles: findRoles(b), margin: margin, best: inf}
-	e.run(e.declared())
+	x := e.withMultipliers(e.declared())
+	if listed, ok := e.listed(x); ok {
+		x.each(listed, e.steps, func() { e.run(x) })
+	}
 	switch e.best {
 	case inf:
 		return Optimum{models.Infeasible, math.NaN(), nil}
 	case -inf:
 		return Optimum{models.Unbounded, math.NaN(), nil}
 	}
-	return Optimum{models.Optimal, b.Leader.Sense.Sign() * e.best, e.point}
+	return Optimum{models.Optimal, b.Leader.Sense.Sign() * e.best, e.point[:len(b.Vars)]}
 }
 
-// A regime is one way for a follower to be at an optimum: an answer, and the prices at which it is best.
+// A regime is one way for a follower to be at an optimum: values for some of its variables, with NaN for
+// the others, and the conditions under which they are best.
 type regime struct {
 	values     []float64
 	conditions []condition
 }
 
-// An enumeration tries every joint regime of the followers, and solves for the leader's variables in each.
+// An enumeration tries every value of the listed variables and every joint regime of the followers, and solves
+// for the remaining variables in each.
 type enumeration struct {
 	roles
-	margin  float64
+	margin float64
+	// leader is the leader's block, with a variable in place of each continuous follower's payments.
+	leader models.Block
+	// extra is, for each continuous follower, that variable. Its multipliers come next.
+	extra   []int
 	regimes [][]regime
 	best    float64 // minimised
 	point   []float64
 }
 
+// listed returns the leader's stepped variables that link, or that multiply a continuous variable, and narrows
+// their ranges. It reports false if the rows can't hold.
+func (e *enumeration) listed(x box) ([]int, bool) {
+	marks := make([]bool, len(x.lower))
+	var rows []condition
+	for f, block := range append([]models.Block{e.leader}, e.Followers...) {
+		products := block.Objective.Products
+		for _, row := range block.Constraints {
+			if f > 0 {
+				markVariables(marks, row.Expr)
+			}
+			if products = slices.Concat(products, row.Expr.Products); len(row.Expr.Products) == 0 {
+				rows = append(rows, x.conditions([]models.Constraint{row})...)
+			}
+		}
+		for _, p := range products {
+			marks[p.Leader] = marks[p.Leader] || e.steps[p.Follower] == 0 && x.upper[p.Leader] < inf
+		}
+	}
+	var listed []int
+	for v := range e.Leader.End {
+		if marks[v] && e.steps[v] > 0 {
+			if listed = append(listed, v); !x.narrow(v, e.steps[v], rows) {
+				return nil, false
+			}
+		}
+	}
+	return listed, true
+}
+
 func (e *enumeration) run(x box) {
 	e.regimes = make([][]regime, len(e.Followers))
 	for f := range e.Followers {
-		e.regimes[f] = e.answerRegimes(&e.Followers[f], x)
+		if e.extra[f] > 0 {
+			e.regimes[f] = activeSets(&e.Followers[f], x, e.extra[f])
+		} else {
+			e.regimes[f] = e.answerRegimes(&e.Followers[f], x)
+		}
+		e.regimes[f] = slices.DeleteFunc(e.regimes[f], func(r regime) bool { return !possible(x, r.conditions) })
 	}
 	e.descend(0, x, nil)
 }
 
 func (e *enumeration) answerRegimes(follower *models.Block, x box) []regime {
-	answers := e.distinct(follower, e.answers(follower, x))
+	answers, shown := e.answers(follower, x), false
+	for v := follower.First; v < follower.End; v++ {
+		shown = shown || e.seen[v] && e.steps[v] == 0
+	}
+	if !shown {
+		answers = e.distinct(follower, answers)
+	}
 	regimes := make([]regime, len(answers))
 	for i, a := range answers {
 		regimes[i].values = a.values
+		if shown {
+			regimes[i] = e.completions(follower, x, a)
+		}
 		for _, rival := range answers {
 			lead := 0.0
 			if differ(follower, e.seen, a, rival) {
@@ -71,7 +124,20 @@ func (e *enumeration) answerRegimes(follower *models.Block, x box) []regime {
 			regimes[i].conditions = append(regimes[i].conditions, condition{rival.cost.plus(-1, a.cost), lead, inf})
 		}
 	}
-	return slices.DeleteFunc(regimes, func(r regime) bool { return !possible(x, r.conditions) })
+	return regimes
+}
+
+// completions frees an answer's continuous variables to take any values that cost no more.
+func (e *enumeration) completions(follower *models.Block, x box, a answer) regime {
+	values := slices.Clone(a.values)
+	for k := range values {
+		if e.steps[follower.First+k] == 0 {
+			values[k] = math.NaN()
+		}
+	}
+	x = x.with(follower, values)
+	extra := x.linearise(follower.Sense.Sign(), follower.Objective).plus(-1, a.cost)
+	return regime{values, append(x.conditions(follower.Constraints), condition{extra, -inf, 0})}
 }
 
 func possible(x box, conditions []condition) bool {
@@ -81,8 +147,8 @@ func possible(x box, conditions []condition) bool {
 
 func (e *enumeration) descend(f int, x box, conditions []condition) {
 	if f == len(e.Followers) {
-		conditions = slices.Concat(conditions, x.conditions(e.Leader.Constraints))
-		value, point := program{x, e.steps, conditions, x.linearise(e.Leader.Sense.Sign(), e.Leader.Objective)}.solve()
+		conditions = slices.Concat(conditions, x.conditions(e.leader.Constraints))
+		value, point := program{x, e.steps, conditions, x.linearise(e.leader.Sense.Sign(), e.leader.Objective)}.solve()
 		if value < e.best {
 			e.best, e.point = value, point
 		}
