@@ -1,0 +1,241 @@
+// Package mibs reads and writes bilevel programs in the form that MibS and BOBILib use: an MPS file with
+// both players' columns and rows, and an auxiliary file that picks out the follower's.
+package mibs
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"bilc/lang"
+	"bilc/models"
+)
+
+// Read makes a program of a pair of files. The leader's columns become x[NAME], and the follower's
+// follower.y[NAME]. The program is nil if the diagnostics hold an error.
+func Read(mpsFile, auxFile *lang.Source) (*models.Bilevel, lang.Diagnostics) {
+	m, mpsFaults := readMPS(mpsFile)
+	aux, auxFaults := readAuxiliary(auxFile)
+	if faults := slices.Concat(mpsFaults, auxFaults); len(faults) > 0 {
+		return nil, faults
+	}
+	pick := pickListed
+	if aux.blockingCosts != nil {
+		pick = pickInterdicted
+	}
+	follower, faults := pick(m, aux)
+	if faults != nil {
+		return nil, faults
+	}
+	return assemble(m, aux, follower), slices.Concat(m.warnings, aux.warnings)
+}
+
+// A share is the follower's part of an MPS file. Its columns are in the order of the auxiliary file's costs.
+type share struct{ columns, rows []int }
+
+// pickListed looks the follower's columns and rows up. A legacy file doesn't say whether it lists names or indices.
+func pickListed(m *mps, aux *auxiliary) (share, lang.Diagnostics) {
+	named, nameFaults := lookUpAll(aux, byName("column", m.columnIndex), byName("row", m.rowIndex))
+	listed := slices.Concat(aux.columns, aux.rows)
+	if aux.sectioned || slices.ContainsFunc(listed, func(w word) bool { _, err := strconv.Atoi(w.text); return err != nil }) {
+		return named, nameFaults
+	}
+	indexed, indexFaults := lookUpAll(aux, byIndex("column", 0, len(m.columns)), byIndex("row", 0, len(m.rows)))
+	switch {
+	case nameFaults != nil:
+	case indexFaults != nil:
+		return named, nil
+	case !slices.Equal(named.columns, indexed.columns) || !slices.Equal(named.rows, indexed.rows):
+		aux.warnings = append(aux.warnings, listed[0].warnf("these numbers are read as indices from 0, although the MPS file has columns and rows of these names").
+			WithHint("if they are names, use the section form, with @VARSBEGIN and @CONSTRSBEGIN"))
+	}
+	return indexed, indexFaults
+}
+
+type finder func(word) (int, lang.Diagnostics)
+
+func byName(kind string, index map[string]int) finder {
+	return func(w word) (int, lang.Diagnostics) {
+		i, known := index[w.text]
+		if !known {
+			return 0, fault(unknownName(kind, w, index))
+		}
+		if i < 0 {
+			return 0, fault(w.errorf("%s is a free row, such as the objective, and can't be the follower's", w))
+		}
+		return i, nil
+	}
+}
+
+func byIndex(kind string, first, end int) finder {
+	return func(w word) (int, lang.Diagnostics) {
+		i, err := strconv.Atoi(w.text)
+		if err != nil || i < first || i >= end {
+			hint := "indices count from 0, and leave the objective out"
+			if first > 0 {
+				hint = "with IC and IB, indices count the leader's columns and its budget first"
+			}
+			return 0, fault(w.errorf("%s is not the index of a %s: there are %d, numbered from %d", w, kind, end-first, first).WithHint("%s", hint))
+		}
+		return i, nil
+	}
+}
+
+func lookUpAll(aux *auxiliary, findColumn, findRow finder) (s share, faults lang.Diagnostics) {
+	if s.columns, faults = lookUp(aux.columns, findColumn); faults == nil {
+		s.rows, faults = lookUp(aux.rows, findRow)
+	}
+	return s, faults
+}
+
+func lookUp(words []word, find finder) ([]int, lang.Diagnostics) {
+	var found []int
+	seen := map[int]word{}
+	for _, w := range words {
+		i, faults := find(w)
+		if faults != nil {
+			return nil, faults
+		}
+		if first, repeated := seen[i]; repeated {
+			return nil, fault(w.errorf("%s is listed twice", w).WithNote(first.span(), "the first is here"))
+		}
+		seen[i], found = w, append(found, i)
+	}
+	return found, nil
+}
+
+// pickInterdicted enlarges an MPS file that holds only the follower's problem, as the shorthand with IC and IB asks.
+func pickInterdicted(m *mps, aux *auxiliary) (share, lang.Diagnostics) {
+	n, rows := len(m.columns), len(m.rows)+len(m.columns)
+	switch {
+	case len(aux.blockingCosts) != n:
+		return share{}, fault(aux.keys["IC"].errorf("the MPS file has %d columns, but there are %d costs of blocking them", n, len(aux.blockingCosts)))
+	case aux.columnCount.n != n:
+		return share{}, fault(aux.columnCount.at.errorf("with IC and IB, the follower has all %d columns of the MPS file, not %d", n, aux.columnCount.n))
+	case aux.rowCount.n != rows:
+		return share{}, fault(aux.rowCount.at.errorf("with IC and IB, the follower has %d rows, not %d: those of the MPS file, and one that blocks each column", rows, aux.rowCount.n))
+	}
+	for _, c := range m.columns {
+		if math.IsInf(c.upper, 1) {
+			return share{}, fault(c.name.errorf("the column %s has no upper bound, so it can't be blocked", c.name).WithHint("give it one in BOUNDS"))
+		}
+	}
+	m.addInterdiction(aux)
+	return lookUpAll(aux, byIndex("follower's column", n, 2*n), byIndex("follower's row", 1, rows+1))
+}
+
+// addInterdiction puts the leader's columns and budget first, and the blocking rows last. The leader opposes the file's objective.
+func (m *mps) addInterdiction(aux *auxiliary) {
+	n := len(m.columns)
+	for i := range m.rows {
+		for k := range m.rows[i].terms {
+			m.rows[i].terms[k].Var += n
+		}
+	}
+	budget := row{name: word{"budget", aux.keys["IB"].Place}, kind: "L", rhs: aux.budget}
+	blockers := make([]column, n)
+	for j := range m.columns {
+		c := &m.columns[j]
+		c.cost *= -m.sense.Sign()
+		blockers[j] = column{name: c.name, upper: 1, integer: true}
+		budget.terms = append(budget.terms, models.Term{Var: j, Coef: aux.blockingCosts[j]})
+		m.rows = append(m.rows, row{
+			name: word{"block_" + c.name.text, c.name.Place}, kind: "L", rhs: c.upper,
+			terms: []models.Term{{Var: j, Coef: c.upper}, {Var: n + j, Coef: 1}},
+		})
+	}
+	m.constant, m.sense = -m.sense.Sign()*m.constant, models.Minimize
+	m.columns, m.rows = append(blockers, m.columns...), slices.Insert(m.rows, 0, budget)
+}
+
+// An assembly turns the two files into a program.
+type assembly struct {
+	*mps
+	program *models.Bilevel
+	place   []int // each column's variable
+}
+
+func assemble(m *mps, aux *auxiliary, follower share) *models.Bilevel {
+	a := assembly{m, &models.Bilevel{Name: strings.TrimSpace(m.name)}, make([]int, len(m.columns))}
+	b := a.program
+	b.Leader = a.addBlock("leader", "x", m.objective, models.Leader, complement(follower.columns, len(m.columns)))
+	if len(follower.columns) == 0 {
+		follower.rows = nil // with nothing to decide, a follower's rows only limit the leader
+	} else {
+		b.Followers = []models.Block{a.addBlock("follower", "y", aux.columnCount.at, 0, slices.Sorted(slices.Values(follower.columns)))}
+		block := &b.Followers[0]
+		costs := make([]models.Term, len(follower.columns))
+		for k, j := range follower.columns {
+			costs[k] = models.Term{Var: j, Coef: aux.costs[k]}
+		}
+		block.Sense, block.Objective = aux.sense, a.expr(costs)
+		block.Constraints = a.constraints(slices.Sorted(slices.Values(follower.rows)), block.Label.Decl)
+	}
+	costs := make([]models.Term, len(m.columns))
+	for j, c := range m.columns {
+		costs[j] = models.Term{Var: j, Coef: c.cost}
+	}
+	b.Leader.Sense, b.Leader.Objective = m.sense, a.expr(costs)
+	b.Leader.Objective.Const = m.constant
+	b.Leader.Constraints = a.constraints(complement(follower.rows, len(m.rows)), nil)
+	return b
+}
+
+// complement lists the numbers below n that are not taken.
+func complement(taken []int, n int) (rest []int) {
+	marks := make([]bool, n)
+	for _, i := range taken {
+		marks[i] = true
+	}
+	for i, marked := range marks {
+		if !marked {
+			rest = append(rest, i)
+		}
+	}
+	return rest
+}
+
+// addBlock declares a block, its variables and its objective.
+func (a assembly) addBlock(name, variable string, at word, owner int, columns []int) models.Block {
+	b := a.program
+	block := models.Block{First: len(b.Vars), End: len(b.Vars) + len(columns)}
+	block.Label.Decl = &models.Decl{Kind: models.DeclBlock, Name: name, Span: at.modelSpan()}
+	var inside *models.Decl
+	if owner != models.Leader {
+		inside = block.Label.Decl
+		b.Decls = append(b.Decls, inside)
+	}
+	decl := &models.Decl{Kind: models.DeclVariable, Name: variable, Sets: []string{"Columns"}, Block: inside, Span: at.modelSpan()}
+	block.ObjectiveDecl = &models.Decl{Kind: models.DeclObjective, Name: "objective", Block: inside, Span: at.modelSpan()}
+	b.Decls = append(b.Decls, decl, block.ObjectiveDecl)
+	for _, j := range columns {
+		c := a.columns[j]
+		v := models.Variable{Label: models.Label{Decl: decl, Index: []string{c.name.text}}, Owner: owner, Lower: c.lower, Upper: c.upper}
+		if c.integer {
+			const roundOff = 1e-9
+			v.Lower, v.Upper, v.Step = math.Ceil(c.lower-roundOff)+0, math.Floor(c.upper+roundOff), 1
+		}
+		a.place[j] = len(b.Vars)
+		b.Vars = append(b.Vars, v)
+	}
+	return block
+}
+
+func (a assembly) expr(terms []models.Term) models.Expr {
+	for k := range terms {
+		terms[k].Var = a.place[terms[k].Var]
+	}
+	return models.Expr{Terms: models.MergeTerms(terms)}
+}
+
+func (a assembly) constraints(rows []int, block *models.Decl) []models.Constraint {
+	list := make([]models.Constraint, len(rows))
+	for k, i := range rows {
+		r := &a.rows[i]
+		list[k].Label.Decl = &models.Decl{Kind: models.DeclConstraint, Name: r.name.text, Block: block, Span: r.name.modelSpan()}
+		list[k].Lower, list[k].Upper = r.limits()
+		list[k].Expr = a.expr(r.terms)
+	}
+	return list
+}

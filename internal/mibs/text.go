@@ -1,0 +1,158 @@
+package mibs
+
+import (
+	"bytes"
+	"compress/gzip"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"bilc/lang"
+	"bilc/models"
+)
+
+// MaxBytes limits the size of each file, also once it is decompressed.
+const MaxBytes = 256 << 20
+
+// Decode makes a Source of a file's content, which may be compressed with gzip, and may be in UTF-8,
+// UTF-16 with a byte order mark, or Windows-1252.
+func Decode(file string, content io.Reader) (*lang.Source, error) {
+	source := &lang.Source{File: file}
+	whole := lang.Place{Source: source}.Span()
+	text, err := io.ReadAll(io.LimitReader(content, MaxBytes+1))
+	if err == nil && bytes.HasPrefix(text, []byte{0x1f, 0x8b}) {
+		if content, err = gzip.NewReader(bytes.NewReader(text)); err == nil {
+			text, err = io.ReadAll(io.LimitReader(content, MaxBytes+1))
+		}
+	}
+	if err == nil && len(text) > MaxBytes {
+		return nil, fault(lang.Errorf(whole, "this file holds more than the limit of %d MB", MaxBytes>>20))
+	}
+	if err == nil {
+		text, _, err = transform.Bytes(utf.BOMOverride(encoding.Nop.NewDecoder()), text)
+	}
+	if err == nil && !utf8.Valid(text) {
+		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
+	}
+	if err != nil {
+		return nil, fault(lang.Errorf(whole, "this file can't be read: %v", err))
+	}
+	if bytes.IndexByte(text, 0) >= 0 {
+		return nil, fault(lang.Errorf(whole, "this is not a text file").WithHint("give plain text, or text compressed with gzip"))
+	}
+	source.Text = string(text)
+	return source, nil
+}
+
+func fault(d lang.Diagnostic) lang.Diagnostics { return lang.Diagnostics{d} }
+
+// A word is a field of a line, with its place.
+type word struct {
+	text string
+	lang.Place
+}
+
+func (w word) span() lang.Span {
+	return lang.Span{Place: w.Place, EndLine: w.Line, EndColumn: w.Column + utf8.RuneCountInString(w.text)}
+}
+
+func (w word) errorf(format string, args ...any) lang.Diagnostic {
+	return lang.Errorf(w.span(), format, args...)
+}
+
+func (w word) warnf(format string, args ...any) lang.Diagnostic {
+	warning := w.errorf(format, args...)
+	warning.Warning = true
+	return warning
+}
+
+// String quotes the word for a message, and cuts it short if it is long.
+func (w word) String() string {
+	const most = 40
+	if utf8.RuneCountInString(w.text) > most {
+		return "`" + string([]rune(w.text)[:most]) + "...`"
+	}
+	return "`" + w.text + "`"
+}
+
+func (w word) modelSpan() models.Span {
+	at := w.span()
+	return models.Span{File: w.Source.File, Line: at.Line, Column: at.Column, EndLine: at.EndLine, EndColumn: at.EndColumn}
+}
+
+// lineReader returns a function that gives each line of a source in turn. A line ends in LF, CRLF or CR.
+func lineReader(source *lang.Source) func() (word, bool) {
+	rest, number := source.Text, 0
+	return func() (word, bool) {
+		if rest == "" {
+			return word{}, false
+		}
+		end := strings.IndexAny(rest, "\r\n")
+		if end < 0 {
+			end = len(rest)
+		}
+		line := rest[:end]
+		rest = strings.TrimPrefix(strings.TrimPrefix(rest[end:], "\r"), "\n")
+		number++
+		return word{line, lang.Place{Source: source, Line: number, Column: 1}}, true
+	}
+}
+
+// cut splits off the first word of a text. It is empty if there is only white space.
+func (w word) cut() (first, rest word) {
+	first = w.trimLeft()
+	end := strings.IndexFunc(first.text, unicode.IsSpace)
+	if end < 0 {
+		end = len(first.text)
+	}
+	rest = word{first.text[end:], first.Place}
+	first.text = first.text[:end]
+	rest.Column += utf8.RuneCountInString(first.text)
+	return first, rest
+}
+
+func (w word) trimLeft() word {
+	trimmed := strings.TrimLeftFunc(w.text, unicode.IsSpace)
+	w.Column += utf8.RuneCountInString(w.text[:len(w.text)-len(trimmed)])
+	w.text = trimmed
+	return w
+}
+
+// infinite is the magnitude from which a number stands for infinity, as 1e+30 does.
+const infinite = 1e20
+
+// bound reads a number that may be infinite. Fortran's 1D+3 is 1000.
+func (w word) bound() (float64, lang.Diagnostics) {
+	value, err := strconv.ParseFloat(w.text, 64)
+	if err != nil && !math.IsInf(value, 0) {
+		value, err = strconv.ParseFloat(strings.NewReplacer("D", "e", "d", "e").Replace(w.text), 64)
+	}
+	if err != nil && !math.IsInf(value, 0) || math.IsNaN(value) || strings.ContainsAny(w.text, "xX_") {
+		d := w.errorf("%s is not a number", w)
+		if strings.Contains(w.text, ",") {
+			d = d.WithHint("write decimals with a point, and no separator between thousands")
+		}
+		return 0, fault(d)
+	}
+	if math.Abs(value) >= infinite {
+		return math.Inf(int(math.Copysign(1, value))), nil
+	}
+	return value, nil
+}
+
+// number reads a finite number.
+func (w word) number() (float64, lang.Diagnostics) {
+	value, faults := w.bound()
+	if math.IsInf(value, 0) {
+		return 0, fault(w.errorf("%s stands for infinity, and a finite number belongs here", w))
+	}
+	return value, faults
+}
