@@ -2,9 +2,15 @@ package backends
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
+	"os"
+	"strings"
 
 	"bilc/internal/highs"
+	"bilc/internal/program"
+	"bilc/internal/setup"
 )
 
 // A Failure says that a solver is missing, or could not solve what it was given.
@@ -23,11 +29,67 @@ func (f *Failure) Error() string {
 // Unwrap returns the cause.
 func (f *Failure) Unwrap() error { return f.Err }
 
-// Open returns the solver of that name.
-func Open(_ context.Context, _ string, _ io.Writer) (Solver, error) {
+// Open returns the solver of that name: "highs", which runs in-process, or one of the programs "highs-cli",
+// "scip", "cbc", "glpk", "cplex", "xpress" and "gurobi". HiGHS is installed into bilc's cache if it is
+// missing, unless BILC_NO_INSTALL is set. The empty name means HiGHS, or failing that any program on PATH.
+//
+// The solver scales what it is given, so a MIP may be in any units. Notices, which may be nil, is told of
+// an install, a fallback and what the solver can't do. The error is a *Failure unless the context ended.
+func Open(ctx context.Context, name string, notices io.Writer) (Solver, error) {
+	if notices == nil {
+		notices = io.Discard
+	}
+	if name != "" && name != "highs" {
+		return openProgram(ctx, name, notices)
+	}
 	library, err := highs.Find()
-	if err != nil {
+	if err != nil && !errors.Is(err, highs.ErrNotFound) {
 		return nil, &Failure{Err: err}
 	}
-	return scaledSolver{library}, nil
+	if err != nil && mayInstall() {
+		missing := err
+		if library, err = setup.Install(ctx, notices); err != nil {
+			err = fmt.Errorf("%w, and %w", missing, err)
+		}
+	}
+	switch {
+	case err == nil:
+		return scaledSolver{library}, nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case name == "":
+		return fallBack(ctx, err, notices)
+	}
+	return nil, &Failure{Err: fmt.Errorf("%w\n  hint: %s", err, setup.Remedy(ctx, true))}
+}
+
+func mayInstall() bool {
+	forbidden := os.Getenv("BILC_NO_INSTALL")
+	return forbidden == "" || forbidden == "0"
+}
+
+func fallBack(ctx context.Context, cause error, notices io.Writer) (Solver, error) {
+	found := program.First(ctx, notices)
+	if found == nil {
+		return nil, &Failure{Err: fmt.Errorf("no solver is on PATH, %w\n  hint: %s", cause, setup.Remedy(ctx, false))}
+	}
+	fmt.Fprintf(notices, "note: using %s, which is slower, since %v\n", found.Name(), cause)
+	found.Introduce()
+	return scaledSolver{found}, nil
+}
+
+func openProgram(ctx context.Context, name string, notices io.Writer) (Solver, error) {
+	names := []string{"highs"}
+	for _, driver := range program.Drivers() {
+		if names = append(names, driver.Name); driver.Name != name {
+			continue
+		}
+		found, err := driver.Find(ctx, notices)
+		if err != nil {
+			return nil, &Failure{Solver: name, Err: err}
+		}
+		found.Introduce()
+		return scaledSolver{found}, nil
+	}
+	return nil, &Failure{Err: fmt.Errorf("there is no solver %q; choose one of %s", name, strings.Join(names, ", "))}
 }

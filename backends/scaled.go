@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"bilc/internal/engine"
 	"bilc/internal/scale"
@@ -70,25 +69,6 @@ func (s *scaledSession) outcome(ctx context.Context, options engine.Options) (en
 		return outcome, err
 	}
 	return s.settle(ctx, options)
-}
-
-// settle tells infeasible from unbounded, by looking for any point at all.
-func (s *scaledSession) settle(ctx context.Context, options engine.Options) (engine.Outcome, error) {
-	mip := s.model.MIP
-	mip.Columns = slices.Clone(mip.Columns)
-	for j := range mip.Columns {
-		mip.Columns[j].Cost = 0
-	}
-	options.OnSolution, options.OnBound = nil, nil
-	outcome, err := s.session.Solve(ctx, &mip, options)
-	settled := engine.Outcome{Point: outcome.Point, Bound: engine.NoBound(mip.Sense)}
-	switch {
-	case outcome.Point != nil:
-		settled.Status = engine.Unbounded
-	case outcome.Status != engine.Stopped:
-		settled.Status = engine.Infeasible
-	}
-	return settled, err
 }
 
 func (s *scaledSession) scaleOptions(options Options) engine.Options {

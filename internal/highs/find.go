@@ -76,7 +76,10 @@ func candidates() []string {
 	} else {
 		paths = append(paths, fileNames()...)
 	}
-	return append(paths, cached()...)
+	if prefix, err := CachePrefix(); err == nil {
+		paths = append(paths, librariesIn(libraryFolder(prefix))...)
+	}
+	return paths
 }
 
 func fileNames() []string {
@@ -112,4 +115,19 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func cached() []string { return nil }
+// CachePrefix is the conda prefix that bilc installs HiGHS under.
+func CachePrefix() (string, error) {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return "", fmt.Errorf("there is no cache folder: %w", err)
+	}
+	return filepath.Abs(filepath.Join(cache, "bilc", "highs"))
+}
+
+// LoadFrom loads the library of a conda prefix.
+func LoadFrom(prefix string) (*Library, error) {
+	if found := librariesIn(libraryFolder(prefix)); len(found) > 0 {
+		return loadOnce(found[0])
+	}
+	return nil, fmt.Errorf("%w in %s", ErrNotFound, prefix)
+}

@@ -1,0 +1,93 @@
+package mipfile
+
+import (
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A printer builds lines in a buffer, and keeps the first error.
+type printer struct {
+	w         io.Writer
+	buffer    []byte
+	lineStart int
+	err       error
+}
+
+const (
+	bufferSize = 1 << 16
+	// lineWidth is where a line is wrapped. With a name and a number more, it stays within 255 bytes.
+	lineWidth = 100
+)
+
+func (p *printer) text(parts ...string) {
+	for _, part := range parts {
+		p.buffer = append(p.buffer, part...)
+	}
+}
+
+// number writes the shortest digits that read back exactly.
+func (p *printer) number(value float64) {
+	if -1e6 < value && value < 1e6 && value == float64(int64(value)) {
+		p.buffer = strconv.AppendInt(p.buffer, int64(value), 10) // quicker, and -0 becomes 0
+		return
+	}
+	p.buffer = strconv.AppendFloat(p.buffer, value, 'g', -1, 64)
+}
+
+func (p *printer) line(parts ...string) {
+	p.text(parts...)
+	p.buffer = append(p.buffer, '\n')
+	if len(p.buffer) >= bufferSize {
+		_ = p.flush() // the last flush reports it
+	}
+	p.lineStart = len(p.buffer)
+}
+
+// wrap starts an indented line if this one has no room for so many more bytes.
+func (p *printer) wrap(more int) {
+	if len(p.buffer)-p.lineStart+more > lineWidth {
+		p.line()
+		p.text("  ")
+	}
+}
+
+// comment writes any text as lines of ASCII.
+func (p *printer) comment(mark, text string) {
+	p.text(mark)
+	for word := range strings.FieldsSeq(strings.Map(commentCharacter, norm.NFD.String(text))) {
+		for word != "" {
+			part := word[:min(len(word), lineWidth)]
+			if used := len(p.buffer) - p.lineStart; used > len(mark) && used+len(part) >= lineWidth {
+				p.line()
+				p.text(mark)
+			}
+			p.text(" ", part)
+			word = word[len(part):]
+		}
+	}
+	p.line()
+}
+
+func commentCharacter(r rune) rune {
+	switch {
+	case unicode.IsSpace(r):
+		return ' '
+	case unicode.Is(unicode.Mn, r):
+		return -1
+	case r < ' ' || r > '~':
+		return '?'
+	}
+	return r
+}
+
+func (p *printer) flush() error {
+	if p.err == nil {
+		_, p.err = p.w.Write(p.buffer)
+	}
+	p.buffer = p.buffer[:0]
+	return p.err
+}
