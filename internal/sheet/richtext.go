@@ -1,0 +1,109 @@
+package sheet
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// A richText gathers the runs of a workbook's text, without their phonetic guides.
+type richText struct {
+	content []byte
+	inRun   bool
+}
+
+func (r *richText) start(e element) {
+	r.inRun = e.name == "t" && e.parent != "rPh"
+}
+
+func (r *richText) end(text []byte) error {
+	if r.inRun {
+		r.content, r.inRun = append(r.content, text...), false
+	}
+	if len(r.content) > maxToken {
+		return errLongToken
+	}
+	return nil
+}
+
+// take returns the text so far as decodeText does, and starts anew.
+func (r *richText) take() (string, bool) {
+	content := string(r.content)
+	r.content = r.content[:0]
+	return decodeText(unescapeCodes(content))
+}
+
+type sharedText struct {
+	text   string
+	filled bool
+}
+
+// A textReader visits the part that holds the texts which cells refer to by number.
+type textReader struct {
+	*workbook
+	rich richText
+	size budget
+}
+
+func (w *workbook) readTexts() error {
+	if w.textPart == "" {
+		return nil
+	}
+	return w.visit(w.textPart, &textReader{workbook: w, size: budget{ctx: w.ctx}})
+}
+
+func (r *textReader) start(e element) error {
+	r.rich.start(e)
+	return nil
+}
+
+func (r *textReader) end(name string, content []byte) error {
+	if name != "si" {
+		return r.rich.end(content)
+	}
+	text, filled := r.rich.take()
+	r.texts = append(r.texts, sharedText{text, filled})
+	return r.size.spend(text)
+}
+
+// A workbook writes a character that XML can't hold as its UTF-16 code: _x000D_.
+const codeLength = len("_x000D_")
+
+func leadingCode(text string) (rune, bool) {
+	if len(text) < codeLength || !strings.HasPrefix(text, "_x") || text[codeLength-1] != '_' {
+		return 0, false
+	}
+	code, err := strconv.ParseUint(text[2:codeLength-1], 16, 16)
+	return rune(code), err == nil
+}
+
+func unescapeCodes(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	var units []uint16
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if code, ok := leadingCode(text); ok {
+			units, size = append(units, uint16(code)), codeLength
+		} else {
+			units = utf16.AppendRune(units, r)
+		}
+		text = text[size:]
+	}
+	return string(utf16.Decode(units))
+}
+
+func escapeCodes(text string) string {
+	var escaped strings.Builder
+	for i, r := range text {
+		if r < ' ' && r != '\n' && r != '\t' || r == 0xFFFE || r == 0xFFFF || strings.HasPrefix(text[i:], "_x") {
+			fmt.Fprintf(&escaped, "_x%04X_", r)
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.String()
+}
