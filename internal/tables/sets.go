@@ -1,0 +1,106 @@
+package tables
+
+import (
+	"slices"
+	"strings"
+
+	"bilc/internal/sheet"
+	"bilc/lang"
+)
+
+// bindSet reads the table as a list of the set that it is named after.
+func (t *table) bindSet(h header) bool {
+	keys, ok := h.keyColumns(t.namedSet)
+	if !ok || slices.ContainsFunc(h.columns, column.isValues) {
+		return false
+	}
+	// Beside a single heading, a number is more likely a count in a title than another heading.
+	if len(keys) == 1 && slices.ContainsFunc(h.columns, func(c column) bool { return looksNumeric(c.Cell) }) {
+		return false
+	}
+	t.listSet(h, keys)
+	return true
+}
+
+func (t *table) listSet(h header, keys []column) {
+	t.checkUnused(h, keys)
+	index, member := keys[:len(t.namedSet.Index)], keys[len(t.namedSet.Index):]
+	list := lang.Table{Name: t.namedSet.Name, Place: t.Place(keys[0].Cell)}
+	var faults tally
+	for _, row := range t.keyedRows(h, keys, index) {
+		key := keys
+		if !slices.ContainsFunc(member, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) {
+			key = index // whose set is empty
+		} else if !t.hasKey(row, member, &faults) {
+			continue
+		}
+		list.Entries = append(list.Entries, lang.Entry{Key: keyOf(row, key), Place: t.Place(row.At(key[len(key)-1].Column))})
+	}
+	faults.report(t.binding)
+	t.data = append(t.data, list)
+}
+
+// bindList reads a table in which one set is the only heading with a meaning.
+func (t *table) bindList(headers []header) bool {
+	if t.namedParam != nil && t.namedSet == nil || slices.ContainsFunc(headers, t.seemsLong) {
+		return false
+	}
+	for i, h := range headers {
+		keys := filter(h.columns, column.isIndex)
+		if t.namedSet != nil && len(h.columns) == 1 && t.isMemberHeading(h.columns[0]) {
+			keys = h.columns
+		}
+		if len(keys) != 1 || i+1 < len(headers) && t.isTitleOver(h, headers[i+1]) {
+			continue
+		}
+		if t.namedSet == nil {
+			return t.proposeList(h, keys[0])
+		}
+		if wanted := keyHeadings(t.namedSet); len(wanted) == 1 && (keys[0].isUnknown() || keys[0].namesOneOf(wanted[0])) {
+			t.listSet(h, keys)
+			return true
+		}
+	}
+	return false
+}
+
+// isMemberHeading knows the words, beside its own name, that may head the list of a set.
+func (t *table) isMemberHeading(c column) bool {
+	singular := strings.TrimSuffix(fold(t.namedSet.Name), "s")
+	return c.isUnknown() && (slices.Contains([]string{nameHeading, "member", "members", "id"}, c.folded) || c.folded == singular && len(singular) > 2)
+}
+
+// isTitleOver spots a title that is the set's name, above the header itself.
+func (t *table) isTitleOver(h, next header) bool {
+	return slices.ContainsFunc(next.columns, func(c column) bool {
+		parted := t.Rows[next.row].Line() > t.Rows[h.row].Line()+1
+		return parted && c.isIndex() && c.folded == h.columns[0].folded
+	})
+}
+
+// bindFreelyHeadedSet reads a set of tuples under headings such as from, to. They can't be mistaken for
+// a first member, as the sets that would hold its parts are known and don't.
+func (t *table) bindFreelyHeadedSet() bool {
+	if t.namedSet == nil {
+		return false
+	}
+	wanted, headers := keyHeadings(t.namedSet), t.possibleHeaders()
+	at := slices.IndexFunc(headers, func(h header) bool { return len(h.columns) > 1 })
+	if at < 0 || len(headers[at].columns) != len(wanted) {
+		return false
+	}
+	for i, c := range headers[at].columns {
+		if !c.namesOneOf(wanted[i]) && !(c.isUnknown() && isWord(c.Cell) && t.isKnownOutside(c.Text, wanted[i])) {
+			return false
+		}
+	}
+	t.listSet(headers[at], headers[at].columns)
+	return true
+}
+
+func (b *binding) isKnownOutside(text string, sets []string) bool {
+	return slices.ContainsFunc(b.data, func(list lang.Table) bool {
+		return slices.Contains(sets, list.Name) &&
+			!slices.ContainsFunc(list.Entries, func(e lang.Entry) bool { return slices.Contains(e.Key, text) })
+	})
+}
