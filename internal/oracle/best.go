@@ -27,7 +27,12 @@ func (t *Task) Best(ctx context.Context) (Answer, error) {
 // Ranked lists up to limit answers, cheapest first: the best one for each choice of the discrete
 // variables that are Distinct. It is empty if the follower has no best answer.
 func (t *Task) Ranked(ctx context.Context, limit int) ([]Answer, error) {
-	if answers, ok := t.native(math.Inf(1), limit); ok {
+	return t.Within(ctx, math.Inf(1), limit)
+}
+
+// Within is Ranked for the answers that cost at most slack more than the best.
+func (t *Task) Within(ctx context.Context, slack float64, limit int) ([]Answer, error) {
+	if answers, ok := t.native(slack, limit); ok {
 		return answers, nil
 	}
 	// Lawler's method: after each answer, split the rest of its region into regions that lack it.
@@ -47,7 +52,7 @@ func (t *Task) Ranked(ctx context.Context, limit int) ([]Answer, error) {
 				open.Push(best.Cost, region{task, best})
 			}
 		}
-		if open.Len() == 0 {
+		if open.Len() == 0 || len(answers) > 0 && open.Least() > answers[0].Cost+slack {
 			break
 		}
 		next := open.Pop()

@@ -1,0 +1,59 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"bilc/internal/parallel"
+	"bilc/models"
+)
+
+var errNoChoice = &proof{models.Infeasible, "no choice of the leader meets its constraints once every follower gives a best answer"}
+
+// checkBlocks looks for a cause of infeasibility that has a name: an empty range, a constraint that is
+// plainly false, or a follower that has no best answer whatever the leader does.
+func (s *search) checkBlocks(ctx context.Context) error {
+	b := s.problem.Program
+	for v := range b.Vars {
+		if b.Vars[v].Lower > b.Vars[v].Upper {
+			return &proof{models.Infeasible, fmt.Sprintf("%s has no value within its bounds", b.VarName(v))}
+		}
+	}
+	for i := range b.Leader.Constraints {
+		c := &b.Leader.Constraints[i]
+		if len(c.Expr.Terms)+len(c.Expr.Products) == 0 && s.oracle.Gauge.Excess(c, s.origin) > 0 {
+			return &proof{models.Infeasible, fmt.Sprintf("the constraint %s is false whatever anyone chooses", c.Label)}
+		}
+	}
+	reasons := make([]string, len(b.Followers))
+	err := parallel.For(ctx, s.Threads, len(reasons), func(f int) (err error) {
+		reasons[f], err = s.whyNoAnswer(ctx, f)
+		return err
+	})
+	for _, reason := range reasons {
+		if err == nil && reason != "" {
+			return &proof{models.Infeasible, reason}
+		}
+	}
+	return err
+}
+
+func (s *search) whyNoAnswer(ctx context.Context, follower int) (string, error) {
+	f := &s.problem.Followers[follower]
+	if len(f.Links) > 0 {
+		return "", nil
+	}
+	task := s.oracle.Pose(follower, s.origin)
+	if f.HasPrices() {
+		clear(task.Cost) // whether it is unbounded depends on the prices
+	}
+	answer, err := task.Best(ctx)
+	switch {
+	case math.IsInf(answer.Cost, 1):
+		return fmt.Sprintf("the follower %s has no answer that meets its constraints, whatever the leader does", f.Label), err
+	case math.IsInf(answer.Cost, -1):
+		return fmt.Sprintf("the follower %s has no best answer: it can gain without limit, whatever the leader does", f.Label), err
+	}
+	return "", err
+}

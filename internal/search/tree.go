@@ -1,0 +1,142 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/backends"
+	"bilc/internal/numeric"
+	"bilc/internal/queue"
+	"bilc/internal/reform"
+)
+
+// A tree searches a master by branching, and runs the cut loop at each node. Pricing models need only
+// its root, unless the solver's tolerances let a false solution through.
+type tree struct {
+	*search
+	master *reform.Master
+	live   backends.Live
+	// loaded counts the master's columns and rows that the live model has.
+	loaded  struct{ columns, rows int }
+	applied []limit
+
+	open queue.Queue[*node]
+	// settled is the least bound of the nodes that are done with.
+	settled float64
+	// gap is the one to which the next master is solved.
+	gap float64
+	// anyPoint is set once the master has been found unbounded: any solution then proves the model so.
+	anyPoint bool
+}
+
+// A node is the part of the master that keeps some limits.
+type node struct {
+	limits []limit
+	bound  float64
+}
+
+// A limit narrows one column of the master.
+type limit struct {
+	column int
+	numeric.Interval
+}
+
+func (s *search) newTree(master *reform.Master) *tree {
+	t := &tree{search: s, master: master, settled: math.Inf(1), gap: s.Gap}
+	if s.Algorithm == A2 {
+		t.gap = math.Max(s.Gap, a2FirstGap)
+	}
+	return t
+}
+
+func (t *tree) run(ctx context.Context) (err error) {
+	if t.live, err = backends.Load(t.Solver, &t.master.MIP); err != nil {
+		return err
+	}
+	defer t.live.Close()
+	t.loaded.columns, t.loaded.rows = len(t.master.MIP.Columns), len(t.master.MIP.Rows)
+	t.push(&node{bound: math.Inf(-1)})
+	for t.open.Len() > 0 {
+		n := t.open.Pop()
+		if n.bound >= t.cutoff() {
+			t.settle(n)
+			continue
+		}
+		err := t.loop(ctx, n)
+		t.stats.Cuts = t.master.Cuts
+		if err != nil {
+			return err
+		}
+	}
+	if math.IsInf(t.settled, 1) {
+		return errNoChoice
+	}
+	t.publish(math.Inf(1))
+	return nil
+}
+
+func (t *tree) push(n *node) { t.open.Push(n.bound, n) }
+
+// settle is done with a node, whose bound then stands for good.
+func (t *tree) settle(n *node) { t.settled = math.Min(t.settled, n.bound) }
+
+// publish raises the search's bound, given that of the node being worked on.
+func (t *tree) publish(bound float64) {
+	if t.open.Len() > 0 {
+		bound = math.Min(bound, t.open.Least())
+	}
+	if !t.anyPoint {
+		t.raise(math.Min(bound, t.settled))
+	}
+}
+
+// load brings the live model up to date with the master and with the node's limits.
+func (t *tree) load(n *node) {
+	mip := &t.master.MIP
+	for ; t.loaded.columns < len(mip.Columns); t.loaded.columns++ {
+		t.live.AddColumn(mip.Columns[t.loaded.columns])
+	}
+	for ; t.loaded.rows < len(mip.Rows); t.loaded.rows++ {
+		t.live.AddRow(mip.Rows[t.loaded.rows])
+	}
+	for _, l := range t.applied {
+		t.live.SetBounds(l.column, mip.Columns[l.column].Lower, mip.Columns[l.column].Upper)
+	}
+	for _, l := range n.limits {
+		t.live.SetBounds(l.column, l.Lower, l.Upper)
+	}
+	t.applied = n.limits
+}
+
+// rangeAt is a column's range in a node.
+func (t *tree) rangeAt(n *node, column int) numeric.Interval {
+	for _, l := range slices.Backward(n.limits) {
+		if l.column == column {
+			return l.Interval
+		}
+	}
+	return numeric.Interval{Lower: t.master.MIP.Columns[column].Lower, Upper: t.master.MIP.Columns[column].Upper}
+}
+
+// branch opens a child of the node for each of a column's ranges that isn't empty.
+func (t *tree) branch(n *node, column int, ranges ...numeric.Interval) {
+	for _, r := range ranges {
+		if r.Lower <= r.Upper {
+			t.push(&node{limits: append(slices.Clip(n.limits), limit{column, r}), bound: n.bound})
+		}
+	}
+}
+
+// isolate deals with a solution of the master that yields no cut and yet is worth less than it claims.
+// It fixes one integer column to its value, which leaves no room for a tolerance, and tries the others apart.
+func (t *tree) isolate(n *node, solution []float64) {
+	for _, column := range t.master.Leaking(solution) {
+		if r, value := t.rangeAt(n, column), solution[column]; r.Lower < r.Upper {
+			t.branch(n, column, numeric.Interval{Lower: r.Lower, Upper: value - 1}, numeric.Interval{Lower: value + 1, Upper: r.Upper}, numeric.Point(value))
+			return
+		}
+	}
+	t.giveUp("the solver's tolerances are too coarse to finish the proof; the model may be badly scaled")
+	t.settle(n)
+}
