@@ -38,7 +38,7 @@ func (r *reader) readJSON(path string) {
 		r.walk(r.root, document)
 		return
 	}
-	r.claimObjective(top["objective"])
+	r.claimObjective(top[objectiveName])
 	if top["values"].Kind() != lang.JSONObject {
 		r.faults = append(r.faults, lang.Errorf(document.Span(), `this result has no "values"`))
 		return
@@ -77,7 +77,7 @@ func (r *reader) walk(n *node, value lang.JSON) {
 
 func (r *reader) walkObject(n *node, object lang.JSON) {
 	for key, value := range object.Fields() {
-		if n == r.root && key.Text() == "objective" && n.byKey["objective"] == nil && !r.Own {
+		if n == r.root && key.Text() == objectiveName && n.byKey[objectiveName] == nil && !r.Own {
 			r.claimObjective(value)
 		} else if child := r.step(n, key.Text(), key.Span()); child != nil {
 			r.walk(child, value)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/resultfile"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -89,11 +90,11 @@ func (r *reader) acceptResult(version float64, status string, at lang.Span) bool
 		return false
 	default:
 	}
-	if version != format {
-		r.faults = append(r.faults, lang.Errorf(at, "this result has format %g, but this bilc reads only format %d", version, format).
+	if version != resultfile.Format {
+		r.faults = append(r.faults, lang.Errorf(at, "this result has format %g, but this bilc reads only format %d", version, resultfile.Format).
 			WithHint("read it with the release of bilc that wrote it, or a later one"))
 	}
-	return version == format
+	return version == resultfile.Format
 }
 
 func (r *reader) finish() (*Solution, error) {

@@ -5,15 +5,11 @@ package solution
 import (
 	"context"
 	"math"
-	"path/filepath"
-	"strings"
 
+	"bilc/internal/tables"
 	"bilc/lang"
 	"bilc/models"
 )
-
-// format is the newest version of the result, in JSON and in tables alike.
-const format = 1
 
 // A Mode says what becomes of values that the model has no place for.
 type Mode int
@@ -55,7 +51,7 @@ type Claim struct {
 // Faults in it come as a lang.Diagnostics.
 func Read(ctx context.Context, path string, b *models.Bilevel, mode Mode) (*Solution, error) {
 	r := newReader(path, b, mode)
-	if strings.EqualFold(filepath.Ext(path), ".json") {
+	if tables.IsJSON(path) {
 		r.readJSON(path)
 	} else {
 		r.readTables(ctx, path)

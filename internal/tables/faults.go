@@ -133,7 +133,7 @@ func (t *table) explainLong(h header) lang.Diagnostic {
 	if hint == "" {
 		hint = shapeHint(param)
 	}
-	return lang.Errorf(t.Span(c.Cell), "%s is indexed by %s, but %s", param.Name, strings.Join(Headings(param), ", "), has).WithHint("%s", hint)
+	return lang.Errorf(t.Span(c.Cell), "%s is indexed by %s, but %s", param.Name, strings.Join(headingsOf(param), ", "), has).WithHint("%s", hint)
 }
 
 func (t *table) ambiguousName(cell sheet.Cell, inputs []*lang.Input) lang.Diagnostic {
@@ -142,7 +142,7 @@ func (t *table) ambiguousName(cell sheet.Cell, inputs []*lang.Input) lang.Diagno
 }
 
 func shapeHint(input *lang.Input) string {
-	headings := Headings(input)
+	headings := headingsOf(input)
 	switch {
 	case input.IsSet:
 		return fmt.Sprintf("list it in a table named %s, with the header: %s", input.Name, strings.Join(headings, ", "))

@@ -160,9 +160,9 @@ func (h header) numberedAs(sets []string) []column {
 	return columns
 }
 
-// Headings gives the header that reads back best for an input's key: that of a set's own table, or all
+// headingsOf gives the header that reads back best for an input's key: that of a set's own table, or all
 // but the last column of a parameter's.
-func Headings(input *lang.Input) []string {
+func headingsOf(input *lang.Input) []string {
 	axes := slices.Concat(input.Index, parts(input))
 	headings := make([]string, len(axes))
 	for i, names := range keyHeadings(input) {

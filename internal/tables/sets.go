@@ -70,12 +70,23 @@ func (t *table) isMemberHeading(c column) bool {
 	return c.isUnknown() && (slices.Contains([]string{nameHeading, "member", "members", "id"}, c.folded) || c.folded == singular && len(singular) > 2)
 }
 
-// isTitleOver spots a title that is the set's name, above the header itself.
+// isTitleOver spots a title that is a set's name, above the header itself. Directly under the same
+// name, a cell can't be told from a member, and stays one.
 func (t *table) isTitleOver(h, next header) bool {
-	return slices.ContainsFunc(next.columns, func(c column) bool {
-		parted := t.Rows[next.row].Line() > t.Rows[h.row].Line()+1
-		return parted && c.isIndex() && c.folded == h.columns[0].folded
-	})
+	at := slices.IndexFunc(next.columns, column.isSurelyIndex)
+	if at < 0 {
+		return false
+	}
+	title, heading := h.columns[0], next.columns[at]
+	if heading.folded != title.folded {
+		return t.namedSet != nil && title.namesOneOf([]string{t.namedSet.Name}) && heading.namesOneOf(slices.Concat(keyHeadings(t.namedSet)...))
+	}
+	if t.Rows[next.row].Line() > t.Rows[h.row].Line()+1 {
+		return true
+	}
+	t.warn(lang.Errorf(t.Span(heading.Cell), "%s repeats the heading above it, and is read as a member", sheet.Quote(heading.Text)).
+		WithHint("if the row above is a title, put an empty row under it"))
+	return false
 }
 
 // bindFreelyHeadedSet reads a set of tuples under headings such as from, to. They can't be mistaken for

@@ -90,14 +90,14 @@ func keyHeadings(input *lang.Input) [][]string {
 		headings = append(headings, names)
 	}
 	for _, part := range parts(input) {
-		headings = append(headings, append(setNames(part), input.Name))
+		headings = append(headings, setNames(part))
 	}
 	return headings
 }
 
 func parts(input *lang.Input) []lang.Axis {
 	if input.IsSet && len(input.Parts) == 0 {
-		return []lang.Axis{{}}
+		return []lang.Axis{{Set: input.Name}}
 	}
 	return input.Parts
 }
