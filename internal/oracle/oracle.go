@@ -40,6 +40,13 @@ func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
 	return o
 }
 
+// For makes an oracle for a variant of the program that has the same variables. It keeps the tolerances.
+func (o *Oracle) For(variant *models.Bilevel) *Oracle {
+	other := New(variant, o.solver, o.Threads)
+	other.Gauge = o.Gauge
+	return other
+}
+
 // Visible reports whether the leader's objective or constraints use a follower's variable.
 func (o *Oracle) Visible(v int) bool { return o.visible[v] }
 

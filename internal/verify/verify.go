@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"bilc/internal/numeric"
 	"bilc/internal/oracle"
@@ -13,8 +14,20 @@ import (
 	"bilc/models"
 )
 
+// A Kind says what sort of thing is at fault.
+type Kind string
+
+// The kinds.
+const (
+	BadValue      Kind = "variable"   // outside its bounds, or off its steps
+	BadConstraint Kind = "constraint" // broken
+	BadAnswer     Kind = "follower"   // its answer is not a best one
+)
+
 // A Fault is the reason why a point is no solution.
 type Fault struct {
+	Kind    Kind
+	Name    string // of the variable, the constraint or the follower
 	Message string
 	Span    models.Span // of the declaration at fault
 	Owner   int         // models.Leader, or the follower at fault
@@ -56,6 +69,45 @@ func Check(ctx context.Context, o *oracle.Oracle, point []float64, margin float6
 	return nil
 }
 
+// Faults is Check for a person: it lists every fault, and not just the first. A follower whose own
+// values or constraints are at fault is not solved.
+func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]*Fault, error) {
+	b := o.Program
+	own := make([][]*Fault, len(b.Followers))
+	err := parallel.For(ctx, o.Threads, len(own), func(f int) error {
+		if own[f] = blockFaults(o, f, &b.Followers[f], point); own[f] != nil {
+			return nil
+		}
+		fault, err := checkAnswer(ctx, o, f, point, margin)
+		if fault != nil {
+			own[f] = []*Fault{fault}
+		}
+		return err
+	})
+	return append(blockFaults(o, models.Leader, &b.Leader, point), slices.Concat(own...)...), err
+}
+
+// ValueFaults lists the block's variables that lie outside their bounds or off their steps.
+func ValueFaults(o *oracle.Oracle, block *models.Block, point []float64) []*Fault {
+	var faults []*Fault
+	for v := block.First; v < block.End; v++ {
+		if fault := checkValue(o, v, point[v]); fault != nil {
+			faults = append(faults, fault)
+		}
+	}
+	return faults
+}
+
+func blockFaults(o *oracle.Oracle, owner int, block *models.Block, point []float64) []*Fault {
+	faults := ValueFaults(o, block, point)
+	for i := range block.Constraints {
+		if fault := checkRow(o, owner, &block.Constraints[i], point); fault != nil {
+			faults = append(faults, fault)
+		}
+	}
+	return faults
+}
+
 func checkValue(o *oracle.Oracle, v int, value float64) *Fault {
 	variable := &o.Program.Vars[v]
 	play := o.Gauge.Play(v, value) + 1e-15*math.Abs(value)
@@ -74,19 +126,28 @@ func checkValue(o *oracle.Oracle, v int, value float64) *Fault {
 	default:
 		return nil
 	}
-	message := fmt.Sprintf("%s is %s, %s", o.Program.VarName(v), numeric.Text(value), problem)
-	return &Fault{Message: message, Span: variable.Label.Decl.Span, Owner: variable.Owner}
+	name := o.Program.VarName(v)
+	message := fmt.Sprintf("%s is %s, %s", name, numeric.Text(value), problem)
+	return &Fault{Kind: BadValue, Name: name, Message: message, Span: variable.Label.Decl.Span, Owner: variable.Owner}
 }
 
 func checkRows(o *oracle.Oracle, owner int, block *models.Block, point []float64) *Fault {
 	for i := range block.Constraints {
-		c := &block.Constraints[i]
-		if excess := o.Gauge.Excess(c, point); excess != 0 {
-			message := fmt.Sprintf("the constraint %s is broken by %s", o.Program.Qualify(owner, c.Label), numeric.Text(excess))
-			return &Fault{Message: message, Span: c.Label.Decl.Span, Owner: owner}
+		if fault := checkRow(o, owner, &block.Constraints[i], point); fault != nil {
+			return fault
 		}
 	}
 	return nil
+}
+
+func checkRow(o *oracle.Oracle, owner int, c *models.Constraint, point []float64) *Fault {
+	excess := o.Gauge.Excess(c, point)
+	if excess == 0 {
+		return nil
+	}
+	name := o.Program.Qualify(owner, c.Label)
+	message := fmt.Sprintf("the constraint %s is broken by %s", name, numeric.Text(excess))
+	return &Fault{Kind: BadConstraint, Name: name, Message: message, Span: c.Label.Decl.Span, Owner: owner}
 }
 
 func checkAnswer(ctx context.Context, o *oracle.Oracle, f int, point []float64, margin float64) (*Fault, error) {
@@ -96,7 +157,7 @@ func checkAnswer(ctx context.Context, o *oracle.Oracle, f int, point []float64, 
 	if err != nil {
 		return nil, err
 	}
-	fault := &Fault{Span: block.Label.Decl.Span, Owner: f}
+	fault := &Fault{Kind: BadAnswer, Name: block.Label.String(), Span: block.Label.Decl.Span, Owner: f}
 	switch {
 	case math.IsInf(best.Cost, -1):
 		fault.Message = fmt.Sprintf("%s has no best answer: it can gain without limit", block.Label)
