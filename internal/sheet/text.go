@@ -53,7 +53,8 @@ func needsWrapping(text string) bool {
 	for isWrapped(text) {
 		text = text[1 : len(text)-1]
 	}
-	return text == "" || text != tidy(text)
+	// A guard before text that ends in an apostrophe would itself look like wrapping.
+	return text == "" || text != tidy(text) || needsGuard(text) && strings.HasSuffix(text, "'")
 }
 
 // needsGuard reports whether a spreadsheet would take the text, apostrophes aside, for a formula or a number.

@@ -121,7 +121,8 @@ func (h header) keyColumns(input *lang.Input) ([]column, bool) {
 	unknown := filter(h.columns, column.isUnknown)
 	for _, i := range order {
 		if at := slices.IndexFunc(offered, func(c column) bool { return fits(c, i) }); at >= 0 {
-			keys[i], offered = offered[at], slices.Delete(offered, at, at+1)
+			keys[i] = offered[at]
+			offered = slices.Delete(offered, at, at+1)
 		}
 	}
 	for i := range keys {
