@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"bilc/backends"
+	"bilc/internal/testenv"
 	"bilc/models"
 )
 
@@ -28,7 +29,7 @@ func knapsacks(items, rows int) *models.MIP {
 }
 
 func BenchmarkTinyMIP(b *testing.B) {
-	solver, mip := open(b, "highs"), knapsacks(6, 2)
+	solver, mip := testenv.Named(b, "highs"), knapsacks(6, 2)
 	for b.Loop() {
 		solve(b, solver, mip)
 	}
@@ -39,7 +40,7 @@ func BenchmarkWarmLP(b *testing.B) {
 	for j := range mip.Columns {
 		mip.Columns[j].Integer = false
 	}
-	live, err := backends.Load(open(b, "highs"), mip)
+	live, err := backends.Load(testenv.Named(b, "highs"), mip)
 	if err != nil {
 		b.Fatal(err)
 	}

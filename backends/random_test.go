@@ -3,7 +3,6 @@ package backends_test
 import (
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -12,19 +11,6 @@ import (
 )
 
 var inf = math.Inf(1)
-
-// open returns a solver. A missing one fails the test in CI, and skips it elsewhere.
-func open(t testing.TB, name string) backends.Solver {
-	t.Helper()
-	solver, err := backends.Open(t.Context(), name, nil)
-	if err != nil && os.Getenv("CI") == "" {
-		t.Skip(err)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return solver
-}
 
 func solve(t testing.TB, solver backends.Solver, mip *models.MIP) backends.Solution {
 	t.Helper()

@@ -5,10 +5,11 @@ import (
 	"testing"
 
 	"bilc/backends"
+	"bilc/internal/testenv"
 )
 
 func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
-	solver := open(t, "highs")
+	solver := testenv.Named(t, "highs")
 	seen := map[backends.Status]int{}
 	for seed := range uint64(1500) {
 		r := rand.New(rand.NewPCG(seed, 1))
@@ -27,7 +28,7 @@ func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
 }
 
 func TestLiveAgreesWithSolvingAfresh(t *testing.T) {
-	solver := open(t, "highs")
+	solver := testenv.Named(t, "highs")
 	for seed := range uint64(150) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		mip := randomMIP(r)
