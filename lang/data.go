@@ -51,6 +51,8 @@ type Table struct {
 	// Implied marks the members of a plain set taken from the index of a table of parameters.
 	// They count only where no table lists the set, and then only those of the first such table.
 	Implied bool
+	// Override lets the entries change a parameter that the model writes out as a literal.
+	Override bool
 }
 
 // An Entry is one value of a parameter, or one member of a set.

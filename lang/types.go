@@ -1,0 +1,411 @@
+package lang
+
+import (
+	"cmp"
+	"slices"
+)
+
+// expr resolves an expression and records its type. An invalid type has been reported already.
+func (s *scope) expr(e Expr) Type {
+	s.depth++
+	s.resolver.depth++
+	s.decl.Depth = max(s.decl.Depth, s.depth)
+	typ := s.typeOf(e)
+	if typ.Width > maxSubscripts {
+		s.report(Errorf(e.Span(), "this is over the limit of %d parts in a tuple", maxSubscripts))
+		typ = Type{}
+	}
+	e.base().typ = typ
+	s.depth--
+	s.resolver.depth--
+	return typ
+}
+
+func (s *scope) typeOf(e Expr) Type {
+	switch e := e.(type) {
+	case *Ref:
+		return s.reference(e)
+	case *Unary:
+		if e.Op == "not" {
+			return s.condition(e.Operand)
+		}
+		return s.number(e.Operand)
+	case *Chain:
+		return s.chain(e)
+	case *If:
+		return s.choice(e)
+	case *Call:
+		return s.call(e)
+	case *Tuple:
+		for _, part := range e.Parts {
+			s.scalar(part, "a tuple", false)
+		}
+		return Type{Kind: TupleKind, Width: len(e.Parts)}
+	case *SetLiteral:
+		return s.setLiteral(e)
+	case *List:
+		s.report(Errorf(e.span, "a list can only give the values of an indexed parameter").WithHint("a set is written in braces: {1, 2, 3}"))
+		return Type{}
+	}
+	return Type{Kind: ScalarKind}
+}
+
+func (k Kind) noun() string {
+	return [...]string{"an error", "a single value", "an expression with variables", "a condition", "a set", "a tuple"}[k]
+}
+
+// mismatch reports that e, which is resolved, is not what is wanted.
+func (s *scope) mismatch(e Expr, wanted string) Type {
+	kind := e.Type().Kind
+	fault := Errorf(e.Span(), "expected %s, but this is %s", wanted, kind.noun())
+	switch {
+	case kind == InvalidKind:
+		return Type{}
+	case wanted == "a set" && kind != ConditionKind:
+		fault.Hint = `write a set's name, a range such as 1..n, or members in braces`
+	case kind == ConditionKind:
+		fault.Hint = "for a number, write if condition then 1 else 0"
+	case kind == SetKind:
+		fault.Hint = "run over its members with for i in ..., or count them with card(...)"
+	case kind == TupleKind:
+		fault.Hint = "subscripts need no parentheses, x[i, j], and a decimal takes a point, 1.5"
+	}
+	s.report(fault)
+	return Type{}
+}
+
+// number resolves a number, which may depend on variables.
+func (s *scope) number(e Expr) Type {
+	s.expr(e)
+	return s.asNumber(e)
+}
+
+func (s *scope) asNumber(e Expr) Type {
+	if text, ok := e.(*String); ok && !isPlainInteger(text.Value) {
+		s.report(Errorf(e.Span(), "expected a number, but this is a string").
+			WithHint("strings compare with == and != only; ord(m, S) gives a member's position"))
+		return Type{}
+	}
+	if kind := e.Type().Kind; kind != ScalarKind && kind != LinearKind {
+		return s.mismatch(e, "a number")
+	}
+	return e.Type()
+}
+
+// scalar resolves one datum, for a user such as "a subscript".
+func (s *scope) scalar(e Expr, user string, numeric bool) Type {
+	s.expr(e)
+	return s.asScalar(e, user, numeric)
+}
+
+func (s *scope) asScalar(e Expr, user string, numeric bool) Type {
+	switch kind := e.Type().Kind; {
+	case kind == LinearKind:
+		variable := firstVariable(e)
+		s.report(Errorf(variable.Span(), "%s uses data only, but %s depends on a decision", user, variable.Name.Text).
+			WithHint("%s", dataOnlyHint(user)))
+		return Type{}
+	case numeric:
+		return s.asNumber(e)
+	case kind != ScalarKind:
+		return s.mismatch(e, "a number or a string")
+	}
+	return e.Type()
+}
+
+func firstVariable(e Expr) (first *Ref) {
+	Walk(e, func(e Expr) bool {
+		if ref, ok := e.(*Ref); ok && first == nil && ref.typ.Kind == LinearKind {
+			first = ref
+		}
+		return first == nil
+	})
+	return first
+}
+
+func dataOnlyHint(user string) string {
+	switch user {
+	case "an attribute":
+		return "state it as a constraint, with subject to"
+	case "a condition", "a subscript":
+		return "model the choice with a binary variable and constraints"
+	case "abs", "min", "max":
+		return "add a variable for the result, and bound it with constraints"
+	}
+	return "expressions are linear, except that a leader's variable may multiply a follower's"
+}
+
+// condition resolves a condition. A number stands for being other than 0.
+func (s *scope) condition(e Expr) Type {
+	switch s.expr(e).Kind {
+	case ConditionKind:
+	case ScalarKind, LinearKind:
+		s.asScalar(e, "a condition", true)
+	default:
+		s.mismatch(e, "a condition")
+	}
+	return Type{Kind: ConditionKind}
+}
+
+func (s *scope) set(e Expr) Type {
+	if s.expr(e).Kind != SetKind {
+		return s.mismatch(e, "a set")
+	}
+	return e.Type()
+}
+
+func (s *scope) setOfWidth(e Expr, width int) {
+	s.set(e)
+	s.sameWidth(Type{Kind: SetKind, Width: width}, e)
+}
+
+// sameWidth is the type that a set shares with the set e, which is resolved.
+func (s *scope) sameWidth(set Type, e Expr) Type {
+	other := e.Type()
+	if set.Kind != SetKind || other.Kind != SetKind {
+		return Type{}
+	}
+	if set.Width != 0 && other.Width != 0 && set.Width != other.Width {
+		s.report(Errorf(e.Span(), "expected members with %s, but these have %d", count(set.Width, "part"), other.Width).
+			WithHint("a set of pairs is declared as set Roads within Nodes * Nodes"))
+		return Type{}
+	}
+	return Type{Kind: SetKind, Width: max(set.Width, other.Width)}
+}
+
+// element resolves what may be a member of a set, and returns its width, or 0 after an error.
+func (s *scope) element(e Expr, user string) int {
+	if _, ok := e.(*Tuple); ok {
+		return s.expr(e).Width
+	}
+	if s.scalar(e, user, false).Kind == InvalidKind {
+		return 0
+	}
+	return 1
+}
+
+// join is the type of a number made of two others.
+func join(a, b Type) Type {
+	if a.Kind == InvalidKind || b.Kind == InvalidKind {
+		return Type{}
+	}
+	return Type{Kind: max(a.Kind, b.Kind), follower: cmp.Or(a.follower, b.follower)}
+}
+
+func (s *scope) chain(e *Chain) Type {
+	switch precedence(e.Ops[0].Text) {
+	case orLevel, andLevel:
+		for _, operand := range e.Operands {
+			s.condition(operand)
+		}
+		return Type{Kind: ConditionKind}
+	case comparisonLevel:
+		s.comparison(e)
+		return Type{Kind: ConditionKind}
+	case unionLevel, interLevel:
+		typ := Type{Kind: SetKind}
+		for _, operand := range e.Operands {
+			s.set(operand)
+			typ = s.sameWidth(typ, operand)
+		}
+		return typ
+	case rangeLevel:
+		if len(e.Ops) > 1 {
+			s.report(Errorf(e.Ops[1].Span, "a range has two ends").WithHint("%s", wordHint("by")))
+		}
+		for _, end := range e.Operands {
+			s.scalar(end, "a range", true)
+		}
+		return Type{Kind: SetKind, Width: 1}
+	case powerLevel:
+		return join(s.scalar(e.Operands[0], "a power", true), s.scalar(e.Operands[1], "a power", true))
+	}
+	return s.arithmetic(e)
+}
+
+func (s *scope) arithmetic(e *Chain) Type {
+	first := s.expr(e.Operands[0])
+	if first.Kind == SetKind || first.Kind == InvalidKind {
+		for _, operand := range e.Operands[1:] {
+			s.expr(operand)
+		}
+		return s.setProduct(e)
+	}
+	typ := s.asNumber(e.Operands[0])
+	for i, op := range e.Ops {
+		switch right := e.Operands[i+1]; op.Text {
+		case "/":
+			typ = join(typ, s.scalar(right, "a divisor", true))
+		case "%":
+			if typ.Kind == LinearKind {
+				s.report(Errorf(op.Span, "%% uses data only").WithHint("write x == 3 * q + r, with integer variables q and r"))
+				typ = Type{}
+			}
+			typ = join(typ, s.scalar(right, "a divisor", true))
+		default:
+			typ = join(typ, s.number(right))
+		}
+	}
+	return typ
+}
+
+// setProduct types A * B, whose operands are resolved.
+func (s *scope) setProduct(e *Chain) Type {
+	typ := Type{Kind: SetKind}
+	for i, operand := range e.Operands {
+		switch {
+		case operand.Type().Kind == InvalidKind:
+			return Type{}
+		case i > 0 && e.Ops[i-1].Text != "*":
+			s.report(Errorf(e.Ops[i-1].Span, "%s does not apply to a set", e.Ops[i-1].Text).WithHint("sets have union, inter, diff and *"))
+			return Type{}
+		case operand.Type().Kind != SetKind:
+			return s.mismatch(e.Operands[0], "a number")
+		}
+		typ.Width += max(operand.Type().Width, 1)
+	}
+	return typ
+}
+
+func (s *scope) comparison(e *Chain) {
+	isMembership := func(op Ident) bool { return op.Text == "in" || op.Text == "not in" }
+	orders := slices.ContainsFunc(e.Ops, func(op Ident) bool { return op.Text != "==" && op.Text != "!=" })
+	switch {
+	case len(e.Ops) > 1 && slices.ContainsFunc(e.Ops, isMembership):
+		s.report(Errorf(e.Ops[1].Span, "in cannot be chained with another comparison").WithHint("join the two with and"))
+	case isMembership(e.Ops[0]):
+		s.setOfWidth(e.Operands[1], s.element(e.Operands[0], "a condition"))
+	case orders:
+		for _, operand := range e.Operands {
+			s.scalar(operand, "a condition", true)
+		}
+	default:
+		s.sameElements(e.Operands, "a condition")
+	}
+}
+
+// sameElements resolves elements that must have one width, and returns it.
+func (s *scope) sameElements(list []Expr, user string) (width int, valid bool) {
+	valid = true
+	for _, e := range list {
+		own := s.element(e, user)
+		width = cmp.Or(width, own)
+		if own != 0 && own != width && valid {
+			s.report(Errorf(e.Span(), "expected %s as before, but this has %d", count(width, "part"), own))
+		}
+		valid = valid && own != 0 && own == width
+	}
+	return width, valid
+}
+
+func (s *scope) choice(e *If) Type {
+	s.condition(e.Condition)
+	then, otherwise := s.expr(e.Then), s.expr(e.Else)
+	switch {
+	case then.Kind == InvalidKind || otherwise.Kind == InvalidKind:
+		return Type{}
+	case then.Kind == TupleKind:
+		return s.mismatch(e.Then, "a single value")
+	case then.Kind == SetKind && otherwise.Kind == SetKind:
+		return s.sameWidth(then, e.Else)
+	case then.Kind == otherwise.Kind || max(then.Kind, otherwise.Kind) == LinearKind:
+		return join(then, otherwise)
+	}
+	s.report(Errorf(e.Else.Span(), "then gives %s, but else gives %s", then.Kind.noun(), otherwise.Kind.noun()).
+		WithHint("else takes in all that follows it; put if ... then ... else ... in parentheses"))
+	return Type{}
+}
+
+// over brings a loop's binders into scope, and returns the function that ends it.
+func (s *scope) over(loop *Index, terms []Expr) func() {
+	outer, blind := len(s.binders), s.blind
+	s.index(loop, true)
+	if loop != nil && len(terms) > 1 {
+		s.report(Errorf(terms[1].Span(), "for follows one expression").WithHint("put a tuple in parentheses: (i, j) for ..."))
+	}
+	return func() { s.binders, s.blind = s.binders[:outer], blind }
+}
+
+func (s *scope) setLiteral(e *SetLiteral) Type {
+	if len(e.Members) > 0 && e.For == nil {
+		if chain, ok := e.Members[0].(*Chain); ok && (chain.Ops[0].Text == "in" || chain.Ops[0].Text == "..") {
+			s.report(Errorf(e.span, "braces hold members, not a range or an index").
+				WithHint("write 1..n with no braces, or {i for i in Items if condition}"))
+			return Type{}
+		}
+	}
+	defer s.over(e.For, e.Members)()
+	if width, valid := s.sameElements(e.Members, "a set"); valid {
+		return Type{Kind: SetKind, Width: width}
+	}
+	return Type{}
+}
+
+// Functions lists the names of the built-in functions.
+func Functions() []string {
+	return []string{"sum", "min", "max", "abs", "floor", "ceil", "round", "sqrt", "card", "first", "last", "ord", "prev", "next"}
+}
+
+func (s *scope) call(e *Call) Type {
+	defer s.over(e.For, e.Args)()
+	name, typ := e.Func.Text, Type{Kind: ScalarKind}
+	shaped := func(ok bool, form string) bool {
+		if !ok {
+			s.report(Errorf(e.span, "%s has the wrong arguments", name).WithHint("write %s", form))
+			typ = Type{}
+		}
+		return ok
+	}
+	takes := func(n int, form string) bool { return shaped(e.For == nil && len(e.Args) == n, name+form) }
+	switch name {
+	case "sum":
+		if shaped(e.For != nil, sumForm) {
+			typ = s.number(e.Args[0])
+		}
+	case "min", "max":
+		for _, arg := range e.Args {
+			s.scalar(arg, name, true)
+		}
+	case "abs", "floor", "ceil", "round", "sqrt":
+		if name == "round" && len(e.Args) == 2 && e.For == nil || takes(1, "(number)") {
+			for _, arg := range e.Args {
+				s.scalar(arg, name, true)
+			}
+		}
+	case "card":
+		if takes(1, "(Set)") {
+			s.set(e.Args[0])
+		}
+	case "first", "last":
+		if takes(1, "(Set)") {
+			s.setOfWidth(e.Args[0], 1)
+		}
+	case "ord":
+		if takes(2, "(member, Set)") {
+			s.setOfWidth(e.Args[1], s.element(e.Args[0], name))
+		}
+	case "prev", "next":
+		if takes(2, "(member, Set)") {
+			s.scalar(e.Args[0], name, false)
+			s.setOfWidth(e.Args[1], 1)
+		}
+	default:
+		s.report(s.unknownFunction(e.Func))
+		for _, arg := range e.Args {
+			s.expr(arg)
+		}
+		return Type{}
+	}
+	return typ
+}
+
+func (s *scope) unknownFunction(name Ident) Diagnostic {
+	fault := Errorf(name.Span, "%s is not a function", name.Text)
+	if s.declared(name.Text) != nil || s.binder(name.Text) != nil {
+		return fault.WithHint("subscripts go in square brackets, %s[i], and a product is written %s * (...)", name.Text, name.Text)
+	}
+	if nearest := Nearest(name.Text, slices.Values(Functions())); nearest != "" {
+		return fault.WithHint("did you mean %s?", nearest)
+	}
+	return fault.WithHint("%s", cmp.Or(wordHint(name.Text), "there are sum, min, max, abs, floor, ceil, round, sqrt, card, first, last, ord, prev and next"))
+}
