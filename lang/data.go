@@ -17,6 +17,8 @@ type Input struct {
 	// Defined marks what the model defines with "=", for which data is an error.
 	Defined    bool
 	HasDefault bool
+
+	holdsText bool // its definition has a string in it
 }
 
 // An Axis is what one subscript, or one part of a set's members, runs over.

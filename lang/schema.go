@@ -11,6 +11,11 @@ func (m *Model) Schema() Schema {
 			Name: decl.Name.Text, Span: decl.Name.Span, IsSet: decl.Kind == SetDecl, Index: decl.Axes(),
 			Symbolic: decl.Attribute("in") != nil, Defined: decl.Value != nil, HasDefault: decl.Attribute("default") != nil,
 		}
+		Walk(decl.Value, func(e Expr) bool {
+			_, isString := e.(*String)
+			input.holdsText = input.holdsText || isString
+			return true
+		})
 		for part := range decl.Type.Width {
 			input.Parts = append(input.Parts, Axis{Set: input.Name, Within: holders(superset(decl), part)})
 		}

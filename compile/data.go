@@ -1,0 +1,322 @@
+package compile
+
+import (
+	"fmt"
+	"slices"
+
+	"bilc/lang"
+)
+
+// A layer is one table of data, with the rank of its dataset. A higher rank wins.
+type layer struct {
+	*lang.Table
+	rank int
+}
+
+// An origin is where an entry was given.
+type origin struct {
+	place lang.Place
+	rank  int
+}
+
+// A loader fills one set or parameter from the data.
+type loader struct {
+	*frame
+	layer   layer
+	origins []origin // by position in the table's keys
+	// A mistake that is repeated is reported once, and counted.
+	mistakes map[string]*mistake
+	reported []*mistake
+}
+
+type mistake struct {
+	fault   lang.Diagnostic
+	repeats int
+}
+
+// mostMistakes is how many different ones are shown for one declaration.
+const mostMistakes = 10
+
+func (f *frame) newLoader() *loader { return &loader{frame: f, mistakes: map[string]*mistake{}} }
+
+// complain records a fault, unless one with the same cause is known.
+func (l *loader) complain(cause string, describe func() lang.Diagnostic) {
+	m := l.mistakes[cause]
+	if m == nil && len(l.reported) == mostMistakes {
+		m = l.reported[mostMistakes-1]
+	}
+	if m != nil {
+		m.repeats++
+		return
+	}
+	m = &mistake{fault: describe()}
+	l.mistakes[cause], l.reported = m, append(l.reported, m)
+}
+
+// finish reports the mistakes, and abandons the table if there are any.
+func (l *loader) finish() {
+	for _, m := range l.reported {
+		if m.repeats > 0 {
+			m.fault = m.fault.WithNote(lang.Span{}, "%s has %s more like this", l.name(), grouped(float64(m.repeats)))
+		}
+		l.faults = append(l.faults, m.fault)
+	}
+	if l.reported != nil {
+		panic(abandoned{})
+	}
+}
+
+func (l *loader) name() string { return l.table.decl.Name.Text }
+
+func (l *loader) entry() string { return l.label(l.name(), l.key()) }
+
+// layers gives the tables that count. Implied members do only where nothing lists the set.
+func (f *frame) layers() []layer {
+	all := f.given[f.table.decl.Name.Text]
+	listed := slices.DeleteFunc(slices.Clone(all), func(l layer) bool { return l.Implied })
+	if decl := f.table.decl; len(listed) == 0 && len(all) > 0 && decl.Value == nil && f.table.fallback() == nil {
+		return all[:1]
+	}
+	return listed
+}
+
+// rejectData reports data for what the model defines.
+func (f *frame) rejectData() {
+	decl := f.table.decl
+	for _, given := range f.layers() {
+		literal := decl.Kind == lang.ParamDecl && isLiteral(decl.Value)
+		if given.Override && literal {
+			continue
+		}
+		fault := lang.Errorf(given.Place.Span(), "%s is computed by the model, so data cannot give it", decl.Name.Text).
+			WithNote(decl.Name.Span, "it is defined here").WithHint("remove it from the data, or remove its definition from the model")
+		if literal {
+			fault.Hint = "change it with --set, or let the model take it from the data by writing default for ="
+		}
+		f.faults = append(f.faults, fault)
+	}
+}
+
+// isLiteral reports whether a definition uses no name.
+func isLiteral(e lang.Expr) bool {
+	literal := true
+	lang.Walk(e, func(e lang.Expr) bool {
+		_, isRef := e.(*lang.Ref)
+		literal = literal && !isRef
+		return literal
+	})
+	return literal
+}
+
+func (f *frame) buildSet() {
+	t := f.table
+	if t.decl.Value != nil {
+		f.rejectData()
+		f.define()
+		return
+	}
+	l := f.newLoader()
+	t.keys = newList(t.arity)
+	l.readAll(f.layers())
+	l.finish()
+	// A set's entries are all listed: those that the data leaves out are the default, or empty.
+	hasRows := slices.ContainsFunc(f.layers(), func(l layer) bool { return l.Nested.Kind() == lang.JSONAbsent })
+	if t.fallback() == nil && !hasRows {
+		l.requireAll()
+		return
+	}
+	f.eachEntry(t.loop, func() {
+		if _, added := t.keys.add(f.key()); added && t.fallback() != nil {
+			t.sets = append(t.sets, f.declaredSet(t.fallback()))
+		} else if added {
+			t.sets = append(t.sets, newList(t.decl.Type.Width))
+		}
+	})
+}
+
+func (f *frame) buildParam() {
+	t, l := f.table, f.newLoader()
+	layers := f.layers()
+	if t.decl.Value == nil {
+		t.keys, t.partial = newList(t.arity), t.fallback() != nil
+	} else {
+		f.rejectData()
+		l.compute()
+		layers = slices.DeleteFunc(layers, func(l layer) bool { return !l.Override || !isLiteral(t.decl.Value) })
+	}
+	l.readAll(layers)
+	l.checkValues()
+	l.finish()
+	if t.fallback() != nil {
+		l.checkDefault()
+	} else if t.decl.Value == nil {
+		l.requireAll()
+	}
+}
+
+// compute fills a parameter from its definition.
+func (l *loader) compute() {
+	t := l.table
+	list, isList := t.decl.Value.(*lang.List)
+	if !isList {
+		l.define()
+		return
+	}
+	if t.decl.Recursive {
+		panic(lang.Errorf(list.Span(), "%s is defined by itself, in a cycle", l.name()).WithHint("a list cannot use its own entries"))
+	}
+	t.keys, l.layer.rank = newList(t.arity), -1
+	l.readList(list, 0)
+}
+
+func (l *loader) readList(e lang.Expr, k int) {
+	list, isList := e.(*lang.List)
+	if !isList {
+		l.entered = true
+		l.store(l.value(e), e.Span().Place)
+		l.entered = false
+		return
+	}
+	l.inOrder(k, list.Span(), len(list.Items), func(i int) { l.readList(list.Items[i], k+1) })
+}
+
+// inOrder pairs the items of a list with the members of a level.
+func (l *loader) inOrder(k int, at lang.Span, items int, visit func(item int)) {
+	members, lv := 0, l.table.loop.levels[k]
+	l.runLevel(&loop{levels: []*level{{item: lv.item, base: lv.base, sliced: lv.sliced, filter: lv.filter}}}, 0, func() {
+		if members++; members <= items {
+			visit(members - 1)
+		}
+	})
+	if members != items {
+		l.complain("length", func() lang.Diagnostic {
+			return lang.Errorf(at, "this list for %s has a length of %d, but %s has %d", l.name(), items,
+				l.setName(lv.item.Set, l.set(lv.item.Set)), members).WithHint("a list has one item for each member, in the set's order")
+		})
+	}
+}
+
+func (l *loader) readAll(layers []layer) {
+	if layers != nil {
+		l.origins = append(l.origins, slices.Repeat([]origin{{rank: -1}}, l.table.keys.size-len(l.origins))...)
+	}
+	for _, l.layer = range layers {
+		if l.layer.Nested.Kind() != lang.JSONAbsent {
+			l.readJSON(l.layer.Nested, 0)
+			continue
+		}
+		if l.table.decl.Kind == lang.SetDecl && l.table.arity == 0 {
+			l.listing(l.layer.Place)
+		}
+		for _, entry := range l.layer.Entries {
+			l.step()
+			l.readEntry(entry)
+		}
+	}
+}
+
+func (l *loader) readEntry(entry lang.Entry) {
+	t, at := l.table, entry.Place.Span()
+	key := make([]atom, 0, shortList)
+	for _, text := range entry.Key {
+		key = append(key, l.atom(text))
+	}
+	if len(key) != t.arity && len(key) != t.arity+t.decl.Type.Width {
+		l.complain("subscripts", func() lang.Diagnostic {
+			return lang.Errorf(at, "%s takes %d subscripts, but has %d here", l.name(), t.arity, len(key)).
+				WithNote(t.decl.Name.Span, "it is declared here")
+		})
+		return
+	}
+	switch m := l.enter(key[:t.arity]); {
+	case entry.Blank:
+	case m != nil:
+		l.stray(m, at)
+	case t.decl.Kind == lang.SetDecl:
+		if members := l.listing(entry.Place); len(key) > t.arity {
+			l.include(members, key[t.arity:], at)
+		}
+	case entry.Member != "":
+		l.store(l.atom(entry.Member), entry.Place)
+	default:
+		l.store(numberAtom(entry.Number), entry.Place)
+	}
+}
+
+// stray reports a key outside the domain.
+func (l *loader) stray(m *miss, at lang.Span) {
+	l.complain("key "+l.quote(m.tuple...), func() lang.Diagnostic {
+		reason, hint := l.explain(m)
+		if m.members == nil {
+			reason = l.label(l.name(), l.slots[:m.level.base+m.level.fresh]) + " does not meet the condition of the index"
+		}
+		if hint == "" {
+			hint = "correct the key, or add it to the set"
+		}
+		return lang.Errorf(at, "%s has a key outside its domain: %s", l.name(), reason).
+			WithNote(m.span(), "the domain is declared here").WithHint("%s", hint)
+	})
+}
+
+// claim finds or makes the entry at hand, and tells whether this layer has not given it before.
+func (l *loader) claim(at lang.Place) (position int, first bool) {
+	t := l.table
+	if position = t.keys.find(l.key()); position < 0 {
+		position, _ = t.keys.add(l.key())
+		l.origins = append(l.origins, origin{})
+	} else if l.origins[position].rank == l.layer.rank {
+		return position, false
+	}
+	l.origins[position] = origin{at, l.layer.rank}
+	return position, true
+}
+
+func (l *loader) repeated(what string, at lang.Span, first lang.Place) {
+	l.complain("repeated", func() lang.Diagnostic {
+		fault := lang.Errorf(at, "%s is given twice", what).WithHint("keep one of the two; neither wins")
+		if first.Source != nil {
+			fault = fault.WithNote(first.Span(), "it is first given here")
+		}
+		return fault
+	})
+}
+
+func (l *loader) store(value atom, at lang.Place) {
+	t := l.table
+	switch position, first := l.claim(at); {
+	case !first:
+		l.repeated(l.entry(), at.Span(), l.origins[position].place)
+	case position == len(t.values):
+		t.values = append(t.values, value)
+	default:
+		t.values[position] = value
+	}
+}
+
+// listing gives the set to which this layer adds members, for the entry at hand.
+func (l *loader) listing(at lang.Place) *set {
+	t := l.table
+	position, first := l.claim(at)
+	if position == len(t.sets) {
+		t.sets = append(t.sets, nil)
+	}
+	if first {
+		t.sets[position] = newList(t.decl.Type.Width)
+	}
+	return t.sets[position]
+}
+
+func (l *loader) include(members *set, member []atom, at lang.Span) {
+	if within := l.table.decl.Attribute("within"); within != nil {
+		if superset := l.set(within.Value); !superset.has(member...) {
+			l.complain("member "+l.quote(member...), func() lang.Diagnostic {
+				reason, hint := l.notIn(member, superset, within.Value)
+				return lang.Errorf(at, "%s has a member that it may not have: %s", l.entry(), reason).
+					WithNote(within.Span, "the model says so here").WithHint("%s", hint)
+			})
+		}
+	}
+	if _, added := members.add(member); !added && !l.layer.Implied {
+		l.repeated(fmt.Sprintf("the member %s of %s", l.quote(member...), l.entry()), at, lang.Place{})
+	}
+}

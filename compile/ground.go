@@ -1,0 +1,234 @@
+// Package compile turns a checked model and its data into a ground bilevel program.
+// It reads no files and starts no processes.
+package compile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"bilc/lang"
+	"bilc/models"
+)
+
+// Ground expands a model over its data, in which each dataset is laid over those before it.
+// Faults in the model or the data come as lang.Diagnostics, with one message for each mistake.
+func Ground(ctx context.Context, model *lang.Model, data ...lang.Dataset) (*models.Bilevel, error) {
+	g := newGrounder(ctx, model, data)
+	var program *models.Bilevel
+	err := g.run(func() {
+		if g.buildAll(); g.faults == nil {
+			program = g.program()
+		}
+	})
+	return program, err
+}
+
+// A grounder builds one table for each declaration, each when it is first needed.
+//
+// Evaluation is deeply recursive, so a fault unwinds it by a panic, which attempt recovers:
+// a lang.Diagnostic, or one of the two types below.
+type grounder struct {
+	dictionary
+	ctx    context.Context
+	model  *lang.Model
+	tables []*table // by Decl.ID
+	given  map[string][]layer
+	faults lang.Diagnostics
+
+	current      *table // the one being built
+	refused      bool   // something is over a limit, so nothing more is built
+	leaderEnd    int    // the leader's variables come before this
+	columns      int
+	recursion    int // the depth of the entries that wait on others
+	sum          accumulator
+	loops        map[*lang.Index]*loop
+	free         map[lang.Expr][]*lang.Binder
+	computedSets map[lang.Expr]*computedSet
+	spans        map[lang.Expr]*models.Span
+	planner
+}
+
+// abandoned unwinds a declaration whose fault has been reported, or that needs such a one.
+type abandoned struct{}
+
+// cancelled unwinds everything, when the context has ended.
+type cancelled struct{}
+
+func newGrounder(ctx context.Context, model *lang.Model, data []lang.Dataset) *grounder {
+	g := &grounder{
+		dictionary: dictionary{atoms: map[string]atom{}}, ctx: ctx, model: model, given: map[string][]layer{},
+		loops: map[*lang.Index]*loop{}, free: map[lang.Expr][]*lang.Binder{}, computedSets: map[lang.Expr]*computedSet{},
+		spans: map[lang.Expr]*models.Span{}, planner: newPlanner(),
+	}
+	for rank, dataset := range data {
+		for i := range dataset {
+			g.given[dataset[i].Name] = append(g.given[dataset[i].Name], layer{&dataset[i], rank})
+		}
+	}
+	return g
+}
+
+// run does the work on a sound model, and lets no panic out.
+func (g *grounder) run(work func()) (err error) {
+	if !g.model.Sound() {
+		return errors.New("a model with errors cannot be compiled")
+	}
+	defer func() {
+		switch problem := recover().(type) {
+		case nil:
+		case cancelled:
+			err = g.ctx.Err()
+		default:
+			at := lang.Place{Source: g.model.Source}.Span()
+			if g.current != nil {
+				at = g.current.decl.Name.Span
+			}
+			err = lang.Diagnostics{lang.Errorf(at, "internal error: %v", problem).
+				WithHint("this is a fault in bilc; please report it, with the model")}
+		}
+	}()
+	for _, decl := range g.model.Decls {
+		g.tables = append(g.tables, g.newTable(decl))
+	}
+	if work(); g.faults != nil {
+		return g.faults.Sorted()
+	}
+	return nil
+}
+
+// attempt runs work, and gives the fault that ended it, if that is still to be reported.
+func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
+	terms := g.sum.mark()
+	defer func() {
+		switch problem := recover().(type) {
+		case nil:
+			return
+		case lang.Diagnostic:
+			fault = lang.Diagnostics{problem}
+		case abandoned:
+		default:
+			panic(problem)
+		}
+		g.sum.cut(terms)
+	}()
+	work()
+	return nil, true
+}
+
+// within does work on a table's account, and marks the table as failed after a fault.
+func (g *grounder) within(t *table, work func()) {
+	if g.ctx.Err() != nil {
+		panic(cancelled{})
+	}
+	outer := g.current
+	g.current = t
+	fault, ok := g.attempt(work)
+	g.current = outer
+	if !ok {
+		t.state = failed
+		g.faults = append(g.faults, fault...)
+	}
+}
+
+// ready builds a table if need be, and reports whether it is whole.
+func (g *grounder) ready(t *table) bool {
+	if t.state == unbuilt && !g.refused {
+		t.state = building
+		g.within(t, func() {
+			g.build(t)
+			t.state = built
+		})
+	}
+	return t.state == built
+}
+
+// need gives a declaration's table, or abandons the work if that has a fault.
+func (g *grounder) need(decl *lang.Decl) *table {
+	t := g.tables[decl.ID]
+	if t.state != built && t.state != building && !g.ready(t) {
+		panic(abandoned{})
+	}
+	return t
+}
+
+func (g *grounder) buildAll() {
+	// Sizes first, so that a huge declaration is refused before a large one has filled memory.
+	for _, t := range g.tables {
+		if t.state == unbuilt && !g.refused && !t.mayBeSparse() {
+			g.within(t, func() { t.frame.limitBox(t.loop) })
+		}
+	}
+	g.numberVariables()
+	for _, t := range g.tables {
+		g.ready(t)
+	}
+}
+
+func (g *grounder) build(t *table) {
+	if t.decl.Block != nil {
+		g.need(t.decl.Block)
+	}
+	f := g.newFrame(t)
+	switch t.decl.Kind {
+	case lang.SetDecl:
+		f.buildSet()
+	case lang.ParamDecl:
+		f.buildParam()
+	case lang.CheckDecl:
+		f.runCheck()
+	case lang.LeaderDecl, lang.FollowerDecl, lang.VarDecl:
+		t.keys = f.domain()
+	case lang.LetDecl, lang.MinimizeDecl, lang.MaximizeDecl:
+		f.define()
+	case lang.ConstraintDecl:
+		f.eachEntry(t.loop, func() { f.constrain(t.decl.Value) })
+	}
+}
+
+// A frame evaluates the expressions of one declaration.
+type frame struct {
+	*grounder
+	table   *table
+	slots   []atom // the binders' values, by Binder.Slot; the entry's subscripts come first
+	entered bool   // the subscripts name an entry
+}
+
+func (g *grounder) newFrame(t *table) *frame {
+	return &frame{grounder: g, table: t, slots: make([]atom, t.decl.Slots)}
+}
+
+func (f *frame) key() []atom { return f.slots[:f.table.arity] }
+
+// entryName spells an entry as the leader would.
+func (g *grounder) entryName(t *table, key []atom) string {
+	if block := t.decl.Block; block != nil && block.Kind == lang.FollowerDecl {
+		outer := g.tables[block.ID].arity
+		return g.label(block.Name.Text, key[:outer]) + "." + g.label(t.decl.Name.Text, key[outer:])
+	}
+	return g.label(t.decl.Name.Text, key)
+}
+
+// fault makes an error at an expression, naming the entry and the binders that it depends on.
+func (f *frame) fault(e lang.Expr, format string, args ...any) lang.Diagnostic {
+	name := f.table.decl.Name.Text
+	if f.entered {
+		name = f.entryName(f.table, f.key())
+	}
+	message := fmt.Sprintf(format, args...) + ", in " + name
+	if values := f.bindings(e); values != "" {
+		message += " with " + values
+	}
+	return lang.Errorf(e.Span(), "%s", message)
+}
+
+func (f *frame) bindings(e lang.Expr) string {
+	var values []string
+	for _, binder := range f.freeBinders(e) {
+		if !f.entered || binder.Slot >= f.table.arity {
+			values = append(values, binder.Name.Text+" = "+f.text(f.slots[binder.Slot]))
+		}
+	}
+	return strings.Join(values, ", ")
+}

@@ -1,0 +1,299 @@
+package compile
+
+import (
+	"fmt"
+	"slices"
+
+	"bilc/lang"
+)
+
+// A loop runs over an index, with one level for each item.
+type loop struct {
+	levels []*level
+	// body is a value whose zeros need not be visited; nil where every member counts.
+	body lang.Expr
+	// boxFrom is the first level from which on there is only a product of independent sets.
+	boxFrom int
+	planned bool
+	guarded bool // some level has a guard
+}
+
+type level struct {
+	item   *lang.IndexItem
+	base   int       // the slot of its first binder
+	fresh  int       // how many binders it has
+	sliced partMask  // the parts that already have a value
+	filter lang.Expr // the condition to test once it is bound; may be nil
+	guards []stagedGuard
+}
+
+func (g *grounder) newLoop(body lang.Expr, indices ...*lang.Index) *loop {
+	l := &loop{body: body}
+	for _, index := range indices {
+		if index == nil {
+			continue
+		}
+		for _, item := range index.Items {
+			l.levels = append(l.levels, newLevel(item))
+		}
+		l.levels[len(l.levels)-1].filter = index.Condition
+	}
+	reach := 0
+	for l.boxFrom = len(l.levels); l.boxFrom > 0; l.boxFrom-- {
+		lv := l.levels[l.boxFrom-1]
+		if lv.filter != nil || lv.sliced != 0 || reach > lv.base {
+			break
+		}
+		reach = max(reach, g.reach(lv.item.Set))
+	}
+	return l
+}
+
+func newLevel(item *lang.IndexItem) *level {
+	lv := &level{item: item}
+	for part, binder := range item.Binders {
+		if binder == nil {
+			lv.sliced |= 1 << part
+		} else if lv.fresh++; lv.fresh == 1 {
+			lv.base = binder.Slot
+		}
+	}
+	return lv
+}
+
+func (g *grounder) loopOver(index *lang.Index, body lang.Expr) *loop {
+	l := g.loops[index]
+	if l == nil {
+		l = g.newLoop(body, index)
+		g.loops[index] = l
+	}
+	return l
+}
+
+// freeBinders lists the binders that e uses and does not bind itself, by slot.
+func (g *grounder) freeBinders(e lang.Expr) []*lang.Binder {
+	free, known := g.free[e]
+	if known {
+		return free
+	}
+	inner := map[*lang.Binder]bool{}
+	lang.Walk(e, func(e lang.Expr) bool {
+		var used []*lang.Binder
+		switch e := e.(type) {
+		case *lang.Call:
+			markAll(inner, e.For.Binders())
+		case *lang.SetLiteral:
+			markAll(inner, e.For.Binders())
+		case *lang.Ref:
+			if e.Binder != nil {
+				used = []*lang.Binder{e.Binder}
+			} else if e.Block == nil && e.Decl.Block != nil {
+				used = e.Decl.Block.Index.Binders()
+			}
+		}
+		for _, binder := range used {
+			if !inner[binder] && !slices.Contains(free, binder) {
+				free = append(free, binder)
+			}
+		}
+		return true
+	})
+	slices.SortFunc(free, func(a, b *lang.Binder) int { return a.Slot - b.Slot })
+	g.free[e] = free
+	return free
+}
+
+func markAll(marks map[*lang.Binder]bool, binders []*lang.Binder) {
+	for _, binder := range binders {
+		marks[binder] = true
+	}
+}
+
+// reach is the number of slots that must be bound for e to have a value.
+func (g *grounder) reach(e lang.Expr) int {
+	if free := g.freeBinders(e); len(free) > 0 {
+		return free[len(free)-1].Slot + 1
+	}
+	return 0
+}
+
+// box gives the sets of the levels from k on, if they form a plain product. It stops after an empty one.
+func (f *frame) box(l *loop, k int) (factors []*set, isBox bool) {
+	if k < l.boxFrom {
+		return nil, false
+	}
+	for _, lv := range l.levels[k:] {
+		factors = append(factors, f.set(lv.item.Set))
+		if factors[len(factors)-1].size == 0 {
+			break
+		}
+	}
+	return factors, true
+}
+
+// run calls visit with the binders at each member of the loop, in order.
+func (f *frame) run(l *loop, visit func()) {
+	f.plan(l)
+	if len(l.levels) > 1 && !l.guarded {
+		f.limitBox(l)
+	}
+	f.runFrom(l, 0, visit)
+}
+
+func (f *frame) runFrom(l *loop, k int, visit func()) {
+	switch k {
+	case len(l.levels):
+		visit()
+	case len(l.levels) - 1:
+		f.runLevel(l, k, visit)
+	default:
+		f.runLevel(l, k, func() { f.runFrom(l, k+1, visit) })
+	}
+}
+
+// runLevel binds one level to each of its members that may matter, and that passes its filter.
+func (f *frame) runLevel(l *loop, k int, visit func()) {
+	lv := l.levels[k]
+	members, tuple := f.open(lv, make([]atom, 0, shortList))
+	count := members.size
+	var positions []int32
+	if lv.sliced != 0 {
+		f.limitLevel(lv, members.count())
+		positions = members.slice(lv.sliced, tuple)
+		count = len(positions)
+	}
+	if lv.guards != nil && count > f.scanUpTo {
+		if fewer, narrowed := f.narrow(l, k, members, tuple, count); narrowed {
+			positions, count = fewer, len(fewer)
+		}
+	}
+	if count > maxSize {
+		f.limitLevel(lv, members.count())
+	}
+	account := f.current
+	start := account.steps
+	for i := range count {
+		position := i
+		if positions != nil {
+			position = int(positions[i])
+		}
+		f.bind(lv, members, position)
+		if f.step(); lv.filter == nil || f.holds(lv.filter) {
+			visit()
+		}
+		if spent := account.steps - start; spent > trialSteps {
+			f.forecast(lv, spent, i+1, count)
+		}
+	}
+}
+
+// open evaluates a level's set, and the parts of its pattern that slice it.
+func (f *frame) open(lv *level, tuple []atom) (*set, []atom) {
+	members := f.set(lv.item.Set)
+	for part, binder := range lv.item.Binders {
+		if tuple = append(tuple, 0); binder == nil {
+			tuple[part] = f.member(lv.item.Pattern[part])
+		}
+	}
+	return members, tuple
+}
+
+func (f *frame) bind(lv *level, members *set, position int) {
+	for part, binder := range lv.item.Binders {
+		if binder != nil {
+			f.slots[binder.Slot] = members.part(position, part)
+		}
+	}
+}
+
+// A miss says at which level a key leaves a domain.
+type miss struct {
+	level   *level
+	members *set // nil if it is the level's filter that fails
+	tuple   []atom
+}
+
+// enter makes the frame stand at a key, or tells why that is outside the table's domain.
+func (f *frame) enter(key []atom) *miss {
+	f.entered = false
+	for _, lv := range f.table.loop.levels {
+		members, tuple := f.open(lv, make([]atom, 0, shortList))
+		copy(f.slots[lv.base:], key[lv.base:][:lv.fresh])
+		if m := f.admit(lv, members, tuple); m != nil {
+			return m
+		}
+	}
+	f.entered = true
+	return nil
+}
+
+// admit tests the values of a level's binders. It completes the tuple that open began.
+func (f *frame) admit(lv *level, members *set, tuple []atom) *miss {
+	f.complete(lv, tuple)
+	switch {
+	case members.find(tuple) < 0:
+		return &miss{lv, members, slices.Clone(tuple)}
+	case lv.filter != nil && !f.holds(lv.filter):
+		return &miss{level: lv}
+	}
+	return nil
+}
+
+func (f *frame) complete(lv *level, tuple []atom) {
+	for part, binder := range lv.item.Binders {
+		if binder != nil {
+			tuple[part] = f.slots[binder.Slot]
+		}
+	}
+}
+
+func (m *miss) span() lang.Span {
+	if m.members == nil {
+		return m.level.filter.Span()
+	}
+	return m.level.item.Set.Span()
+}
+
+// explain puts a miss into words, with the nearest member if there is one.
+func (f *frame) explain(m *miss) (reason, hint string) {
+	if m.members == nil {
+		return "it does not meet the condition of the index", ""
+	}
+	return f.notIn(m.tuple, m.members, m.level.item.Set)
+}
+
+func (f *frame) notIn(member []atom, members *set, written lang.Expr) (reason, hint string) {
+	reason = fmt.Sprintf("%s is not in %s", f.quote(member...), f.setName(written, members))
+	if len(member) > 1 || !member[0].isText() || members.isRange {
+		return reason, ""
+	}
+	nearest := lang.Nearest(f.text(member[0]), func(yield func(string) bool) {
+		for position := 0; position < min(members.size, 100_000) && yield(f.text(members.part(position, 0))); {
+			position++
+		}
+	})
+	if nearest != "" {
+		hint = fmt.Sprintf("did you mean %q?", nearest)
+	}
+	return reason, hint
+}
+
+// setName names a set for a message.
+func (f *frame) setName(written lang.Expr, members *set) string {
+	switch e := written.(type) {
+	case *lang.Ref:
+		return f.label(e.Name.Text, f.subscripts(e, nil))
+	case *lang.Chain:
+		if e.Ops[0].Text == "*" && len(members.factors) == len(e.Operands) {
+			name := f.setName(e.Operands[0], members.factors[0])
+			for i, operand := range e.Operands[1:] {
+				name += " * " + f.setName(operand, members.factors[i+1])
+			}
+			return name
+		}
+	}
+	if members.isRange {
+		return formatNumber(members.first) + ".." + formatNumber(members.first+members.count()-1)
+	}
+	return "the set"
+}

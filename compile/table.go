@@ -1,0 +1,283 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"bilc/lang"
+	"bilc/models"
+)
+
+type state uint8
+
+const (
+	unbuilt state = iota
+	building
+	built
+	failed
+)
+
+// A table holds the entries of one declaration. Inside a follower, a key starts with the
+// follower's own subscripts.
+type table struct {
+	decl  *lang.Decl
+	loop  *loop // over its domain
+	arity int
+	state state
+	frame *frame // for questions about the domain and the default
+
+	keys *set
+	// partial tells that keys lacks some of the domain, where the value is the default, or else 0.
+	partial bool
+	// By position in keys, whichever suits the declaration:
+	values   []atom
+	sets     []*set
+	exprs    []models.Expr
+	progress []state // of each entry, while a recursive definition is built
+
+	shift []int // for a variable: what turns a position into a column, for each instance of its block
+	rows  []row
+
+	steps, terms int // spent on it so far
+	measured     bool
+	incomplete   lang.Diagnostics // what its data lacks
+	summary      summary
+}
+
+func (g *grounder) newTable(decl *lang.Decl) *table {
+	indices := []*lang.Index{decl.Index}
+	if decl.Block != nil {
+		indices = []*lang.Index{decl.Block.Index, decl.Index}
+	}
+	t := &table{decl: decl, loop: g.newLoop(nil, indices...)}
+	for _, index := range indices {
+		t.arity += len(index.Binders())
+	}
+	t.frame = g.newFrame(t)
+	return t
+}
+
+func (t *table) fallback() lang.Expr {
+	if attribute := t.decl.Attribute("default"); attribute != nil {
+		return attribute.Value
+	}
+	return nil
+}
+
+// mayBeSparse reports whether the table may leave out zeros, which then count against no limit.
+func (t *table) mayBeSparse() bool {
+	return t.decl.Kind == lang.LetDecl || t.decl.Kind == lang.ParamDecl && (t.fallback() != nil || t.decl.Value != nil)
+}
+
+// subscripts appends the key that a reference names to a buffer.
+func (f *frame) subscripts(ref *lang.Ref, key []atom) []atom {
+	switch block := ref.Decl.Block; {
+	case ref.Block != nil:
+		key = f.subscripts(ref.Block, key)
+	case block != nil:
+		key = append(key, f.slots[:f.tables[block.ID].arity]...)
+	}
+	for _, subscript := range ref.Subscripts {
+		key = append(key, f.member(subscript))
+	}
+	return key
+}
+
+// locate finds the entry that a reference names. At position -1 the table leaves it out, and the
+// table's own frame stands at that entry.
+func (f *frame) locate(ref *lang.Ref) (t *table, position int) {
+	t = f.need(ref.Decl)
+	key := f.subscripts(ref, make([]atom, 0, shortList))
+	position = t.keys.find(key)
+	if position < 0 && (t.frame.enter(key) != nil || !t.partial) {
+		panic(f.outsideDomain(ref, t, slices.Clone(key)))
+	}
+	if t.progress != nil {
+		f.settle(ref, t, position)
+	}
+	return t, position
+}
+
+func (f *frame) outsideDomain(ref *lang.Ref, t *table, key []atom) lang.Diagnostic {
+	fault := f.fault(ref, "there is no %s", f.entryName(t, key))
+	if miss := t.frame.enter(key); miss != nil {
+		reason, hint := t.frame.explain(miss)
+		fault = fault.WithNote(miss.span(), "%s", reason)
+		fault.Hint = hint
+	}
+	if fault.Hint == "" {
+		fault.Hint = "a subscript outside the domain is never taken as 0; leave such terms out with if"
+	}
+	return fault
+}
+
+// datum is the value of a parameter's entry, or of a let's that holds no variable.
+func (f *frame) datum(ref *lang.Ref) atom {
+	t, position := f.locate(ref)
+	if position >= 0 {
+		return t.values[position]
+	}
+	if fallback := t.fallback(); fallback != nil {
+		return t.frame.value(fallback)
+	}
+	return 0
+}
+
+// domain lists the keys of the frame's table.
+func (f *frame) domain() *set {
+	l := f.table.loop
+	if factors, isBox := f.box(l, 0); isBox {
+		f.limitBox(l)
+		if keys := newProduct(factors); keys.size > 0 {
+			return keys
+		}
+	}
+	keys := newList(f.table.arity)
+	f.run(l, func() {
+		keys.add(f.key())
+		f.limitMembers(l, keys.size)
+	})
+	return keys
+}
+
+// eachEntry runs over the table's domain, or a part of it.
+func (f *frame) eachEntry(l *loop, visit func()) {
+	entries := 0
+	f.run(l, func() {
+		entries++
+		f.limitMembers(l, entries)
+		f.entered = true
+		visit()
+		f.entered = false
+	})
+}
+
+// moveTo makes the frame stand at an entry.
+func (f *frame) moveTo(position int) {
+	f.table.keys.at(position, f.slots[:0])
+	f.entered = true
+	f.step()
+}
+
+// define computes the entries of a declaration from its value.
+func (f *frame) define() {
+	t := f.table
+	if sparse := f.supportLoop(); sparse != nil {
+		f.defineSparsely(sparse)
+		return
+	}
+	t.keys = f.domain()
+	switch t.decl.Type.Kind {
+	case lang.SetKind:
+		t.sets = make([]*set, t.keys.size)
+	case lang.LinearKind:
+		t.exprs = make([]models.Expr, t.keys.size)
+	default:
+		t.values = make([]atom, t.keys.size)
+	}
+	if t.decl.Recursive {
+		t.progress = make([]state, t.keys.size)
+	}
+	for position := range t.keys.size {
+		if t.progress == nil || t.progress[position] == unbuilt {
+			f.defineEntry(position)
+		}
+	}
+	t.progress = nil
+}
+
+func (f *frame) defineEntry(position int) {
+	t := f.table
+	f.moveTo(position)
+	if t.progress != nil {
+		t.progress[position] = building
+		defer func() { t.progress[position] = built }()
+	}
+	switch t.decl.Type.Kind {
+	case lang.SetKind:
+		t.sets[position] = f.declaredSet(t.decl.Value)
+	case lang.LinearKind:
+		t.exprs[position] = f.expression(t.decl.Value)
+	default:
+		t.values[position] = f.definedValue(t.decl.Value)
+	}
+}
+
+func (f *frame) definedValue(e lang.Expr) atom {
+	if f.table.decl.Kind == lang.ParamDecl {
+		return f.value(e)
+	}
+	return numberAtom(f.number(e))
+}
+
+// defineSparsely keeps only the entries that are not zero.
+func (f *frame) defineSparsely(support *loop) {
+	t := f.table
+	t.keys, t.partial = newList(t.arity), true
+	f.eachEntry(support, func() {
+		if t.decl.Type.Kind != lang.LinearKind {
+			if value := f.definedValue(t.decl.Value); value != 0 {
+				t.keys.add(f.key())
+				t.values = append(t.values, value)
+			}
+		} else if e := f.expression(t.decl.Value); !isZero(e) {
+			t.keys.add(f.key())
+			t.exprs = append(t.exprs, e)
+		}
+	})
+}
+
+func isZero(e models.Expr) bool { return e.Const == 0 && len(e.Terms)+len(e.Products) == 0 }
+
+// settle computes an entry that a recursive definition needs before its turn.
+func (f *frame) settle(ref *lang.Ref, t *table, position int) {
+	switch t.progress[position] {
+	case building:
+		panic(f.fault(ref, "%s is defined by itself, in a cycle", f.entryName(t, t.keys.at(position, nil))).
+			WithHint("each entry may use only entries that do not depend on it, such as earlier ones"))
+	case unbuilt:
+		if f.recursion += t.decl.Depth; f.recursion > maxRecursion {
+			f.recursion = 0
+			panic(f.fault(ref, "this waits on too long a chain of later entries").
+				WithHint("order the set so that each entry uses earlier ones"))
+		}
+		f.newFrame(t).defineEntry(position)
+		f.recursion -= t.decl.Depth
+	}
+}
+
+// runCheck reports the first entry at which a check fails, and counts the others.
+func (f *frame) runCheck() {
+	decl := f.table.decl
+	var fault lang.Diagnostic
+	var others []string
+	failures := 0
+	f.eachEntry(f.table.loop, func() {
+		if f.holds(decl.Value) {
+			return
+		}
+		if failures++; failures == 1 {
+			fault = lang.Errorf(decl.Value.Span(), "check %s fails%s", f.entryName(f.table, f.key()), f.sides(decl.Value))
+		} else if len(others) < 3 {
+			others = append(others, f.entryName(f.table, f.key()))
+		}
+	})
+	if rest := failures - 1 - len(others); rest > 0 {
+		others = append(others, "and "+grouped(float64(rest))+" more")
+	}
+	if others != nil {
+		fault = fault.WithNote(lang.Span{}, "so do %s", strings.Join(others, ", "))
+	}
+	if failures > 0 {
+		panic(fault.WithHint("the data does not meet this condition of the model"))
+	}
+}
+
+// sides shows the values that a failed comparison had.
+func (f *frame) sides(condition lang.Expr) string {
+	chain, ok := condition.(*lang.Chain)
+	if !ok || len(chain.Ops) > 1 || !isOrdering(chain.Ops[0].Text) || chain.Operands[0].Type().Kind != lang.ScalarKind {
+		return ""
+	}
+	return ": " + f.quote(f.value(chain.Operands[0])) + " is not " + chain.Ops[0].Text + " " + f.quote(f.value(chain.Operands[1]))
+}

@@ -1,0 +1,170 @@
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"bilc/lang"
+)
+
+// Parts is a .bilevel model and its data, read but not yet compiled.
+type Parts struct {
+	Tree     *lang.Model
+	Data     []lang.Dataset // each to be laid over those before it
+	Warnings lang.Diagnostics
+	Files    []string
+}
+
+// Read parses a .bilevel model and reads its data.
+func Read(ctx context.Context, r Request) (*Parts, error) {
+	parts, text := &Parts{}, r.Source
+	if ending := strings.ToLower(filepath.Ext(r.Path)); text == nil && slices.Contains([]string{".json", ".csv", ".xlsx"}, ending) {
+		return nil, fileFault(r.Path, "this is data, not a model", "name the .bilevel model, and give this file with --data")
+	}
+	if r.Aux != "" {
+		return nil, fileFault(r.Aux, "an auxiliary file goes with an MPS model only", "leave --aux out")
+	}
+	if text == nil {
+		var err error
+		if text, err = readFile(r.Path, lang.MaxModelBytes); err != nil {
+			return nil, fileFault(r.Path, "cannot read the model: "+reason(err), missingHint(r.Path, err))
+		}
+		parts.Files = []string{r.Path}
+	}
+	if parts.Tree, parts.Warnings = lang.Parse(r.Path, text); parts.Warnings.HasErrors() {
+		return nil, parts.Warnings
+	}
+	schema := parts.Tree.Schema()
+	for _, source := range r.sources(parts.Tree) {
+		parts.read(ctx, source, r.Contents, schema)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	for _, assignment := range r.Set {
+		parts.add(lang.ReadAssignment("--set", assignment, schema))
+	}
+	if parts.Warnings.HasErrors() {
+		return nil, parts.Warnings
+	}
+	return parts, nil
+}
+
+// A source is a path of data, with the statement that names it, if one does.
+type source struct {
+	path  string
+	named lang.Span
+}
+
+func (r Request) sources(tree *lang.Model) []source {
+	var sources []source
+	if len(r.Data) == 0 {
+		for _, statement := range tree.Data {
+			sources = append(sources, source{DataPath(r.Path, statement.Value), statement.Span()})
+		}
+	}
+	for _, path := range slices.Concat(r.Data, r.With) {
+		sources = append(sources, source{path, lang.Place{Source: &lang.Source{File: path}}.Span()})
+	}
+	return sources
+}
+
+// DataPath is where a model's data statement points.
+func DataPath(model, written string) string {
+	if path := filepath.FromSlash(written); filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(model), written)
+}
+
+func (p *Parts) add(data lang.Dataset, diagnostics lang.Diagnostics) {
+	p.Data, p.Warnings = append(p.Data, data), append(p.Warnings, diagnostics...)
+}
+
+func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, schema lang.Schema) {
+	if content, inMemory := contents[s.path]; inMemory {
+		p.add(lang.ReadJSON(s.path, content, schema))
+		return
+	}
+	p.Files = append(p.Files, s.path)
+	info, err := os.Stat(s.path)
+	if err == nil && (info.IsDir() || info.Mode().IsRegular() && !strings.EqualFold(filepath.Ext(s.path), ".json")) {
+		p.add(readTables(ctx, s.path, schema))
+		return
+	}
+	content, err := readFile(s.path, lang.MaxJSONBytes) // a pipe, too, is taken for JSON
+	if err != nil {
+		p.add(nil, lang.Diagnostics{lang.Errorf(s.named, "cannot read the data in %s: %s", s.path, reason(err)).
+			WithHint("%s", missingHint(s.path, err))})
+		return
+	}
+	p.add(lang.ReadJSON(s.path, content, schema))
+}
+
+// readTables reads a CSV file, a folder of them or a workbook.
+func readTables(_ context.Context, path string, _ lang.Schema) (lang.Dataset, lang.Diagnostics) {
+	return nil, fileFault(path, "only JSON data can be read", "give a .json file")
+}
+
+// readFile reads a file unless it is over a limit in bytes.
+func readFile(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	tooLarge := fmt.Errorf("it is over the limit of %d MB", limit>>20)
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, errors.New("it is a folder")
+	case info.Size() > limit:
+		return nil, tooLarge
+	case info.Mode().IsRegular():
+		return os.ReadFile(path)
+	}
+	content, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if int64(len(content)) > limit {
+		return nil, tooLarge
+	}
+	return content, err
+}
+
+// reason is an error without the operation and the path.
+func reason(err error) string {
+	if errors.Is(err, fs.ErrNotExist) {
+		return "there is no such file"
+	}
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		return failed.Err.Error()
+	}
+	return err.Error()
+}
+
+// missingHint offers a neighbour of a file that is not there.
+func missingHint(path string, err error) string {
+	if !errors.Is(err, fs.ErrNotExist) {
+		return ""
+	}
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	var names []string
+	for _, entry := range entries {
+		if entry.Name() == filepath.Base(path)+".bilevel" {
+			return "did you mean " + path + ".bilevel?"
+		}
+		names = append(names, entry.Name())
+	}
+	if nearest := lang.Nearest(filepath.Base(path), slices.Values(names)); nearest != "" {
+		return "did you mean " + filepath.Join(filepath.Dir(path), nearest) + "?"
+	}
+	return "a path in a data statement is relative to the model, and one on the command line to the working folder"
+}

@@ -1,0 +1,100 @@
+// Package load reads a model and its data from files, and compiles them.
+package load
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"bilc/compile"
+	"bilc/lang"
+	"bilc/models"
+)
+
+// A Request names a model and its data.
+type Request struct {
+	Path   string
+	Source []byte // if not nil, the model's text; Path then only names it
+	Aux    string // the auxiliary file of an MPS model
+	// Data replaces the model's data statements, With is laid over that, and Set changes single
+	// entries, as in need[c1]=90. In each, the later one wins.
+	Data, With, Set []string
+	// Contents holds JSON for paths of data that are not to be read from disk.
+	Contents map[string][]byte
+}
+
+// A Model is a compiled model.
+type Model struct {
+	Program            *models.Bilevel
+	Warnings           lang.Diagnostics
+	Reading, Compiling time.Duration
+	Files              []string // every file and folder that was read
+
+	source *lang.Source
+}
+
+// Open reads and compiles a model. Faults in it or its data are a lang.Diagnostics, with any warnings.
+func Open(ctx context.Context, r Request) (*Model, error) {
+	if isMPS(r.Path) {
+		return openMPS(ctx, r)
+	}
+	start := time.Now()
+	parts, err := Read(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{Warnings: parts.Warnings, Files: parts.Files, Reading: time.Since(start), source: parts.Tree.Source}
+	if m.Program, err = compile.Ground(ctx, parts.Tree, parts.Data...); err != nil {
+		return nil, withWarnings(err, m.Warnings)
+	}
+	m.Compiling = time.Since(start) - m.Reading
+	return m, nil
+}
+
+func isMPS(path string) bool {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) == ".mps"
+}
+
+// Inputs gives a model's declared inputs, and its data as compile.Inputs does.
+func Inputs(ctx context.Context, r Request) (lang.Schema, lang.Dataset, lang.Diagnostics, error) {
+	if isMPS(r.Path) {
+		return nil, nil, nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
+	}
+	parts, err := Read(ctx, r)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	data, err := compile.Inputs(ctx, parts.Tree, parts.Data...)
+	if err != nil {
+		return nil, nil, nil, withWarnings(err, parts.Warnings)
+	}
+	return parts.Tree.Schema(), data, parts.Warnings, nil
+}
+
+// withWarnings keeps the warnings beside the faults, which they often explain.
+func withWarnings(err error, warnings lang.Diagnostics) error {
+	if faults, ok := errors.AsType[lang.Diagnostics](err); ok {
+		return append(faults, warnings...)
+	}
+	return err
+}
+
+// Locate turns a *models.Refusal into lang.Diagnostics that quote the model. Other errors pass through.
+func (m *Model) Locate(err error) error {
+	refusal, ok := errors.AsType[*models.Refusal](err)
+	if !ok {
+		return err
+	}
+	at, source := refusal.Span, m.source
+	if at.File != "" && (source == nil || source.File != at.File) {
+		source = &lang.Source{File: at.File}
+	}
+	span := lang.Span{Place: lang.Place{Source: source, Line: at.Line, Column: at.Column}, EndLine: at.EndLine, EndColumn: at.EndColumn}
+	return lang.Diagnostics{{Span: span, Message: refusal.Message, Hint: refusal.Hint}}
+}
+
+func fileFault(path, message, hint string) lang.Diagnostics {
+	return lang.Diagnostics{{Span: lang.Place{Source: &lang.Source{File: path}}.Span(), Message: message, Hint: hint}}
+}
