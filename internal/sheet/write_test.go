@@ -13,8 +13,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/xuri/excelize/v2"
 	"pgregory.net/rapid"
-
-	"bilc/internal/testenv"
 )
 
 var awkwardTexts = []string{
@@ -92,8 +90,11 @@ func TestAnotherReaderSeesText(t *testing.T) {
 
 // A spreadsheet opens each form, and saves it as a workbook of its own.
 func TestLibreOfficeKeepsText(t *testing.T) {
-	office, folder := testenv.Program(t, "soffice"), t.TempDir()
-	grid := textGrid(awkwardTexts)
+	office, err := exec.LookPath("soffice")
+	if err != nil {
+		t.Skip("LibreOffice is not on PATH")
+	}
+	grid, folder := textGrid(awkwardTexts), t.TempDir()
 	for _, path := range []string{folder, filepath.Join(folder, "book.xlsx")} {
 		if err := Write(path, []Grid{grid}); err != nil {
 			t.Fatal(err)
