@@ -66,6 +66,9 @@ func conclude(cmd *cobra.Command, err error) int {
 		printError(stderr, errors.New(strings.TrimSpace(err.Error())))
 		fmt.Fprintf(stderr, "Usage: %s\nRun '%s --help' for more.\n", cmd.UseLine(), cmd.CommandPath())
 		return exitUsage
+	case holds[*backends.Failure](err):
+		printError(stderr, err)
+		return exitSolver
 	case errors.Is(err, context.DeadlineExceeded):
 		printError(stderr, errors.New("stopped by the time limit"))
 		return exitNoSolution
@@ -74,9 +77,6 @@ func conclude(cmd *cobra.Command, err error) int {
 		return exitNoSolution
 	}
 	printError(stderr, err)
-	if holds[*backends.Failure](err) {
-		return exitSolver
-	}
 	return exitFault
 }
 

@@ -1,11 +1,41 @@
 package main
 
 import (
+	"fmt"
+	"os"
+
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
+	"bilc/internal/load"
+	"bilc/internal/safefile"
 	"bilc/internal/solve"
 )
+
+func (f *dataFlags) request(path string) load.Request {
+	return load.Request{Path: path, Aux: f.aux, Data: f.data, With: f.with, Set: f.set}
+}
+
+// open reads and compiles a model with its data, and prints its warnings.
+func (f *dataFlags) open(cmd *cobra.Command, path string) (*load.Model, error) {
+	model, err := load.Open(cmd.Context(), f.request(path))
+	if err != nil {
+		return nil, err
+	}
+	printDiagnostics(cmd.ErrOrStderr(), model.Warnings)
+	return model, nil
+}
+
+// keepInputs refuses an output that would replace the model or its data.
+func keepInputs(model *load.Model, output string) error {
+	target, absent := os.Stat(output)
+	for _, path := range model.Files {
+		if input, err := os.Stat(path); absent == nil && err == nil && os.SameFile(input, target) && !safefile.IsStream(output) {
+			return fmt.Errorf("can't write %s: the model or its data is read from there\n  hint: choose another name", output)
+		}
+	}
+	return nil
+}
 
 // openSolver may install HiGHS, so call it once the model is known to be sound.
 func openSolver(cmd *cobra.Command, name string) (backends.Solver, error) {

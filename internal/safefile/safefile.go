@@ -69,6 +69,16 @@ func WriteBytes(path string, contents []byte) error {
 	})
 }
 
+// IsStream reports whether path names a device, a pipe, or this process's own output.
+func IsStream(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && isStream(info)
+}
+
+func isStream(info fs.FileInfo) bool {
+	return !info.IsDir() && !info.Mode().IsRegular() || standardStream(info) != nil
+}
+
 // A file is a destination.
 type file struct {
 	path   string      // with links followed, unless it is a stream
@@ -86,7 +96,7 @@ func findFile(path string) (file, error) {
 		return file{}, err
 	case os.IsPathSeparator(path[len(path)-1]), err == nil && old.IsDir():
 		return file{}, errors.New("it is a folder; name a file")
-	case err == nil && (!old.Mode().IsRegular() || standardStream(old) != nil):
+	case err == nil && isStream(old):
 		return file{path: path, old: old, stream: true}, nil
 	case err == nil:
 		// Renaming would get round a file's protection, so ask as an ordinary write would.

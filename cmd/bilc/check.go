@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"bilc/internal/resultfile"
+	"bilc/internal/search"
+	"bilc/models"
+)
+
+func init() { register(groupSolve, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check MODEL",
+		Short: "Find faults in a model and its data, or give its size, class and method",
+		Example: `  bilc check mpatron.bilevel
+  bilc check mpatron.bilevel --data mpatron-prime-time.json --json`,
+		Args: arguments("MODEL"),
+	}
+	data := addDataFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the findings as JSON")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		model, err := data.open(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		plan, err := search.Describe(cmd.Context(), model.Program, search.Options{Solver: lazySolver(cmd, "")})
+		if err != nil {
+			return model.Locate(err)
+		}
+		found := newFindings(model.Program, plan)
+		if *asJSON {
+			return resultfile.Encode(cmd.OutOrStdout(), found)
+		}
+		return found.print(cmd.OutOrStdout(), args[0])
+	}
+	return cmd
+}
+
+// findings are what check says of a sound model.
+type findings struct {
+	Format    int    `json:"format"`
+	Class     string `json:"class"`
+	Method    string `json:"method"`
+	About     string `json:"about"`
+	Followers int    `json:"followers"`
+	Leader    size   `json:"leader_size"`
+	Following size   `json:"followers_size"`
+}
+
+// A size counts the parts of one or more blocks.
+type size struct {
+	Variables   int `json:"variables"`
+	Discrete    int `json:"discrete"`
+	Constraints int `json:"constraints"`
+	Terms       int `json:"terms"`
+}
+
+func newFindings(program *models.Bilevel, plan search.Plan) findings {
+	f := findings{Format: 1, Class: plan.Class, Method: plan.Method, About: plan.About, Followers: len(program.Followers)}
+	f.Leader.add(program, &program.Leader)
+	for i := range program.Followers {
+		f.Following.add(program, &program.Followers[i])
+	}
+	return f
+}
+
+func (s *size) add(program *models.Bilevel, block *models.Block) {
+	s.Variables += block.End - block.First
+	for _, variable := range program.Vars[block.First:block.End] {
+		if variable.Step != 0 {
+			s.Discrete++
+		}
+	}
+	s.Constraints += len(block.Constraints)
+	s.Terms += len(block.Objective.Terms) + len(block.Objective.Products)
+	for _, constraint := range block.Constraints {
+		s.Terms += len(constraint.Expr.Terms) + len(constraint.Expr.Products)
+	}
+}
+
+func (s size) String() string {
+	return fmt.Sprintf("%s (%d discrete), %s, %s",
+		counted(s.Variables, "variable"), s.Discrete, counted(s.Constraints, "constraint"), counted(s.Terms, "term"))
+}
+
+func (f findings) print(w io.Writer, path string) error {
+	followers := "none"
+	if f.Followers > 0 {
+		followers = fmt.Sprintf("%d, with %s", f.Followers, f.Following)
+	}
+	_, err := fmt.Fprintf(w, "%s has no faults.\nleader:    %s\nfollowers: %s\nclass:     %s\nmethod:    %s (%s)\n",
+		path, f.Leader, followers, f.Class, f.Method, f.About)
+	return err
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

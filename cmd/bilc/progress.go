@@ -1,0 +1,119 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"sync"
+	"time"
+
+	"bilc/internal/summary"
+	"bilc/models"
+)
+
+// A progressLine shows how a search is going: redrawn on a terminal, and as plain lines elsewhere.
+// A short search shows nothing. Other messages go through Write, so that they don't run into the line.
+type progressLine struct {
+	out      io.Writer
+	terminal bool
+	started  time.Time
+	stop     chan struct{}
+
+	mu      sync.Mutex
+	latest  models.Progress
+	shown   string    // the last state that was printed
+	shownAt time.Time // and when
+	drawn   bool      // the terminal's last line is ours
+	hidden  bool
+}
+
+const (
+	redrawEvery = 100 * time.Millisecond
+	drawAfter   = 500 * time.Millisecond
+	logEvery    = time.Second      // at most
+	logUnmoved  = 30 * time.Second // to show that a search is alive
+)
+
+func newProgressLine(out io.Writer) *progressLine {
+	now := time.Now()
+	return &progressLine{
+		out: out, terminal: isTerminal(out), started: now, shownAt: now, stop: make(chan struct{}),
+		latest: models.Progress{Objective: math.NaN(), Bound: math.NaN()},
+	}
+}
+
+// show keeps the line up to date until hide is called.
+func (p *progressLine) show() {
+	go func() {
+		ticker := time.NewTicker(redrawEvery)
+		defer ticker.Stop()
+		for {
+			select {
+			case now := <-ticker.C:
+				p.tick(now)
+			case <-p.stop:
+				return
+			}
+		}
+	}()
+}
+
+func (p *progressLine) hide() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.hidden = true
+	close(p.stop)
+	p.erase()
+}
+
+func (p *progressLine) update(progress models.Progress) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.latest = progress
+}
+
+// Write holds the line back until the next tick.
+func (p *progressLine) Write(text []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.erase()
+	return p.out.Write(text)
+}
+
+func (p *progressLine) erase() {
+	if p.drawn {
+		fmt.Fprint(p.out, "\r\x1b[K")
+		p.drawn = false
+	}
+}
+
+func (p *progressLine) tick(now time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	state, elapsed, silent := describeProgress(p.latest), now.Sub(p.started), now.Sub(p.shownAt)
+	line := fmt.Sprintf("%6.1f s  %s", elapsed.Seconds(), state)
+	switch {
+	case p.hidden:
+	case p.terminal && elapsed >= drawAfter:
+		// Wrapping is turned off for the line, since a wrapped one can't be redrawn.
+		fmt.Fprintf(p.out, "\r\x1b[?7l%s  %s\x1b[K\x1b[?7h", line, paletteFor(p.out).faint("(Ctrl-C keeps the best)"))
+		p.drawn = true
+	case !p.terminal && (silent >= logEvery && state != p.shown || silent >= logUnmoved):
+		fmt.Fprintln(p.out, line)
+		p.shown, p.shownAt = state, now
+	}
+}
+
+func describeProgress(progress models.Progress) string {
+	best, bound, gap := "-", "-", "-"
+	if !math.IsNaN(progress.Objective) {
+		best = summary.Number(progress.Objective)
+	}
+	if !math.IsNaN(progress.Bound) && !math.IsInf(progress.Bound, 0) {
+		bound = summary.Number(progress.Bound)
+	}
+	if !math.IsNaN(progress.Gap()) {
+		gap = summary.Percent(progress.Gap())
+	}
+	return fmt.Sprintf("best %s  bound %s  gap %s", best, bound, gap)
+}

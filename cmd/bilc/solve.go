@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"bilc/internal/load"
+	"bilc/internal/search"
+	"bilc/internal/solution"
+	"bilc/internal/solve"
+	"bilc/models"
+)
+
+func init() { register(groupSolve, newSolveCommand) }
+
+type solveCommand struct {
+	data              *dataFlags
+	search            *searchFlags
+	result            *resultFlags
+	algorithm, solver *string
+	margin            float64
+	start             string
+	quiet             bool
+}
+
+func newSolveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "solve MODEL",
+		Short: "Find the leader's best decision, prove it and verify it",
+		Long: `Find the leader's best decision, prove it and verify it. MODEL is a .bilevel file,
+or an .mps file with an .aux file. Ctrl-C or the time limit gives the best verified solution so far.
+
+Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong command line,
+3 infeasible or unbounded, 4 no solution in time, 5 the solver is missing or failed.`,
+		Example: `  bilc solve mpatron.bilevel
+  bilc solve mpatron.bilevel --set 'need[c1]=90' --json
+  bilc solve mpatron.bilevel --data mpatron-prime-time.json --time-limit 60 --output result.json`,
+		Args: arguments("MODEL"),
+	}
+	s := &solveCommand{
+		data: addDataFlags(cmd), search: addSearchFlags(cmd), result: addResultFlags(cmd),
+		algorithm: addAlgorithmFlag(cmd), solver: addSolverFlag(cmd),
+	}
+	flags := cmd.Flags()
+	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
+	flags.StringVar(&s.start, "start", "", "begin from an earlier `SOLUTION`")
+	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
+	cmd.RunE = s.run
+	return cmd
+}
+
+func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
+	ctx, cancel := s.search.withTimeLimit(cmd.Context())
+	defer cancel()
+	cmd.SetContext(ctx)
+	progress := newProgressLine(cmd.ErrOrStderr())
+	job := solve.Begin(*s.solver, progress)
+
+	model, options, err := s.prepare(cmd, args[0])
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		return s.result.deliver(cmd, nil, job.Stopped())
+	} else if err != nil {
+		return err
+	}
+
+	options.OnProgress = progress.update
+	if !s.quiet {
+		progress.show()
+	}
+	result, err := job.Run(ctx, model, options)
+	progress.hide()
+	if result == nil {
+		return err
+	}
+	// The files are written even though the time is up.
+	cmd.SetContext(context.WithoutCancel(ctx))
+	s.printEffort(cmd, ctx.Err(), result)
+	return cmp.Or(err, s.result.deliver(cmd, model.Program, result))
+}
+
+// prepare does all that can fail before the search.
+func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, search.Options, error) {
+	options := s.search.options()
+	options.Algorithm, options.Margin = search.Algorithm(*s.algorithm), s.margin
+	model, err := s.data.open(cmd, path)
+	if err != nil {
+		return nil, options, err
+	}
+	if s.start != "" {
+		start, err := solution.Read(cmd.Context(), s.start, model.Program, solution.Lenient)
+		if err != nil {
+			return nil, options, err
+		}
+		printDiagnostics(cmd.ErrOrStderr(), start.Warnings)
+		options.Start = start.Point
+	}
+	return model, options, s.result.check(cmd, model)
+}
+
+// printEffort keeps times off standard output, which is then the same from run to run.
+func (s *solveCommand) printEffort(cmd *cobra.Command, stopped error, result *models.Result) {
+	stderr, stats := cmd.ErrOrStderr(), result.Stats
+	switch unfinished := result.Status == models.Feasible || result.Status == models.Unknown; {
+	case unfinished && errors.Is(stopped, context.DeadlineExceeded):
+		fmt.Fprintf(stderr, "Stopped by the time limit after %.2f s.\n", stats.Seconds)
+	case unfinished && stopped != nil:
+		fmt.Fprintf(stderr, "Interrupted after %.2f s.\n", stats.Seconds)
+	case !s.quiet && isTerminal(stderr):
+		fmt.Fprintln(stderr, paletteFor(stderr).faint(fmt.Sprintf("Took %.2f s (%s, %s).", stats.Seconds, stats.Algorithm, stats.Solver)))
+	}
+}
