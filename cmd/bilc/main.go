@@ -10,6 +10,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -17,14 +18,14 @@ import (
 )
 
 func main() {
-	os.Exit(run(os.Args[1:]))
+	os.Exit(run(os.Args[1:], os.Stderr))
 }
 
 // run carries out a command line and returns the exit code.
-func run(args []string) (code int) {
+func run(args []string, stderr io.Writer) (code int) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			fmt.Fprintf(os.Stderr, "bilc: internal error: %v\n"+
+			fmt.Fprintf(stderr, "bilc: internal error: %v\n"+
 				"  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report\n", cause)
 			if os.Getenv("BILC_DEBUG") != "" {
 				debug.PrintStack()
@@ -41,6 +42,7 @@ func run(args []string) (code int) {
 
 	root := newRootCommand()
 	root.SetArgs(args)
+	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	return conclude(cmd, err)
 }
