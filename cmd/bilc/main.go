@@ -10,7 +10,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -18,31 +17,26 @@ import (
 )
 
 func main() {
-	os.Exit(run(os.Args[1:], os.Stderr))
-}
-
-// run carries out a command line and returns the exit code.
-func run(args []string, stderr io.Writer) (code int) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			fmt.Fprintf(stderr, "bilc: internal error: %v\n"+
-				"  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report\n", cause)
-			if os.Getenv("BILC_DEBUG") != "" {
-				debug.PrintStack()
-			}
-			code = exitBug
-		}
-	}()
+	defer exitOnPanic()
 
 	// The first signal ends the context, so that a command can finish with what it has.
 	// A second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
 	context.AfterFunc(ctx, stop)
 
-	root := newRootCommand()
-	root.SetArgs(args)
-	root.SetErr(stderr)
-	cmd, err := root.ExecuteContextC(ctx)
-	return conclude(cmd, err)
+	os.Exit(conclude(newRootCommand().ExecuteContextC(ctx))) //nolint:gocritic // what is deferred matters only in a panic
+}
+
+// exitOnPanic is deferred at the top of a goroutine, so that no user sees a stack trace unasked.
+func exitOnPanic() {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	fmt.Fprintf(os.Stderr, "bilc: internal error: %v\n"+
+		"  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report\n", cause)
+	if os.Getenv("BILC_DEBUG") != "" {
+		debug.PrintStack()
+	}
+	os.Exit(exitBug)
 }

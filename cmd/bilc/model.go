@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 
@@ -18,12 +19,33 @@ func (f *dataFlags) request(path string) load.Request {
 
 // open reads and compiles a model with its data, and prints its warnings.
 func (f *dataFlags) open(cmd *cobra.Command, path string) (*load.Model, error) {
-	model, err := load.Open(cmd.Context(), f.request(path))
+	ctx := cmd.Context()
+	model, err := abandonable(ctx, func() (*load.Model, error) { return load.Open(ctx, f.request(path)) })
 	if err != nil {
 		return nil, err
 	}
 	printDiagnostics(cmd.ErrOrStderr(), model.Warnings)
 	return model, nil
+}
+
+// abandonable returns when the context ends, even if read is stuck in a pipe or a slow file.
+func abandonable[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
+	type outcome struct {
+		value *T
+		err   error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		defer exitOnPanic()
+		value, err := read()
+		done <- outcome{value, err}
+	}()
+	select {
+	case o := <-done:
+		return o.value, o.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // keepInputs refuses an output that would replace the model or its data.

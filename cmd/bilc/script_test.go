@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 
 	"bilc/backends"
 	"bilc/internal/testenv"
@@ -20,7 +21,14 @@ var update = flag.Bool("update", false, "rewrite the files that scripts compare 
 
 // TestMain puts this program on PATH as bilc.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"bilc": main})
+	testscript.Main(m, map[string]func(){"bilc": main, "bilc-with-a-bug": mainWithABug})
+}
+
+func mainWithABug() {
+	register(groupTools, func() *cobra.Command {
+		return &cobra.Command{Use: "crash", RunE: func(*cobra.Command, []string) error { panic("on purpose") }}
+	})
+	main()
 }
 
 // TestScripts runs testdata/script. Beyond testscript's own language, a script has:

@@ -92,7 +92,10 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, se
 		return nil, options, err
 	}
 	if s.start != "" {
-		start, err := solution.Read(cmd.Context(), s.start, model.Program, solution.Lenient)
+		ctx := cmd.Context()
+		start, err := abandonable(ctx, func() (*solution.Solution, error) {
+			return solution.Read(ctx, s.start, model.Program, solution.Lenient)
+		})
 		if err != nil {
 			return nil, options, err
 		}
