@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/tables"
 	"bilc/lang"
 )
 
@@ -96,7 +97,7 @@ func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, 
 	p.Files = append(p.Files, s.path)
 	info, err := os.Stat(s.path)
 	if err == nil && (info.IsDir() || info.Mode().IsRegular() && !strings.EqualFold(filepath.Ext(s.path), ".json")) {
-		p.add(readTables(ctx, s.path, schema))
+		p.add(tables.Read(ctx, s.path, schema))
 		return
 	}
 	content, err := readFile(s.path, lang.MaxJSONBytes) // a pipe, too, is taken for JSON
@@ -106,11 +107,6 @@ func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, 
 		return
 	}
 	p.add(lang.ReadJSON(s.path, content, schema))
-}
-
-// readTables reads a CSV file, a folder of them or a workbook.
-func readTables(_ context.Context, path string, _ lang.Schema) (lang.Dataset, lang.Diagnostics) {
-	return nil, fileFault(path, "only JSON data can be read", "give a .json file")
 }
 
 // readFile reads a file unless it is over a limit in bytes.
