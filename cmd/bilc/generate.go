@@ -1,12 +1,18 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"bilc/examples"
+	"bilc/internal/load"
 	"bilc/internal/safefile"
+	"bilc/internal/tables"
 	"bilc/models/media"
 )
 
@@ -27,10 +33,13 @@ func newGenerateCommand() *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
-			if output == "" {
+			switch {
+			case output == "":
 				return recipe.Write(cmd.OutOrStdout(), seed)
+			case strings.EqualFold(filepath.Ext(output), ".json"):
+				return safefile.Write(output, func(w io.Writer) error { return recipe.Write(w, seed) })
 			}
-			return safefile.Write(output, func(w io.Writer) error { return recipe.Write(w, seed) })
+			return writeMarketTables(cmd, output, recipe, seed)
 		},
 	}
 	cmd.Long = cmd.Short + ".\nA class, its settings and a seed always give the same market.\n\nClasses:"
@@ -61,6 +70,28 @@ func recipeFromFlags(cmd *cobra.Command, class string) (*media.Recipe, error) {
 		}
 	}
 	return recipe, nil
+}
+
+// writeMarketTables lays a market out as bilc data would for its model.
+func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, seed int64) error {
+	name := recipe.Model() + ".bilevel"
+	model, err := examples.Files.ReadFile(name)
+	if err != nil {
+		return err
+	}
+	var market bytes.Buffer
+	if err := recipe.Write(&market, seed); err != nil {
+		return err
+	}
+	schema, data, _, err := load.Inputs(cmd.Context(), load.Request{
+		Path: name, Source: model, Data: []string{"market"}, Contents: map[string][]byte{"market": market.Bytes()},
+	})
+	if err != nil {
+		return err
+	}
+	warnings, err := tables.Write(cmd.Context(), path, schema, data)
+	printDiagnostics(cmd.ErrOrStderr(), warnings)
+	return err
 }
 
 // A settingFlag holds its text until the class is known, which decides what is valid.
