@@ -22,6 +22,7 @@ type solveCommand struct {
 	data              *dataFlags
 	search            *searchFlags
 	result            *resultFlags
+	probes            *probeFlags
 	algorithm, solver *string
 	margin            float64
 	start             string
@@ -44,7 +45,7 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 	}
 	s := &solveCommand{
 		data: addDataFlags(cmd), search: addSearchFlags(cmd), result: addResultFlags(cmd),
-		algorithm: addAlgorithmFlag(cmd), solver: addSolverFlag(cmd),
+		algorithm: addAlgorithmFlag(cmd), solver: addSolverFlag(cmd), probes: addProbeFlags(cmd),
 	}
 	flags := cmd.Flags()
 	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
@@ -57,6 +58,8 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	ctx, cancel := s.search.withTimeLimit(cmd.Context())
 	defer cancel()
+	ctx, stop := s.probes.withCPULimit(ctx)
+	defer stop()
 	cmd.SetContext(ctx)
 	progress := newProgressLine(cmd.ErrOrStderr())
 	job := solve.Begin(*s.solver, progress)
@@ -68,7 +71,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	options.OnProgress = progress.update
+	options.OnProgress = s.probes.traced(progress, progress.update)
 	if !s.quiet {
 		progress.show()
 	}
