@@ -88,7 +88,7 @@ func Write(path string, grids []Grid) error {
 	}
 	return safefile.WriteDir(path, func(folder string) error {
 		for _, grid := range grids {
-			if err := os.WriteFile(filepath.Join(folder, grid.File()), grid.csv(), 0o666); err != nil {
+			if err := os.WriteFile(filepath.Join(folder, grid.File()), grid.CSV(), 0o666); err != nil {
 				return err
 			}
 		}
@@ -125,8 +125,8 @@ func checkSize(grids []Grid, isWorkbook bool) error {
 	return nil
 }
 
-// csv quotes every separator that a reader might look for, and not only the comma.
-func (g Grid) csv() []byte {
+// CSV is the text of the grid's file. It quotes every separator that a reader might look for, and not only the comma.
+func (g Grid) CSV() []byte {
 	var out []byte
 	for _, row := range g.Rows {
 		for i, cell := range row {
