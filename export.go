@@ -1,0 +1,60 @@
+package bilc
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"bilc/internal/export"
+	"bilc/internal/search"
+	"bilc/internal/solve"
+)
+
+// ExportOptions say what to export. The zero value asks for one MIP whose optimum is the model's.
+type ExportOptions struct {
+	// Form is "exact", the default, or "relaxation", "followers" or "mibs", as for "bilc export".
+	Form string
+	// Algorithm "a1" adds that algorithm's first cuts to the relaxation.
+	Algorithm string
+	// Fix gives the leader's values, for the form "followers".
+	Fix Values
+}
+
+// An Export says what was written.
+type Export struct {
+	Files []string
+	// Notes say how a solver's answer to the files relates to the model.
+	Notes, Warnings []string
+}
+
+// Export writes the model for another solver, whole or not at all. The path ends in .lp or .mps.
+func (m *Model) Export(ctx context.Context, path string, options ExportOptions) (*Export, error) {
+	form := cmp.Or(options.Form, string(export.Exact))
+	if !slices.Contains(export.Forms(), form) {
+		return nil, fmt.Errorf("there is no form %q; choose one of %q", form, export.Forms())
+	}
+	algorithm, err := algorithmNamed(options.Algorithm)
+	if err != nil {
+		return nil, err
+	}
+	program := m.loaded.Program
+	request := export.Request{
+		Form: export.Form(form), Path: path,
+		Search: search.Options{Algorithm: algorithm, Solver: solve.Lazy(ctx, "", nil)},
+	}
+	if request.Form == export.Followers {
+		if request.Fix, err = options.Fix.requiredPoint(program, program.Leader.End); err != nil {
+			return nil, err
+		}
+	}
+	report, err := export.Write(ctx, program, request)
+	if err != nil {
+		return nil, m.loaded.Locate(err)
+	}
+	written := &Export{Notes: report.Notes, Warnings: report.Warnings}
+	for _, file := range report.Files {
+		written.Files = append(written.Files, file.Path)
+	}
+	return written, nil
+}
