@@ -15,6 +15,7 @@ var ErrEmpty = errors.New("no point meets all the constraints")
 // Bound narrows the box, and keeps an optimum in it. Every big-M of a master comes from the box.
 // A variable may stay unbounded: NewMaster refuses that only where it matters.
 func (p *Problem) Bound(ctx context.Context, oracle Oracle) error {
+	p.fixDominated()
 	if !p.propagate(nil) {
 		return ErrEmpty
 	}

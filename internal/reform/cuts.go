@@ -26,17 +26,6 @@ func (m *Master) AddValueCut(follower int, answer []float64) bool {
 	return true
 }
 
-// AddRayCut rules out the prices at which a follower with no links gains without end along the ray:
-// c(x)·ray >= 0. It reports false if the master has that cut already.
-func (m *Master) AddRayCut(follower int, ray []float64) bool {
-	if !m.isNew('r', follower, ray) {
-		return false
-	}
-	cost := m.Followers[follower].CostOf(ray)
-	m.MIP.AddRow(atMost(m.cutName("ray", follower), cost.Const, appendScaled(nil, cost.Terms, -1)...))
-	return true
-}
-
 // isNew records and counts a cut of some kind, unless it is known.
 func (m *Master) isNew(kind byte, follower int, values []float64) bool {
 	key := binary.AppendUvarint([]byte{kind}, uint64(follower))
@@ -95,7 +84,7 @@ func (m *Master) checkMarginBounds() error {
 func (m *Master) AddFirstCuts(ctx context.Context, oracle Oracle, oneItem bool) error {
 	for i := range m.Followers {
 		f := &m.Followers[i]
-		if len(f.Links) > 0 {
+		if len(f.Links) > 0 || f.ByDuality {
 			continue
 		}
 		lower, upper := m.Declared(f)

@@ -1,6 +1,7 @@
 package reform
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -15,6 +16,8 @@ type Master struct {
 	*Problem
 	// Cuts counts the cuts added.
 	Cuts int
+	// Disjunctions hold at every solution of the program, and are not part of the MIP.
+	Disjunctions []Disjunction
 
 	counts     map[int]int // a stepped variable's column of steps
 	expansions map[int]*expansion
@@ -22,6 +25,10 @@ type Master struct {
 	order      []*linearProduct
 	costs      [][]models.Term // each follower's c(x)·y, made linear
 	known      map[string]bool // the cuts, by key
+
+	multipliers []multiplier
+	flags       []flag
+	flagIndex   map[string]int
 }
 
 // NewMaster builds the relaxation of a problem that has been given its bounds. It refuses a product
@@ -30,7 +37,10 @@ func NewMaster(p *Problem) (*Master, error) {
 	b := p.Program
 	m := &Master{
 		Problem: p, MIP: models.MIP{Name: b.Name, Sense: b.Leader.Sense, Offset: b.Leader.Objective.Const},
-		expansions: map[int]*expansion{}, products: map[pair]*linearProduct{}, known: map[string]bool{},
+		expansions: map[int]*expansion{}, products: map[pair]*linearProduct{}, known: map[string]bool{}, flagIndex: map[string]int{},
+	}
+	if err := cmp.Or(p.checkLinks(), p.checkPayments()); err != nil {
+		return nil, err
 	}
 	m.counts = p.addVariables(&m.MIP, p.Box)
 	for i := range p.Followers {
@@ -44,18 +54,30 @@ func NewMaster(p *Problem) (*Master, error) {
 	for _, t := range objective {
 		m.MIP.Columns[t.Var].Cost = t.Coef
 	}
-	p.eachRow(func(owner int, c *models.Constraint) {
-		if err != nil {
-			return
+	if err == nil {
+		err = m.addRows(models.Leader, b.Leader.Constraints)
+	}
+	for i := 0; i < len(p.Followers) && err == nil; i++ {
+		firstRow := len(m.MIP.Rows)
+		if err = m.addRows(i, p.Followers[i].Constraints); p.Followers[i].ByDuality {
+			m.addDuality(i, firstRow)
 		}
-		var terms []models.Term
-		terms, err = m.Linear(c.Expr)
-		m.MIP.AddRow(models.Row{Name: b.Qualify(owner, c.Label), Lower: c.Lower, Upper: c.Upper, Terms: terms})
-	})
+	}
 	if err != nil {
 		return nil, err
 	}
 	return m, m.checkMarginBounds()
+}
+
+func (m *Master) addRows(owner int, rows []models.Constraint) error {
+	for _, c := range rows {
+		terms, err := m.Linear(c.Expr)
+		if err != nil {
+			return err
+		}
+		m.MIP.AddRow(models.Row{Name: m.Program.Qualify(owner, c.Label), Lower: c.Lower, Upper: c.Upper, Terms: terms})
+	}
+	return nil
 }
 
 // Linear restates an expression, without its constant, in the master's columns.
@@ -77,6 +99,14 @@ func (m *Master) Linear(e models.Expr) ([]models.Term, error) {
 // Point reads the program's variables from a solution of the master.
 func (m *Master) Point(solution []float64) []float64 {
 	return slices.Clone(solution[:len(m.Program.Vars)])
+}
+
+// Counter is the integer column that counts a discrete variable's steps.
+func (m *Master) Counter(v int) int {
+	if column, ok := m.counts[v]; ok {
+		return column
+	}
+	return v
 }
 
 // Leaking lists the master's integer columns for branching, when a solution is only feasible thanks to

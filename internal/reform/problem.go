@@ -7,6 +7,7 @@ package reform
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"bilc/internal/numeric"
@@ -39,6 +40,8 @@ type Problem struct {
 
 	// ceilings holds, for a price and an item, the most at which that item's follower would take it.
 	ceilings map[pair]float64
+	// ownProgram says that Program's variables are a copy, whose steps may be changed.
+	ownProgram bool
 }
 
 // A pair is the two variables of a product.
@@ -55,6 +58,12 @@ type Follower struct {
 	// none is known.
 	Reserve     []float64
 	ReserveCost float64
+	// Dearest is at least its cost anywhere in the master.
+	Dearest float64
+	// Blocking is nil unless its links interdict it.
+	Blocking *Blocking
+	// ByDuality says that the master holds its KKT conditions, and that it gets no cuts.
+	ByDuality bool
 }
 
 // Priced reports whether the cost of the follower's variable j depends on the leader.
@@ -112,6 +121,7 @@ func Analyze(b *models.Bilevel, margin float64) (*Problem, error) {
 		if err := p.classify(&p.Followers[f]); err != nil {
 			return nil, err
 		}
+		p.Followers[f].Blocking = p.findBlocking(&p.Followers[f])
 	}
 	if margin > 0 {
 		return p, p.checkMargin()
@@ -120,7 +130,7 @@ func Analyze(b *models.Bilevel, margin float64) (*Problem, error) {
 }
 
 func newFollower(block *models.Block) Follower {
-	f := Follower{Block: block, Cost: make([]models.Expr, block.End-block.First)}
+	f := Follower{Block: block, Dearest: math.Inf(1), Cost: make([]models.Expr, block.End-block.First)}
 	sign := block.Sense.Sign()
 	for _, t := range block.Objective.Terms {
 		if t.Var >= block.First {

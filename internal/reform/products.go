@@ -74,19 +74,33 @@ type linearProduct struct {
 	digits []int
 }
 
+// factors puts first the one with fewer digits.
+func (p *Problem) factors(product models.Product) (whole, other int) {
+	if p.digitCount(product.Leader) < p.digitCount(product.Follower) {
+		return product.Leader, product.Follower
+	}
+	return product.Follower, product.Leader
+}
+
+// inexact reports whether digits can't make the product linear.
+func (p *Problem) inexact(product models.Product) bool {
+	whole, other := p.factors(product)
+	return p.digitCount(whole) > maxDigits || p.digitCount(whole) > 0 && !p.Box[other].Bounded()
+}
+
 // linearize expands the factor that has fewer digits, and multiplies each digit by the other factor.
 func (m *Master) linearize(product models.Product) (*linearProduct, error) {
 	key := pair{product.Leader, product.Follower}
 	if linear := m.products[key]; linear != nil {
 		return linear, nil
 	}
-	whole, other := product.Follower, product.Leader
-	if m.digitCount(other) < m.digitCount(whole) {
-		whole, other = other, whole
+	if m.inexact(product) && m.Followers[m.Program.Vars[product.Follower].Owner].ByDuality {
+		return m.relax(key), nil
 	}
-	if m.digitCount(whole) > maxDigits || m.digitCount(whole) > 0 && !m.Box[other].Bounded() {
+	if m.inexact(product) {
 		return nil, m.refuseProduct(product)
 	}
+	whole, other := m.factors(product)
 	e := m.expand(whole)
 	linear := &linearProduct{pair: key, terms: []models.Term{term(e.lower, other)}, digits: e.digits}
 	taken := m.Box[other] // the other factor's range where a digit is 1
@@ -122,6 +136,9 @@ func (m *Master) envelope(product []models.Term, u, v int) {
 	name := "envelope_" + m.MIP.Columns[v].Name + "_x_" + m.MIP.Columns[u].Name
 	for i, a := range []float64{m.Box[u].Lower, m.Box[u].Upper} {
 		for j, b := range []float64{m.Box[v].Lower, m.Box[v].Upper} {
+			if math.IsInf(a, 0) || math.IsInf(b, 0) {
+				continue
+			}
 			// (u - a)(v - b) has a known sign.
 			sign := 1.0
 			if i == j {
@@ -150,7 +167,7 @@ func (p *Problem) refuseProduct(product models.Product) error {
 	if b.Vars[x].Step == 0 && b.Vars[y].Step == 0 {
 		return &models.Refusal{
 			Span:    span,
-			Message: fmt.Sprintf("%s times %s can't be solved exactly here, because both are continuous", b.VarName(x), b.VarName(y)),
+			Message: fmt.Sprintf("%s times %s can't be solved exactly here, because both are continuous%s", b.VarName(x), b.VarName(y), p.whyNotDuality(product)),
 			Hint:    fmt.Sprintf("give %s a step, such as `step 0.01`, or make %s `integer`", b.Vars[x].Label.Decl.Name, b.Vars[y].Label.Decl.Name),
 		}
 	}

@@ -21,7 +21,7 @@ func Relaxation(ctx context.Context, b *models.Bilevel, options Options) (*model
 	if err != nil {
 		return nil, err
 	}
-	master, err := s.newMaster(ctx)
+	master, err := s.newMaster(ctx, reform.ManySteps)
 	if err != nil {
 		return exported(b, err)
 	}
@@ -35,7 +35,7 @@ func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP
 	if err != nil {
 		return nil, err
 	}
-	master, err := s.newMaster(ctx)
+	master, err := s.newMaster(ctx, reform.ManySteps)
 	if err != nil {
 		return exported(b, err)
 	}

@@ -2,8 +2,10 @@ package search
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"bilc/internal/parallel"
 	"bilc/models"
@@ -56,4 +58,30 @@ func (s *search) whyNoAnswer(ctx context.Context, follower int) (string, error) 
 		return fmt.Sprintf("the follower %s has no best answer: it can gain without limit, whatever the leader does", f.Label), err
 	}
 	return "", err
+}
+
+// blameLinked sharpens a proof that the leader has no choice, if some linked follower has no best answer even when
+// it is alone with a leader that has no constraints. Any other error passes through.
+func (s *search) blameLinked(ctx context.Context, err error) error {
+	for f := range s.problem.Followers {
+		if !errors.Is(err, errNoChoice) || len(s.problem.Followers[f].Links) == 0 || ctx.Err() != nil {
+			continue
+		}
+		alone := *s.judge.Program
+		alone.Leader.Objective, alone.Leader.Constraints, alone.Followers = models.Expr{}, nil, slices.Clone(alone.Followers)
+		for other := range alone.Followers {
+			if other != f {
+				alone.Followers[other].Objective, alone.Followers[other].Constraints = models.Expr{}, nil
+			}
+		}
+		trial, failure := newSearch(&alone, Options{Solver: s.Solver, Threads: s.Threads})
+		if failure != nil {
+			continue
+		}
+		if trial.grace = ctx; errors.Is(trial.run(ctx), errNoChoice) {
+			return &proof{models.Infeasible, fmt.Sprintf("the follower %s has no best answer, whatever the leader does: "+
+				"its constraints can't be met, or it can gain without limit", alone.Followers[f].Label)}
+		}
+	}
+	return err
 }

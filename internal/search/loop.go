@@ -50,6 +50,10 @@ func (t *tree) loop(ctx context.Context, n *node) error {
 			t.settle(n)
 			return nil
 		case cuts > 0:
+		case solution.Status == backends.Unbounded && len(t.master.Disjunctions) > 0:
+			return t.divideUnbounded(ctx, n, solution.Point)
+		case t.divide(n, solution.Point):
+			return nil
 		case solution.Status == backends.Unbounded:
 			if t.dropObjective(); point != nil {
 				return errEndless
@@ -72,7 +76,7 @@ func (t *tree) newRound(solution backends.Solution) Round {
 		master := t.master.MIP
 		master.Columns, master.Rows = slices.Clone(master.Columns), slices.Clip(master.Rows)
 		for _, l := range t.applied {
-			master.Columns[l.column].Lower, master.Columns[l.column].Upper = l.Lower, l.Upper
+			master.Columns[l.Column].Lower, master.Columns[l.Column].Upper = l.Lower, l.Upper
 		}
 		round.Master = &master
 	}
@@ -183,19 +187,21 @@ func (t *tree) separate(ctx context.Context, point []float64, all bool) (content
 	if err != nil {
 		return 0, err
 	}
+	t.discontent = t.discontent[:0]
 	for f, v := range verdicts {
 		switch {
 		case v.ray != nil:
-			t.master.AddRayCut(f, v.ray)
+			t.master.AddRayCut(f, v.ray, point)
 		case v.better != nil:
-			t.master.AddValueCut(f, v.better)
-		case !v.stuck:
-			if content++; all {
-				t.master.AddValueCut(f, v.best)
-			}
+			t.master.AddAnswerCut(f, v.better, point)
+		case !v.stuck && all:
+			t.master.AddAnswerCut(f, v.best, point)
+		}
+		if v.stuck || v.better != nil {
+			t.discontent = append(t.discontent, f)
 		}
 	}
-	return content, nil
+	return len(verdicts) - len(t.discontent), nil
 }
 
 func (t *tree) scheduleGap(content int) {

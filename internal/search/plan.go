@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"bilc/internal/reform"
 	"bilc/models"
@@ -47,11 +48,14 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 
 // choose picks the method from the problem's structure and size, and prepares it.
 func (s *search) choose(ctx context.Context) (method, error) {
+	if m, ok := s.chooseInterdiction(); ok {
+		return m, nil
+	}
 	return s.chooseLoop(ctx)
 }
 
 func (s *search) chooseLoop(ctx context.Context) (method, error) {
-	master, err := s.newMaster(ctx)
+	master, err := s.newMaster(ctx, reform.FewSteps)
 	if err != nil {
 		return method{}, err
 	}
@@ -60,7 +64,7 @@ func (s *search) chooseLoop(ctx context.Context) (method, error) {
 	case len(s.problem.Followers) == 0:
 		m.name, m.about = "mip", "with no follower, the model goes to the solver as it is"
 	case s.Algorithm == Auto:
-		m.name = "cuts"
+		m.name, m.about = nameLoop(master)
 	}
 	m.run = func(ctx context.Context) error {
 		if err := master.AddFirstCuts(ctx, advisor{s}, s.Algorithm == Auto || s.Algorithm == A1); err != nil {
@@ -71,10 +75,27 @@ func (s *search) chooseLoop(ctx context.Context) (method, error) {
 	return m, nil
 }
 
-// newMaster bounds the problem and builds its relaxation, with no cuts yet.
-func (s *search) newMaster(ctx context.Context) (*reform.Master, error) {
+// nameLoop names auto's loop after what does most to enforce the followers' optimality.
+func nameLoop(master *reform.Master) (name, about string) {
+	some := func(test func(reform.Follower) bool) bool { return slices.ContainsFunc(master.Followers, test) }
+	switch {
+	case len(master.Disjunctions) > 0:
+		return "kkt", "the optimality conditions of LP followers, with branching on complementary pairs"
+	case some(func(f reform.Follower) bool { return len(f.Links) > 0 && f.Blocking == nil }):
+		return "conditional-cuts", "value cuts that hold where their answer stays feasible, added round by round"
+	case some(func(f reform.Follower) bool { return f.Blocking != nil }):
+		return "interdiction-cuts", "cuts that value what is left of each answer, added round by round"
+	case !some(func(f reform.Follower) bool { return !f.ByDuality }):
+		return "strong-duality", "one MIP, in which each follower's cost equals its dual objective"
+	}
+	return "cuts", "value cuts, added round by round to a relaxation"
+}
+
+// newMaster bounds the problem and builds its relaxation, with no cuts yet. Network followers' quantities
+// are made discrete where they then have at most so many steps.
+func (s *search) newMaster(ctx context.Context, mostSteps float64) (*reform.Master, error) {
 	for i := range s.problem.Followers {
-		if f := &s.problem.Followers[i]; len(f.Links) > 0 {
+		if f := &s.problem.Followers[i]; len(f.Links) > 0 && s.Algorithm != Auto {
 			return nil, &models.Refusal{
 				Span:    f.LinkSpan(f.Links[0]),
 				Message: fmt.Sprintf("%s can't handle the leader's %s in a constraint of %s", s.Algorithm, s.problem.Program.VarName(f.Links[0]), f.Label),
@@ -82,8 +103,15 @@ func (s *search) newMaster(ctx context.Context) (*reform.Master, error) {
 			}
 		}
 	}
+	if s.Algorithm != Auto {
+		mostSteps = reform.ManySteps
+	}
+	s.problem.Discretize(mostSteps)
 	if err := s.problem.Bound(ctx, advisor{s}); err != nil {
 		return nil, err
+	}
+	if s.Algorithm == Auto {
+		s.problem.UseDuality()
 	}
 	return reform.NewMaster(s.problem)
 }

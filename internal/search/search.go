@@ -46,7 +46,7 @@ func Solve(ctx context.Context, b *models.Bilevel, options Options) (*models.Res
 	if err != nil {
 		return nil, err
 	}
-	return s.solve(ctx, s.run)
+	return s.solve(ctx, func(ctx context.Context) error { return s.blameLinked(ctx, s.run(ctx)) })
 }
 
 func newSearch(b *models.Bilevel, options Options) (*search, error) {
@@ -114,7 +114,10 @@ func (s *search) run(ctx context.Context) error {
 	if err := s.offerStart(ctx); err != nil {
 		return err
 	}
-	return method.run(ctx)
+	if err = method.run(ctx); errors.Is(err, reform.ErrEmpty) {
+		return errNoChoice
+	}
+	return err
 }
 
 // solverOptions are the options that every master starts from.

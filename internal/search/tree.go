@@ -19,7 +19,7 @@ type tree struct {
 	live   backends.Live
 	// loaded counts the master's columns and rows that the live model has.
 	loaded  struct{ columns, rows int }
-	applied []limit
+	applied []reform.Limit
 
 	open queue.Queue[*node]
 	// settled is the least bound of the nodes that are done with.
@@ -28,18 +28,14 @@ type tree struct {
 	gap float64
 	// anyPoint is set once the master has been found unbounded: any solution then proves the model so.
 	anyPoint bool
+	// discontent lists the followers that had a better answer than the last master's, or no best one.
+	discontent []int
 }
 
 // A node is the part of the master that keeps some limits.
 type node struct {
-	limits []limit
+	limits []reform.Limit
 	bound  float64
-}
-
-// A limit narrows one column of the master.
-type limit struct {
-	column int
-	numeric.Interval
 }
 
 func (s *search) newTree(master *reform.Master) *tree {
@@ -51,6 +47,9 @@ func (s *search) newTree(master *reform.Master) *tree {
 }
 
 func (t *tree) run(ctx context.Context) (err error) {
+	if err := t.master.BoundCosts(ctx, advisor{t.search}); err != nil {
+		return err
+	}
 	if t.live, err = backends.Load(t.Solver, &t.master.MIP); err != nil {
 		return err
 	}
@@ -101,10 +100,10 @@ func (t *tree) load(n *node) {
 		t.live.AddRow(mip.Rows[t.loaded.rows])
 	}
 	for _, l := range t.applied {
-		t.live.SetBounds(l.column, mip.Columns[l.column].Lower, mip.Columns[l.column].Upper)
+		t.live.SetBounds(l.Column, mip.Columns[l.Column].Lower, mip.Columns[l.Column].Upper)
 	}
 	for _, l := range n.limits {
-		t.live.SetBounds(l.column, l.Lower, l.Upper)
+		t.live.SetBounds(l.Column, l.Lower, l.Upper)
 	}
 	t.applied = n.limits
 }
@@ -112,7 +111,7 @@ func (t *tree) load(n *node) {
 // rangeAt is a column's range in a node.
 func (t *tree) rangeAt(n *node, column int) numeric.Interval {
 	for _, l := range slices.Backward(n.limits) {
-		if l.column == column {
+		if l.Column == column {
 			return l.Interval
 		}
 	}
@@ -123,7 +122,7 @@ func (t *tree) rangeAt(n *node, column int) numeric.Interval {
 func (t *tree) branch(n *node, column int, ranges ...numeric.Interval) {
 	for _, r := range ranges {
 		if r.Lower <= r.Upper {
-			t.push(&node{limits: append(slices.Clip(n.limits), limit{column, r}), bound: n.bound})
+			t.push(&node{limits: append(slices.Clip(n.limits), reform.Limit{Column: column, Interval: r}), bound: n.bound})
 		}
 	}
 }
@@ -131,12 +130,23 @@ func (t *tree) branch(n *node, column int, ranges ...numeric.Interval) {
 // isolate deals with a solution of the master that yields no cut and yet is worth less than it claims.
 // It fixes one integer column to its value, which leaves no room for a tolerance, and tries the others apart.
 func (t *tree) isolate(n *node, solution []float64) {
+	if t.isolateLinks(n, solution) {
+		return
+	}
 	for _, column := range t.master.Leaking(solution) {
-		if r, value := t.rangeAt(n, column), solution[column]; r.Lower < r.Upper {
-			t.branch(n, column, numeric.Interval{Lower: r.Lower, Upper: value - 1}, numeric.Interval{Lower: value + 1, Upper: r.Upper}, numeric.Point(value))
+		if t.branchAround(n, column, solution[column]) {
 			return
 		}
 	}
 	t.giveUp("the solver's tolerances are too coarse to finish the proof; the model may be badly scaled")
 	t.settle(n)
+}
+
+// branchAround splits an integer column's range at a value, unless that is all it has.
+func (t *tree) branchAround(n *node, column int, value float64) bool {
+	r := t.rangeAt(n, column)
+	if r.Lower < r.Upper {
+		t.branch(n, column, numeric.Interval{Lower: r.Lower, Upper: value - 1}, numeric.Interval{Lower: value + 1, Upper: r.Upper}, numeric.Point(value))
+	}
+	return r.Lower < r.Upper
 }

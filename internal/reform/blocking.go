@@ -1,0 +1,140 @@
+package reform
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"bilc/internal/numeric"
+	"bilc/models"
+)
+
+// A Blocking is the structure of interdiction. Each link has two values, of which one forces a variable of the
+// follower to 0, and taking such a variable out of a feasible answer leaves a feasible one. So every answer
+// bounds the follower's cost at all values of the links, with no big-M.
+type Blocking struct {
+	follower *Follower
+	vars     []models.Variable
+	// Blocked holds, for each of the follower's variables, a sum of links that is 0 where it is open and
+	// otherwise at least 1. It has no terms if the variable can't be blocked.
+	Blocked []models.Expr
+	open    []float64 // each variable's upper bound where it is open
+	// Each variable's entries in the rows without links. Their Var is the row.
+	entries [][]models.Term
+	order   []int // the variables that are worth adding to an answer, the best first
+}
+
+// findBlocking returns nil unless the follower has that structure.
+func (p *Problem) findBlocking(f *Follower) *Blocking {
+	if len(f.Links) == 0 || f.HasPrices() {
+		return nil
+	}
+	n := len(f.Cost)
+	b := &Blocking{follower: f, vars: p.Program.Vars, Blocked: make([]models.Expr, n), entries: make([][]models.Term, n)}
+	_, b.open = p.Declared(f)
+	for i, c := range f.Constraints {
+		linked := len(c.Expr.Terms) > 0 && c.Expr.Terms[0].Var < f.First
+		if len(c.Expr.Products) > 0 || linked && !b.readBlock(c) {
+			return nil
+		}
+		for _, t := range c.Expr.Terms {
+			if !linked {
+				b.entries[t.Var-f.First] = append(b.entries[t.Var-f.First], term(t.Coef, i))
+			}
+		}
+	}
+	for j, blocked := range b.Blocked {
+		if len(blocked.Terms) > 0 && slices.ContainsFunc(b.entries[j], b.needs) {
+			return nil
+		}
+		if len(blocked.Terms) > 0 && f.Cost[j].Const < 0 && b.vars[f.First+j].Step > 0 {
+			b.order = append(b.order, j)
+		}
+	}
+	slices.SortStableFunc(b.order, func(i, j int) int { return cmp.Compare(f.Cost[i].Const, f.Cost[j].Const) })
+	return b
+}
+
+// readBlock accepts a row in which one link decides whether one variable may leave 0.
+func (b *Blocking) readBlock(c models.Constraint) bool {
+	if len(c.Expr.Terms) != 2 || c.Expr.Terms[1].Var < b.follower.First {
+		return false
+	}
+	x, y := c.Expr.Terms[0], c.Expr.Terms[1]
+	link, item := b.vars[x.Var], b.vars[y.Var]
+	if link.Step == 0 || math.Round((link.Upper-link.Lower)/link.Step) != 1 || item.Lower != 0 {
+		return false
+	}
+	room := func(value float64) numeric.Interval {
+		return numeric.Interval{Lower: c.Lower - x.Coef*value, Upper: c.Upper - x.Coef*value}.Scale(1 / y.Coef)
+	}
+	open, closed := link.Lower, link.Upper
+	if room(open).Upper < room(closed).Upper {
+		open, closed = closed, open
+	}
+	if room(open).Lower > 0 || room(closed).Upper < 0 || numeric.Floor(room(closed).Upper, item.Step) != 0 {
+		return false
+	}
+	j := y.Var - b.follower.First
+	b.open[j] = math.Min(b.open[j], room(open).Upper)
+	b.Blocked[j].Const -= open / (closed - open)
+	b.Blocked[j].Terms = append(b.Blocked[j].Terms, term(1/(closed-open), x.Var))
+	return true
+}
+
+// needs reports whether less of a variable can break the row in which it has this entry.
+func (b *Blocking) needs(entry models.Term) bool {
+	c, activity := b.follower.Constraints[entry.Var], numeric.Point(0)
+	bound := c.Lower
+	if entry.Coef < 0 {
+		bound = c.Upper
+	}
+	if math.IsInf(bound, 0) {
+		return false
+	}
+	for _, t := range c.Expr.Terms {
+		activity = activity.Plus(numeric.Interval{Lower: b.vars[t.Var].Lower, Upper: b.vars[t.Var].Upper}.Scale(t.Coef))
+	}
+	return entry.Coef > 0 && activity.Lower < bound || entry.Coef < 0 && activity.Upper > bound
+}
+
+// Fill adds to an answer, blocked or not, the variables that still fit. That makes its cut stronger.
+func (b *Blocking) Fill(answer []float64) []float64 {
+	rows := b.follower.Constraints
+	answer, activity := slices.Clone(answer), make([]float64, len(rows))
+	add := func(j int, amount float64) {
+		for _, entry := range b.entries[j] {
+			activity[entry.Var] += entry.Coef * amount
+		}
+	}
+	for j, value := range answer {
+		add(j, value)
+	}
+	for _, j := range b.order {
+		room := b.open[j] - answer[j]
+		for _, entry := range b.entries[j] {
+			left := numeric.Interval{Lower: rows[entry.Var].Lower, Upper: rows[entry.Var].Upper}.Plus(numeric.Point(-activity[entry.Var]))
+			room = math.Min(room, left.Scale(1/entry.Coef).Upper)
+		}
+		if step := b.vars[b.follower.First+j].Step; room >= step && !math.IsInf(room, 1) {
+			amount := numeric.Multiple(math.Floor(room/step), step)
+			answer[j] += amount
+			add(j, amount)
+		}
+	}
+	return answer
+}
+
+// Worth is the cost of what is left of an answer, or more, as an expression in the links.
+func (b *Blocking) Worth(answer []float64) models.Expr {
+	var worth models.Expr
+	for j, value := range answer {
+		cost := b.follower.Cost[j].Const * value
+		if worth.Const += cost; cost < 0 {
+			worth.Const -= cost * b.Blocked[j].Const
+			worth.Terms = appendScaled(worth.Terms, b.Blocked[j].Terms, -cost)
+		}
+	}
+	worth.Terms = models.MergeTerms(worth.Terms)
+	return worth
+}
