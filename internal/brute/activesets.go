@@ -1,6 +1,7 @@
 package brute
 
 import (
+	"math"
 	"slices"
 
 	"bilc/models"
@@ -71,7 +72,7 @@ func sidesOf(follower *models.Block, x box) (sides []side) {
 }
 
 // activeSets lists the regimes of a continuous follower. At an optimum its costs are a non-negative combination
-// of sides that are tight, and by Carathéodory's theorem no more are needed than it has variables.
+// of sides that are tight, and by Carathéodory's theorem no more are needed than the equations leave it dimensions.
 func activeSets(follower *models.Block, x box, payments int) (regimes []regime) {
 	sides := sidesOf(follower, x)
 	var equations []int
@@ -81,13 +82,14 @@ func activeSets(follower *models.Block, x box, payments int) (regimes []regime) 
 			equations = append(equations, i)
 		}
 	}
+	freedom := follower.End - follower.First - rank(follower, sides, equations)
 	var extend func(active []int, from int, tight []condition)
 	extend = func(active []int, from int, tight []condition) {
 		if !possible(x, tight) {
 			return
 		}
 		regimes = append(regimes, regime{conditions: slices.Concat(tight, stationary(follower, x, sides, active, payments))})
-		for i := from; i < len(sides) && len(active)-len(equations) < follower.End-follower.First; i++ {
+		for i := from; i < len(sides) && len(active)-len(equations) < freedom; i++ {
 			if !sides[i].equation {
 				extend(append(slices.Clip(active), i), i+1, append(slices.Clip(tight), condition{sides[i].value, -inf, 0}))
 			}
@@ -95,6 +97,29 @@ func activeSets(follower *models.Block, x box, payments int) (regimes []regime) 
 	}
 	extend(equations, 0, feasible)
 	return regimes
+}
+
+// rank is the dimension that some sides span in the follower's variables.
+func rank(follower *models.Block, sides []side, chosen []int) int {
+	var basis [][]float64
+	nonzero := func(value float64) bool { return math.Abs(value) > eps }
+	for _, i := range chosen {
+		row := make([]float64, follower.End)
+		for _, t := range sides[i].value.own(follower).terms {
+			row[t.Var] += t.Coef
+		}
+		for _, earlier := range basis {
+			lead := slices.IndexFunc(earlier, nonzero)
+			factor := row[lead] / earlier[lead]
+			for v := range row {
+				row[v] -= factor * earlier[v]
+			}
+		}
+		if slices.ContainsFunc(row, nonzero) {
+			basis = append(basis, row)
+		}
+	}
+	return len(basis)
 }
 
 // stationary requires the costs to be a combination of the active sides. Where those have no free linking

@@ -145,7 +145,13 @@ func (t *Task) poseRow(c *models.Constraint, point []float64) {
 	}
 	if len(fixed.Terms) > 0 {
 		value, roundOff := fixed.Value(point), numeric.Exact/100*fixed.Magnitude(point)
-		r.lower, r.upper = numeric.Shortest(r.lower-value, roundOff), numeric.Shortest(r.upper-value, roundOff)
+		// What continuous links leave of a bound may be all noise, which a solver would take for the row's scale.
+		noise := t.oracle.Gauge.Slack(fixed, point) / 10
+		for _, bound := range []*float64{&r.lower, &r.upper} {
+			if *bound = numeric.Shortest(*bound-value, roundOff); math.Abs(*bound) <= noise {
+				*bound = 0
+			}
+		}
 	}
 	t.rows = append(t.rows, r)
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"testing"
 
 	"bilc/internal/brute"
@@ -19,22 +18,16 @@ func TestEveryClassEqualsEnumeration(t *testing.T) {
 	for class, generate := range generators {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
-			refused, total := 0, 0
 			for seed := range seeds(150) {
 				b := generate(seed)
 				want := brute.Solve(b)
 				for what, onRound := range map[string]func(Round) error{"auto": nil, "the plain loop": withMasters} {
 					got, err := Solve(t.Context(), b, Options{Solver: solver, Threads: 1, OnRound: onRound})
-					if total++; errors.As(err, new(*models.Refusal)) {
-						t.Log(seed, err)
-						refused++
-						continue
+					if err != nil {
+						t.Fatalf("%s, seed %d: %v\n%s", what, seed, err, brute.Dump(b))
 					}
 					agree(t, what, seed, b, want, got, err)
 				}
-			}
-			if refused > 0 {
-				t.Errorf("%d of %d models were refused", refused, total)
 			}
 		})
 	}
