@@ -1,6 +1,8 @@
 package summary
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -33,7 +35,7 @@ func allZero(entries []resultfile.Entry) bool {
 
 // leader prints a table for each shape of index, so that prices stand beside sales.
 func (p *printer) leader(entries []resultfile.Entry) {
-	shape := func(e resultfile.Entry) string { return strings.Join(e.Label.Decl.Sets, "\x00") }
+	shape := func(e resultfile.Entry) string { return fmt.Sprintf("%q", e.Label.Decl.Sets) }
 	for _, group := range groupBy(entries, shape) {
 		if len(group[0].Label.Index) == 0 {
 			p.table(p.byName("leader", group))
@@ -47,7 +49,7 @@ func (p *printer) leader(entries []resultfile.Entry) {
 func (p *printer) byIndex(entries []resultfile.Entry) *table {
 	t := &table{}
 	for _, set := range entries[0].Label.Decl.Sets {
-		t.addColumn(printable(set), false)
+		t.addColumn(printable(cmp.Or(set, "index")), false)
 	}
 	column := map[*models.Decl]int{}
 	for _, group := range groupBy(entries, declOf) {

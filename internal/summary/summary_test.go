@@ -53,14 +53,14 @@ A tie could break cap[東京], cap[Lyon].
 leader  value
 fee         4
 
-Towns  1..2         toll
-東京   1             0.5
-東京   2               0
-Lyon   1     53.66666667
-Lyon   2              10
+Towns  index         toll
+東京   1              0.5
+東京   2                0
+Lyon   1      53.66666667
+Lyon   2               10
 
-1..14  open
-14        1
+i   open
+14     1
 (0 for the other 13)
 
 driver  value
@@ -80,7 +80,7 @@ func TestManyFollowersAreCutUnlessAllAreAskedFor(t *testing.T) {
 	result := models.Result{Status: models.Optimal, Objective: 1, Bound: 1, WorstCase: 1, Point: slices.Repeat([]float64{1}, 1+420*50)}
 
 	cut := layOut(t, text, result, false)
-	for _, want := range []string{"10 and 40 more\n", "... 400 more rows\n", "There is more.\n"} {
+	for _, want := range []string{"11 and 39 more\n", "... 400 more rows\n", "There is more.\n"} {
 		if !strings.Contains(cut, want) {
 			t.Errorf("%q is not in:\n%s", want, cut)
 		}
