@@ -71,7 +71,7 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 // its answers stand, however they break ties.
 func Settle(ctx context.Context, o *oracle.Oracle, s *solution.Solution) (*Evaluation, error) {
 	if !slices.ContainsFunc(s.Point, math.IsNaN) {
-		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN()}, Options{})
+		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN(), Own: s.Own}, Options{})
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/gauge"
 	"bilc/internal/numeric"
+	"bilc/internal/solution"
 	"bilc/models"
 )
 
@@ -38,38 +39,40 @@ func onSteps(b *models.Bilevel, point []float64) []float64 {
 
 // A rounding says how far a file's numbers may lie from the ones that its writer meant.
 type rounding struct {
-	digits int       // the most significant digits that any number in the file has
-	play   []float64 // for each variable; 0 for a discrete one
+	play []float64 // for each variable; 0 for a discrete one
+	// own says that bilc wrote the file, and so cut no digits.
+	own bool
 }
 
-func newRounding(b *models.Bilevel, g *gauge.Gauge, point []float64) rounding {
-	r := rounding{digits: fewestDigits, play: make([]float64, len(point))}
-	for v, value := range point {
+// newRounding takes the file to be rounded to as many digits as its longest value has.
+func newRounding(b *models.Bilevel, g *gauge.Gauge, s *solution.Solution) rounding {
+	r, digits := rounding{play: make([]float64, len(s.Point)), own: s.Own}, 0
+	for v, value := range s.Point {
 		if b.Vars[v].Step == 0 {
-			r.digits = max(r.digits, significantDigits(value))
+			digits = max(digits, significantDigits(value))
 		}
 	}
-	for v, value := range point {
+	for v, value := range s.Point {
 		if b.Vars[v].Step == 0 {
-			r.play[v] = r.playOf(value, g.Size(v))
+			r.play[v] = r.playOf(value, g.Size(v), digits)
 		}
 	}
 	return r
 }
 
-// playOf is half a unit in the file's last digit. A number that ends three digits sooner was hardly rounded.
-func (r rounding) playOf(value, size float64) float64 {
+// playOf is a solver's noise, or half a unit in the last of the digits. A number that ends three
+// digits sooner was hardly rounded.
+func (r rounding) playOf(value, size float64, digits int) float64 {
 	play := math.Min(noise, noiseShare*math.Max(size, math.Abs(value)))
-	if digits := significantDigits(value); digits > r.digits-3 {
-		last := math.Floor(math.Log10(math.Abs(value))) - float64(max(r.digits, digits)-1)
-		play = math.Max(play, math.Pow(10, last)/2)
+	if r.own || digits < fewestDigits || significantDigits(value) <= digits-3 {
+		return play
 	}
-	return play
+	return math.Max(play, math.Pow(10, math.Floor(math.Log10(math.Abs(value)))-float64(digits-1))/2)
 }
 
 // playOfClaim is playOf for an objective or a let, which a solver may print with fewer digits than its variables.
-func playOfClaim(value, size float64) float64 {
-	return rounding{digits: fewestDigits}.playOf(value, size)
+func (r rounding) playOfClaim(value, size float64) float64 {
+	return r.playOf(value, size, max(fewestDigits, significantDigits(value)))
 }
 
 func significantDigits(value float64) int {

@@ -49,7 +49,7 @@ func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options
 	if v.Faults, err = verify.Faults(ctx, o, s.Point, options.Margin); err != nil {
 		return nil, err
 	}
-	r := newRounding(o.Program, o.Gauge, s.Point)
+	r := newRounding(o.Program, o.Gauge, s)
 	if len(v.Faults) > 0 && !options.Exact {
 		if o, err = v.forgive(ctx, o, r, options.Margin); err != nil {
 			return nil, err
@@ -106,7 +106,7 @@ func (v *Verdict) checkClaims(o *oracle.Oracle, s *solution.Solution, r rounding
 		fault := &verify.Fault{Kind: BadClaim, Name: claim.Name, Owner: models.Leader,
 			Message: fmt.Sprintf("the file gives %s as %s, but its values make it %s", claim.Name, numeric.Text(claim.Value), numeric.Text(value))}
 		slack += r.slack(claim.Expr, v.Point) + math.Abs(claim.Expr.Value(s.Point)-value) +
-			playOfClaim(claim.Value, math.Max(size, o.Gauge.Typical(claim.Expr)))
+			r.playOfClaim(claim.Value, math.Max(size, o.Gauge.Typical(claim.Expr)))
 		if exact || !(off <= slack) {
 			v.Faults = append(v.Faults, fault)
 		} else if v.Forgiven == nil {

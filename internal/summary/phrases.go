@@ -11,6 +11,11 @@ import (
 
 // Answer spells the values of a follower's own variables: buy[p1], sacks[rye]=3. It leaves out those that are 0.
 func Answer(b *models.Bilevel, follower int, values []float64) string {
+	return strings.Join(AnswerItems(b, follower, values), ", ")
+}
+
+// AnswerItems is Answer before it is joined.
+func AnswerItems(b *models.Bilevel, follower int, values []float64) []string {
 	var items []string
 	for j, value := range values {
 		switch v := &b.Vars[b.Followers[follower].First+j]; {
@@ -22,9 +27,9 @@ func Answer(b *models.Bilevel, follower int, values []float64) string {
 		}
 	}
 	if len(items) == 0 {
-		return "nothing"
+		return []string{"nothing"}
 	}
-	return strings.Join(items, ", ")
+	return items
 }
 
 // Some joins the first few items, and counts the rest.

@@ -1,0 +1,222 @@
+package explain
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/numeric"
+	"bilc/internal/oracle"
+	"bilc/internal/parallel"
+	"bilc/models"
+)
+
+// A Range says how far one of the leader's variables can move, with the others held, while every
+// follower's answer stays a best one.
+type Range struct {
+	Variable int
+	// Lower and Upper are values that the variable may take, or infinite.
+	Lower, Upper float64
+	// Limits has an entry for each follower that the variable bears on.
+	Limits []Limits
+	// Searched says that the variable is in a follower's constraints, so the ends were found by trial.
+	Searched bool
+}
+
+// Limits are the ends of one follower's own range.
+type Limits struct {
+	Follower int
+	Down, Up Limit
+}
+
+// A Limit is the last value at which a follower keeps its answer. It is infinite if the follower does
+// so all the way to the variable's bound.
+type Limit struct {
+	At float64
+	// Then is what it turns to: nil if it then has no best answer.
+	Then []float64
+}
+
+// HeldDown lists the followers whose limit is the range's upper end.
+func (r *Range) HeldDown() []Limits {
+	return slices.DeleteFunc(slices.Clone(r.Limits), func(l Limits) bool { return !sameEnd(l.Up.At, r.Upper) })
+}
+
+// HeldUp lists the followers whose limit is the range's lower end.
+func (r *Range) HeldUp() []Limits {
+	return slices.DeleteFunc(slices.Clone(r.Limits), func(l Limits) bool { return !sameEnd(l.Down.At, r.Lower) })
+}
+
+func sameEnd(limit, end float64) bool {
+	return !math.IsInf(limit, 0) && math.Abs(limit-end) <= numeric.Tie*math.Abs(end)
+}
+
+func findRanges(ctx context.Context, o *oracle.Oracle, point []float64, variables []int) ([]Range, error) {
+	roles, ranges := Roles(o.Program), make([]Range, len(variables))
+	return ranges, parallel.For(ctx, o.Threads, len(ranges), func(i int) error {
+		v := variables[i]
+		r := Range{Variable: v, Lower: o.Program.Vars[v].Lower, Upper: o.Program.Vars[v].Upper, Searched: roles[v].Linking != nil}
+		for _, f := range roles[v].Followers() {
+			s := &slide{oracle: o, follower: f, variable: v, point: point, linked: slices.Contains(roles[v].Linking, f)}
+			down, err := s.limit(ctx, -1)
+			if err != nil {
+				return err
+			}
+			up, err := s.limit(ctx, 1)
+			if err != nil {
+				return err
+			}
+			r.Lower, r.Upper = math.Max(r.Lower, down.At), math.Min(r.Upper, up.At)
+			r.Limits = append(r.Limits, Limits{f, down, up})
+		}
+		ranges[i] = r
+		return nil
+	})
+}
+
+// A slide moves one of the leader's variables, and watches one follower.
+type slide struct {
+	oracle             *oracle.Oracle
+	follower, variable int
+	point              []float64
+	linked             bool
+}
+
+func (s *slide) block() *models.Block { return &s.oracle.Program.Followers[s.follower] }
+
+func (s *slide) answer() []float64 { return s.point[s.block().First:s.block().End] }
+
+// poseAt is the follower's problem with the variable at another value.
+func (s *slide) poseAt(value float64) *oracle.Task {
+	moved := slices.Clone(s.point[:s.oracle.Program.Leader.End])
+	moved[s.variable] = value
+	return s.oracle.Pose(s.follower, moved)
+}
+
+// limit looks upward if the direction is 1, and downward if it is -1.
+func (s *slide) limit(ctx context.Context, direction float64) (Limit, error) {
+	v, value := &s.oracle.Program.Vars[s.variable], s.point[s.variable]
+	room, none := v.Upper-value, Limit{At: direction * math.Inf(1)}
+	if direction < 0 {
+		room = value - v.Lower
+	}
+	if room <= 0 {
+		return none, nil
+	}
+	find := s.crossing
+	if s.linked {
+		find = s.search
+	}
+	distance, then, err := find(ctx, direction, room)
+	size := math.Max(math.Abs(value), s.oracle.Gauge.Size(s.variable))
+	if err != nil || distance >= room-numeric.Tie*size {
+		return none, err
+	}
+	at := value + direction*numeric.Floor(distance, v.Step)
+	return Limit{At: numeric.Round(numeric.Shortest(at, 1e-11*math.Max(size, distance)), v.Step), Then: then}, nil
+}
+
+// crossing is the distance that a price can go before another answer is cheaper, by Newton's method:
+// the follower's least cost is concave in the price, so each crossing with a better answer is nearer.
+func (s *slide) crossing(ctx context.Context, direction, _ float64) (distance float64, then []float64, err error) {
+	block, answer, value := s.block(), s.answer(), s.point[s.variable]
+	here, slope := s.poseAt(value), s.poseAt(value)
+	clear(slope.Cost)
+	for _, p := range block.Objective.Products {
+		if p.Leader == s.variable {
+			slope.Cost[p.Follower-block.First] = direction * block.Sense.Sign() * p.Coef
+		}
+	}
+	distance = math.Inf(1)
+	for trial := slope; distance > 0; trial = s.poseAt(value + direction*distance) {
+		best, err := trial.Best(ctx)
+		if err != nil {
+			return 0, nil, err
+		}
+		var extra, gain float64 // the other answer's extra cost here, and what it gains for each unit moved
+		if best.Values != nil {
+			extra, gain = -here.Saving(answer, best.Values), slope.CostOf(answer)-slope.CostOf(best.Values)
+			if gain <= s.roundOff(slope, best.Values) || trial != slope && trial.Saving(answer, best.Values) <= 0 {
+				break
+			}
+		} else if ray, err := trial.Ray(ctx); ray != nil {
+			extra, gain = here.CostOf(ray), -slope.CostOf(ray)
+		} else {
+			return distance, then, err
+		}
+		next := math.Max(0, extra/gain)
+		if !(next < distance) {
+			break
+		}
+		distance, then = next, best.Values
+	}
+	return distance, then, nil
+}
+
+// roundOff is how far apart two answers' slopes can seem and yet be the same.
+func (s *slide) roundOff(slope *oracle.Task, other []float64) float64 {
+	total := 0.0
+	for j, value := range s.answer() {
+		size := math.Max(math.Abs(value), math.Abs(other[j]))
+		total += math.Abs(slope.Cost[j]) * (numeric.Exact*size + s.oracle.Gauge.Play(s.block().First+j, size))
+	}
+	return total
+}
+
+// search is crossing for a variable in the follower's constraints, where the answers that are open
+// change too. It tries the first steps one by one, then strides that double, and bisects the last.
+func (s *slide) search(ctx context.Context, direction, room float64) (distance float64, then []float64, err error) {
+	const singleSteps, doublings, halvings = 64, 30, 40
+	step, size := s.oracle.Program.Vars[s.variable].Step, s.oracle.Gauge.Size(s.variable)
+	good, bad := 0.0, math.Inf(1)
+	try := func(distance float64) error {
+		kept, best, err := s.keeps(ctx, numeric.Round(s.point[s.variable]+direction*distance, step))
+		if kept {
+			good = distance
+		} else {
+			bad, then = distance, best
+		}
+		return err
+	}
+	for math.IsInf(bad, 1) && err == nil {
+		if good >= math.Min(room, math.Ldexp(size, doublings)) {
+			return bad, nil, nil
+		}
+		stride := math.Max(good, size/singleSteps)
+		if good < singleSteps*step {
+			stride = step
+		}
+		err = try(math.Min(good+stride, room))
+	}
+	for i := 0; i < halvings && bad-good > math.Max(1.5*step, 1e-6*size) && err == nil; i++ {
+		err = try(numeric.Round((good+bad)/2, step))
+	}
+	if step == 0 {
+		at := numeric.Shortest(s.point[s.variable]+direction*good, 2e-6*size)
+		if good = math.Max(0, direction*(at-s.point[s.variable])); good < 4e-6*size {
+			good = 0
+		}
+		// Just past the limit, the new answer could hardly be told from the old.
+		if _, clearer, err := s.keeps(ctx, s.point[s.variable]+direction*math.Min(room, good+size/100)); err != nil || clearer != nil {
+			return good, clearer, err
+		}
+	}
+	return good, then, err
+}
+
+// keeps reports whether the answer is still a best one with the variable at a value, and if not, what is.
+func (s *slide) keeps(ctx context.Context, value float64) (bool, []float64, error) {
+	task := s.poseAt(value)
+	best, err := task.Best(ctx)
+	if best.Values == nil || task.Saving(s.answer(), best.Values) > 0 {
+		return false, best.Values, err
+	}
+	moved := slices.Clone(s.point)
+	moved[s.variable] = value
+	for i := range s.block().Constraints {
+		if s.oracle.Gauge.Excess(&s.block().Constraints[i], moved) > 0 {
+			return false, best.Values, nil
+		}
+	}
+	return true, nil, nil
+}
