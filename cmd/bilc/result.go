@@ -21,6 +21,7 @@ import (
 type resultFlags struct {
 	json, all bool
 	output    string
+	report    reportFlag
 }
 
 func addResultFlags(cmd *cobra.Command) *resultFlags {
@@ -28,11 +29,15 @@ func addResultFlags(cmd *cobra.Command) *resultFlags {
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.all, "all", false, "print long tables whole")
 	flags.StringVarP(&f.output, "output", "o", "", "also write the result to `PATH`: .json, .xlsx, or else a folder of CSV files")
+	f.report.add(cmd)
 	return f
 }
 
-// check finds a fault in --output before any time is spent.
+// check finds a fault in --output or --report before any time is spent.
 func (f *resultFlags) check(cmd *cobra.Command, model *load.Model) error {
+	if err := f.report.check(cmd, model); err != nil {
+		return err
+	}
 	if !cmd.Flags().Changed("output") {
 		return nil
 	}
@@ -64,6 +69,9 @@ func (f *resultFlags) deliver(cmd *cobra.Command, program *models.Bilevel, resul
 	var writeErr, printErr error
 	if f.output != "" && program != nil {
 		writeErr = f.write(cmd, program, result)
+	}
+	if program != nil {
+		writeErr = errors.Join(writeErr, f.report.write(cmd, program, result))
 	}
 	if f.json {
 		printErr = resultfile.Write(cmd.OutOrStdout(), program, result)

@@ -94,16 +94,13 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, se
 	if err != nil {
 		return nil, options, err
 	}
-	if s.start != "" {
-		ctx := cmd.Context()
-		start, err := abandonable(ctx, func() (*solution.Solution, error) {
-			return solution.Read(ctx, s.start, model.Program, solution.Lenient)
-		})
-		if err != nil {
+	report := &s.result.report
+	report.Solver, report.Threads, report.Margin = lazySolver(cmd, *s.solver), options.Threads, s.margin
+	if report.StartName = s.start; s.start != "" {
+		if report.Start, err = readSolution(cmd, s.start, model.Program, solution.Lenient); err != nil {
 			return nil, options, err
 		}
-		printDiagnostics(cmd.ErrOrStderr(), start.Warnings)
-		options.Start = start.Point
+		options.Start = report.Start.Point
 	}
 	return model, options, s.result.check(cmd, model)
 }

@@ -258,7 +258,7 @@ func (p *printer) constraints(constraints []Constraint, named bool) {
 			notes = append(notes, "a tie could break it")
 		}
 		if c := &p.Program.Leader.Constraints[m.Index]; notes != nil || named || p.options.All {
-			row := []string{c.Label.String(), summary.Number(m.Value), Requirement(c), summary.Number(m.Slack), strings.Join(notes, "; ")}
+			row := []string{c.Label.String(), summary.Number(m.Value), Requirement(c, summary.Number), summary.Number(m.Slack), strings.Join(notes, "; ")}
 			if m.Slack < 0 {
 				rows = slices.Insert(rows, 0, row)
 			} else {
@@ -277,14 +277,14 @@ func (p *printer) constraints(constraints []Constraint, named bool) {
 }
 
 // Requirement spells a constraint's bounds.
-func Requirement(c *models.Constraint) string {
+func Requirement(c *models.Constraint, spell func(float64) string) string {
 	switch {
 	case c.Lower == c.Upper:
-		return "= " + summary.Number(c.Upper)
+		return "= " + spell(c.Upper)
 	case isInf(c.Lower):
-		return "<= " + summary.Number(c.Upper)
+		return "<= " + spell(c.Upper)
 	case isInf(c.Upper):
-		return ">= " + summary.Number(c.Lower)
+		return ">= " + spell(c.Lower)
 	}
-	return summary.Number(c.Lower) + " to " + summary.Number(c.Upper)
+	return spell(c.Lower) + " to " + spell(c.Upper)
 }

@@ -11,6 +11,7 @@ import (
 
 // A reader gathers a Solution from the values that a file's own reader hands it.
 type reader struct {
+	empty models.Status // of a result that holds no solution
 	*Solution
 	mode     Mode
 	root     *node
@@ -87,6 +88,7 @@ func (r *reader) acceptResult(version float64, status string, at lang.Span) bool
 	switch models.Status(status) {
 	case models.Infeasible, models.Unbounded, models.Unknown:
 		r.faults = append(r.faults, lang.Errorf(at, "this result holds no solution: its status is %s", status))
+		r.empty = models.Status(status)
 		return false
 	default:
 	}
@@ -102,6 +104,9 @@ func (r *reader) finish() (*Solution, error) {
 	if !faults.HasErrors() && !r.Own && r.found == 0 && r.model.Leader.End > 0 {
 		faults = append(faults, lang.Errorf(r.source.Span(), "this gives no value for any of the model's variables").
 			WithHint("give a result of bilc solve, or data that names variables such as %s", r.model.Vars[0].Label.Decl.Name))
+	}
+	if r.empty != "" {
+		return nil, &EmptyResult{r.empty, faults}
 	}
 	if faults.HasErrors() {
 		return nil, faults

@@ -47,6 +47,15 @@ type Claim struct {
 	Place lang.Place
 }
 
+// An EmptyResult is the error for a result that holds no solution. It wraps a lang.Diagnostics.
+type EmptyResult struct {
+	Status models.Status
+	faults lang.Diagnostics
+}
+
+func (e *EmptyResult) Error() string { return e.faults.Error() }
+func (e *EmptyResult) Unwrap() error { return e.faults }
+
 // Read reads a solution of b from a JSON file, a workbook, a CSV file or a folder of CSV files.
 // Faults in it come as a lang.Diagnostics.
 func Read(ctx context.Context, path string, b *models.Bilevel, mode Mode) (*Solution, error) {
@@ -68,6 +77,16 @@ func (s *Solution) Place(variable int) lang.Place {
 		return s.source
 	}
 	return s.places[variable]
+}
+
+// PlaceOfClaim is where the file gives the value of a let or an objective, or else the file as a whole.
+func (s *Solution) PlaceOfClaim(name string) lang.Place {
+	for _, claim := range s.Claims {
+		if claim.Name == name {
+			return claim.Place
+		}
+	}
+	return s.source
 }
 
 // RequireAll returns an error that names the variables which have no value, if there are any.

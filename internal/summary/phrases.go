@@ -77,5 +77,12 @@ func WriteTable(w io.Writer, columns []Column, rows [][]string, options Options)
 	return p.cut
 }
 
+// WriteRisks prints the lines on ties that stand under a result's objective, if it rests on any.
+func WriteRisks(w io.Writer, b *models.Bilevel, r *models.Result) error {
+	p := &printer{out: bufio.NewWriter(w)}
+	p.ties(b, r)
+	return p.out.Flush()
+}
+
 // Printable quotes text that is empty or would upset a terminal.
 func Printable(text string) string { return printable(text) }

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"bilc/internal/audit"
+	"bilc/internal/solution"
+)
+
+func init() { register(groupDecide, newEvaluateCommand) }
+
+type evaluateCommand struct {
+	result     *resultFlags
+	fix, start string
+}
+
+func newEvaluateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "evaluate MODEL --fix SOLUTION",
+		Short: "See what followers do at given values, and what the leader earns",
+		Long: `See what followers do at given values of the leader's variables, and what the leader earns at best
+and at worst. SOLUTION is a result, or a JSON file, workbook or CSV table with those values, such as a rate card.
+
+Exit codes: 0 feasible, 3 infeasible: the values or the answers to them break the leader's constraints.`,
+		Example: `  bilc evaluate mpatron.bilevel --fix rate-card.xlsx
+  bilc evaluate mpatron.bilevel --fix proposal.csv --start rate-card.xlsx --report change.html`,
+		Args: arguments("MODEL"),
+	}
+	e := &evaluateCommand{result: addResultFlags(cmd)}
+	cmd.RunE = addInquiryFlags(cmd).run(e.run)
+	cmd.Flags().StringVar(&e.fix, "fix", "", "take the leader's values from `SOLUTION`")
+	cmd.Flags().StringVar(&e.start, "start", "", "show in the report the change from an earlier `SOLUTION`")
+	_ = cmd.MarkFlagRequired("fix") // the flag exists
+	return cmd
+}
+
+func (e *evaluateCommand) run(q *inquiry, _ []string) error {
+	began, b, report := time.Now(), q.model.Program, &e.result.report
+	if e.start != "" && report.path == "" {
+		return usageErrorf("--start shows a change in the report, so it needs --report")
+	}
+	values, err := q.readValues(e.fix)
+	if err != nil {
+		return err
+	}
+	report.Solver, report.Threads, report.Fixed = q.used, q.limits.threads, e.fix
+	if report.StartName = e.start; e.start != "" {
+		if report.Start, err = readSolution(q.cmd, e.start, b, solution.Lenient); err != nil {
+			return err
+		}
+	}
+	// A rate card holds more than a result would give back, so it is never replaced.
+	if !values.Own {
+		q.model.Files = append(q.model.Files, e.fix)
+	}
+	if err := e.result.check(q.cmd, q.model); err != nil {
+		return err
+	}
+	evaluation, err := audit.Evaluate(q.cmd.Context(), q.oracle, values.Point)
+	if err != nil {
+		return err
+	}
+	report.Answers = evaluation.Answers
+	stats := &evaluation.Stats
+	stats.Solver, stats.Reading, stats.Compiling = q.used.Name(), q.model.Reading.Seconds(), q.model.Compiling.Seconds()
+	stats.Verifying = time.Since(began).Seconds()
+	stats.Seconds = stats.Reading + stats.Compiling + stats.Verifying
+	q.cmd.SetContext(context.WithoutCancel(q.cmd.Context()))
+	return e.result.deliver(q.cmd, b, evaluation.Result)
+}
