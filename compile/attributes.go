@@ -117,13 +117,9 @@ func (l *loader) requireAll() {
 }
 
 func (l *loader) firstMissing() (key []atom) {
-	untilCut(func() {
-		l.run(l.table.loop, func() {
-			if l.table.keys.find(l.key()) < 0 {
-				key = l.key()
-				panic(tally{})
-			}
-		})
-	}, &tally{})
+	l.runUntil(l.table.loop, func() bool {
+		key = l.key()
+		return l.table.keys.find(key) < 0
+	})
 	return key
 }

@@ -183,7 +183,7 @@ func (l *loader) readList(e lang.Expr, k int) {
 // inOrder pairs the items of a list with the members of a level.
 func (l *loader) inOrder(k int, at lang.Span, items int, visit func(item int)) {
 	members, lv := 0, l.table.loop.levels[k]
-	l.runLevel(&loop{levels: []*level{{item: lv.item, base: lv.base, sliced: lv.sliced, filter: lv.filter}}}, 0, func() {
+	l.runLevel(&level{item: lv.item, base: lv.base, sliced: lv.sliced, filter: lv.filter}, func() {
 		if members++; members <= items {
 			visit(members - 1)
 		}

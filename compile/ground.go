@@ -15,9 +15,11 @@ import (
 // Ground expands a model over its data, in which each dataset is laid over those before it.
 // Faults in the model or the data come as lang.Diagnostics, with one message for each mistake.
 func Ground(ctx context.Context, model *lang.Model, data ...lang.Dataset) (*models.Bilevel, error) {
-	g := newGrounder(ctx, model, data)
-	var program *models.Bilevel
-	err := g.run(func() {
+	return newGrounder(ctx, model, data).ground()
+}
+
+func (g *grounder) ground() (program *models.Bilevel, err error) {
+	err = g.run(func() {
 		if g.buildAll(); g.faults == nil {
 			program = g.program()
 		}
@@ -47,7 +49,10 @@ type grounder struct {
 	free         map[lang.Expr][]*lang.Binder
 	computedSets map[lang.Expr]*computedSet
 	spans        map[lang.Expr]*models.Span
-	planner
+
+	// Tests change these, to compare skipping with a plain scan.
+	plain    bool
+	scanUpTo int // a level this short is scanned
 }
 
 // abandoned unwinds a declaration whose fault has been reported, or that needs such a one.
@@ -60,7 +65,7 @@ func newGrounder(ctx context.Context, model *lang.Model, data []lang.Dataset) *g
 	g := &grounder{
 		dictionary: dictionary{atoms: map[string]atom{}}, ctx: ctx, model: model, given: map[string][]layer{},
 		loops: map[*lang.Index]*loop{}, free: map[lang.Expr][]*lang.Binder{}, computedSets: map[lang.Expr]*computedSet{},
-		spans: map[lang.Expr]*models.Span{}, planner: newPlanner(),
+		spans: map[lang.Expr]*models.Span{}, scanUpTo: shortList,
 	}
 	for rank, dataset := range data {
 		for i := range dataset {

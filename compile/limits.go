@@ -135,32 +135,18 @@ func (f *frame) count(l *loop, uniform bool, weight func() float64) tally {
 	var from func(k int)
 	from = func(k int) {
 		if t.cut = t.total > maxSize && f.current.steps-start > trialSteps; t.cut {
-			panic(t)
+			panic(stop{})
 		}
 		if k == len(l.levels) {
 			t.total += weight()
 		} else if !uniform || l.guarded || k < l.boxFrom {
-			f.runLevel(l, k, func() { from(k + 1) })
+			f.runLevel(l.levels[k], func() { from(k + 1) })
 		} else if factors, _ := f.box(l, k); factors[len(factors)-1].size > 0 {
 			t.total += newProduct(factors).count() * weight()
 		}
 	}
-	untilCut(func() { from(0) }, &t)
+	stoppable(func() { from(0) })
 	return t
-}
-
-// untilCut runs a count that may be given up, by this loop or by one inside it.
-func untilCut(work func(), t *tally) {
-	defer func() {
-		if problem := recover(); problem != nil {
-			cut, isCut := problem.(tally)
-			if !isCut {
-				panic(problem)
-			}
-			*t = cut
-		}
-	}()
-	work()
 }
 
 // spendTerms is told of terms about to be built.

@@ -24,6 +24,7 @@ type level struct {
 	fresh  int       // how many binders it has
 	sliced partMask  // the parts that already have a value
 	filter lang.Expr // the condition to test once it is bound; may be nil
+	stages []stage   // from this level on
 	guards []stagedGuard
 }
 
@@ -140,20 +141,43 @@ func (f *frame) run(l *loop, visit func()) {
 	f.runFrom(l, 0, visit)
 }
 
+// stop unwinds a loop that runUntil ends early.
+type stop struct{}
+
+// runUntil is run, but ends as soon as done returns true.
+func (f *frame) runUntil(l *loop, done func() bool) {
+	stoppable(func() {
+		f.plan(l)
+		f.runFrom(l, 0, func() {
+			if done() {
+				panic(stop{})
+			}
+		})
+	})
+}
+
+func stoppable(work func()) {
+	defer func() {
+		if problem := recover(); problem != nil && problem != any(stop{}) {
+			panic(problem)
+		}
+	}()
+	work()
+}
+
 func (f *frame) runFrom(l *loop, k int, visit func()) {
 	switch k {
 	case len(l.levels):
 		visit()
 	case len(l.levels) - 1:
-		f.runLevel(l, k, visit)
+		f.runLevel(l.levels[k], visit)
 	default:
-		f.runLevel(l, k, func() { f.runFrom(l, k+1, visit) })
+		f.runLevel(l.levels[k], func() { f.runFrom(l, k+1, visit) })
 	}
 }
 
 // runLevel binds one level to each of its members that may matter, and that passes its filter.
-func (f *frame) runLevel(l *loop, k int, visit func()) {
-	lv := l.levels[k]
+func (f *frame) runLevel(lv *level, visit func()) {
 	members, tuple := f.open(lv, make([]atom, 0, shortList))
 	count := members.size
 	var positions []int32
@@ -163,7 +187,7 @@ func (f *frame) runLevel(l *loop, k int, visit func()) {
 		count = len(positions)
 	}
 	if lv.guards != nil && count > f.scanUpTo {
-		if fewer, narrowed := f.narrow(l, k, members, tuple, count); narrowed {
+		if fewer, narrowed := f.narrow(lv, members, tuple, count); narrowed {
 			positions, count = fewer, len(fewer)
 		}
 	}

@@ -249,15 +249,16 @@ func (a *assembler) addLets(t *table, blocks []models.Block) {
 	block, f := a.tables[t.decl.Block.ID], a.newFrame(t)
 	keys, nonZeros := t.keys, 0
 	for position := range keys.size {
-		if !isZero(t.expr(position)) {
+		if !t.isZeroAt(position) {
 			nonZeros++
 		}
 	}
-	size := tally{total: float64(keys.size)}
+	size, most := keys.size, 2*nonZeros+fewZeros
 	if t.partial {
-		size = f.count(t.loop, true, func() float64 { return 1 })
+		size = 0
+		f.runUntil(t.loop, func() bool { size++; return size > most })
 	}
-	withZeros := size.total <= float64(2*nonZeros+fewZeros)
+	withZeros := size <= most
 	if withZeros && t.partial {
 		keys = f.domain()
 	}

@@ -19,7 +19,10 @@ type set struct {
 
 	factors []*set // of a product; its size stops at hugeSize
 
-	slicings map[partMask]*slicing
+	// What has been asked of it so far:
+	slicings  map[partMask]*slicing
+	supersets map[*set]bool
+	bounds    *extent
 }
 
 // A partMask picks parts of a tuple: bit i stands for part i.
@@ -224,11 +227,8 @@ func (s *set) slice(mask partMask, tuple []atom) []int32 {
 	if s.size == 0 {
 		return nil
 	}
-	if mask == 1<<s.width-1 {
-		if position := s.find(tuple); position >= 0 {
-			return []int32{int32(position)}
-		}
-		return nil
+	if s.isWhole(mask) {
+		return s.appendSlice(nil, mask, tuple)
 	}
 	key := make([]atom, 0, shortList)
 	for part, a := range tuple {
@@ -244,13 +244,47 @@ func (s *set) slice(mask partMask, tuple []atom) []int32 {
 	return by.positions[by.starts[group]:by.starts[group+1]]
 }
 
+func (s *set) isWhole(mask partMask) bool { return mask == 1<<s.width-1 }
+
+func (s *set) appendSlice(positions []int32, mask partMask, tuple []atom) []int32 {
+	if !s.isWhole(mask) {
+		return append(positions, s.slice(mask, tuple)...)
+	}
+	if position := s.find(tuple); position >= 0 {
+		return append(positions, int32(position))
+	}
+	return positions
+}
+
+// canSlice reports whether slicing is worth the memory that it takes.
+func (s *set) canSlice(mask partMask) bool {
+	return s.size <= maxIndexed || s.size <= maxSize && (s.members != nil || s.isWhole(mask))
+}
+
+// isWithin reports whether other is known to hold every member.
+func (s *set) isWithin(other *set) bool {
+	const remembered = 16
+	within, known := s.supersets[other]
+	if known || s == other {
+		return within || s == other
+	}
+	within = (s.size <= maxIndexed || s.members != nil || s.isRange && other.isRange && other.has(s.part(s.size-1, 0))) && s.firstOutside(other) < 0
+	if s.size > shortList {
+		if s.supersets == nil || len(s.supersets) == remembered {
+			s.supersets = map[*set]bool{}
+		}
+		s.supersets[other] = within
+	}
+	return within
+}
+
 // column is the set of the values that one part takes.
 func (s *set) column(part int) *set {
 	switch {
-	case s.width == 1:
-		return s
 	case s.size == 0:
 		return newList(1)
+	case s.width == 1:
+		return s
 	}
 	for _, factor := range s.factors {
 		if part < factor.width {

@@ -20,11 +20,12 @@ const (
 // A table holds the entries of one declaration. Inside a follower, a key starts with the
 // follower's own subscripts.
 type table struct {
-	decl  *lang.Decl
-	loop  *loop // over its domain
-	arity int
-	state state
-	frame *frame // for questions about the domain and the default
+	decl    *lang.Decl
+	loop    *loop // over its domain
+	support *loop // over the entries of a definition that may not be 0
+	arity   int
+	state   state
+	frame   *frame // for questions about the domain and the default
 
 	keys *set
 	// partial tells that keys lacks some of the domain, where the value is the default, or else 0.
@@ -45,16 +46,21 @@ type table struct {
 }
 
 func (g *grounder) newTable(decl *lang.Decl) *table {
-	indices := []*lang.Index{decl.Index}
-	if decl.Block != nil {
-		indices = []*lang.Index{decl.Block.Index, decl.Index}
-	}
-	t := &table{decl: decl, loop: g.newLoop(nil, indices...)}
-	for _, index := range indices {
+	t := &table{decl: decl}
+	t.loop = g.newLoop(nil, t.indices()...)
+	for _, index := range t.indices() {
 		t.arity += len(index.Binders())
 	}
 	t.frame = g.newFrame(t)
 	return t
+}
+
+// indices gives the index of the table's block, if it has one, and its own.
+func (t *table) indices() []*lang.Index {
+	if t.decl.Block != nil {
+		return []*lang.Index{t.decl.Block.Index, t.decl.Index}
+	}
+	return []*lang.Index{t.decl.Index}
 }
 
 func (t *table) fallback() lang.Expr {
@@ -213,7 +219,7 @@ func (f *frame) definedValue(e lang.Expr) atom {
 // defineSparsely keeps only the entries that are not zero.
 func (f *frame) defineSparsely(support *loop) {
 	t := f.table
-	t.keys, t.partial = newList(t.arity), true
+	t.keys = newList(t.arity)
 	f.eachEntry(support, func() {
 		if t.decl.Type.Kind != lang.LinearKind {
 			if value := f.definedValue(t.decl.Value); value != 0 {

@@ -109,7 +109,7 @@ func scan(source *Source) ([]token, Diagnostics) {
 	}
 	for i, fault := range s.faults {
 		if more := s.repeats[fault.Message] - 1; more > 0 {
-			s.faults[i] = fault.WithNote(Span{}, "the same comes %s more below", count(more, "time"))
+			s.faults[i] = fault.WithNote(Span{}, "the same comes %s below", count(more, "more time"))
 		}
 	}
 	return s.tokens, s.faults
