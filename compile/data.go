@@ -320,3 +320,19 @@ func (l *loader) include(members *set, member []atom, at lang.Span) {
 		l.repeated(fmt.Sprintf("the member %s of %s", l.quote(member...), l.entry()), at, lang.Place{})
 	}
 }
+
+// nearestEntry is the place of the first entry that shares the most leading subscripts with a key,
+// such as its empty cell or its row, or else of the table's heading.
+func nearestEntry(given layer, key []string) lang.Place {
+	place, most := given.Place, -1
+	for _, entry := range given.Entries {
+		shared := 0
+		for shared < min(len(key), len(entry.Key)) && key[shared] == entry.Key[shared] {
+			shared++
+		}
+		if shared > most && (shared > 0 || len(key) == 0) {
+			place, most = entry.Place, shared
+		}
+	}
+	return place
+}

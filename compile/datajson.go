@@ -143,6 +143,9 @@ func isDigits(text string) bool {
 
 // nearestPlace is the innermost object or array of a table that a key would be in.
 func (l *loader) nearestPlace(given layer, key []atom) lang.Place {
+	if given.Nested.Kind() == lang.JSONAbsent {
+		return nearestEntry(given, l.all(key))
+	}
 	place, value := given.Place, given.Nested
 	for _, subscript := range key {
 		found := false

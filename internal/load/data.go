@@ -44,6 +44,10 @@ func Read(ctx context.Context, r Request) (*Parts, error) {
 	}
 	schema := parts.Tree.Schema()
 	for _, source := range r.sources(parts.Tree) {
+		if _, err := os.Stat(source.path); r.draft && source.named.Source == parts.Tree.Source && errors.Is(err, fs.ErrNotExist) {
+			parts.add(nil, lang.Diagnostics{{Span: source.named, Warning: true, Message: source.path + " is not there yet, so its tables are left empty"}})
+			continue
+		}
 		parts.read(ctx, source, r.Contents, schema)
 		if err := ctx.Err(); err != nil {
 			return nil, err

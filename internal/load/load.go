@@ -23,6 +23,8 @@ type Request struct {
 	Data, With, Set []string
 	// Contents holds JSON for paths of data that are not to be read from disk.
 	Contents map[string][]byte
+
+	draft bool // a data statement may name a file that is not there yet
 }
 
 // A Model is a compiled model.
@@ -55,22 +57,6 @@ func Open(ctx context.Context, r Request) (*Model, error) {
 
 func isMPS(path string) bool {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) == ".mps"
-}
-
-// Inputs gives a model's declared inputs, and its data as compile.Inputs does.
-func Inputs(ctx context.Context, r Request) (lang.Schema, lang.Dataset, lang.Diagnostics, error) {
-	if isMPS(r.Path) {
-		return nil, nil, nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
-	}
-	parts, err := Read(ctx, r)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	data, err := compile.Inputs(ctx, parts.Tree, parts.Data...)
-	if err != nil {
-		return nil, nil, nil, withWarnings(err, parts.Warnings)
-	}
-	return parts.Tree.Schema(), data, parts.Warnings, nil
 }
 
 // withWarnings keeps the warnings beside the faults, which they often explain.

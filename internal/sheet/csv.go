@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"bytes"
-	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -73,56 +72,6 @@ func declaredSeparator(text string) (byte, bool) {
 	return 0, false
 }
 
-// findSeparator prefers the separator that sets the most headings side by side, and then the one that
-// gives the most rows of equal length. It is not sure unless it found headings, or rows that all agree.
-func findSeparator(text string, isHeading func(string) bool) (separator byte, sure bool) {
-	separator = ','
-	var best trial
-	for _, candidate := range []byte{'\t', ';', ','} {
-		if t := try(text, candidate, isHeading); cmp.Or(t.headings-best.headings, t.alike-best.alike) > 0 {
-			separator, best = candidate, t
-		}
-	}
-	return separator, best.headings > 0 || best.alike > 0 && !best.loneHeading
-}
-
-// A trial is how the start of a file looks under one separator.
-type trial struct {
-	headings    int  // the most in one row of several fields
-	alike       int  // the most rows with the same number of fields, two or more
-	loneHeading bool // some row is a heading and nothing else
-}
-
-func try(text string, separator byte, isHeading func(string) bool) trial {
-	const sampleRows, sampleBytes = 200, 1 << 20
-	var t trial
-	widths := map[int]int{}
-	s := scanner{rest: text[:min(len(text), sampleBytes)], separator: separator}
-	for rows := 0; rows < sampleRows && s.rest != ""; {
-		fields, filled, headings := 0, 0, 0
-		for more := true; more; fields++ {
-			f := s.next()
-			if text, ok := decodeText(f.content); ok {
-				filled++
-				if isHeading(text) {
-					headings++
-				}
-			}
-			more = !f.last
-		}
-		if filled == 0 {
-			continue
-		}
-		if rows++; fields == 1 {
-			t.loneHeading = t.loneHeading || headings > 0
-			continue
-		}
-		widths[fields]++
-		t.headings, t.alike = max(t.headings, headings), max(t.alike, widths[fields])
-	}
-	return t
-}
-
 // parseCSVFiles reads files that belong together. One with a single column shows no separator, and takes
 // that of the others: a spreadsheet that writes semicolons puts no quotes around Dupont, Fils.
 func parseCSVFiles(b *budget, files []*csvFile) ([]*Table, lang.Diagnostics) {
@@ -164,6 +113,9 @@ func (file *csvFile) parse(b *budget) (*Table, lang.Diagnostics) {
 		}
 		var filled bool
 		if cell.Text, filled = decodeText(f.content); filled {
+			if column > maxColumns {
+				return nil, lang.Diagnostics{lang.Errorf(table.Span(cell), "this table is too wide: the limit is %d columns", maxColumns)}
+			}
 			if err := b.spend(cell.Text); err != nil {
 				return nil, lang.Diagnostics{lang.Errorf(table.Span(cell), "%v", err)}
 			}

@@ -31,6 +31,9 @@ func (r *reader) readTables(ctx context.Context, path string) {
 	for _, table := range data {
 		decl := layout.decls[table.Name]
 		for _, entry := range table.Entries {
+			if entry.Blank {
+				continue
+			}
 			if decl == nil {
 				r.Objective = entry.Number
 			} else if leaf := r.find(decl, entry); leaf != nil {

@@ -57,7 +57,7 @@ func (l layout) checkOutput(ctx context.Context, path string, grids []sheet.Grid
 func (l layout) grids(b *models.Bilevel, result *models.Result) []sheet.Grid {
 	var names sheet.Names
 	grids := []sheet.Grid{{Name: names.For(summaryName), Rows: summaryRows(b, result)}}
-	scalars := sheet.Grid{Name: names.For(scalarsName), Rows: [][]sheet.Cell{tables.ScalarHeader()}}
+	scalars := sheet.Grid{Name: names.For(scalarsName), Rows: [][]sheet.Cell{l.binder().ScalarHeader()}}
 	entries := l.entries(b, result.Point)
 	hasScalars := false
 	for _, input := range l.schema {
@@ -96,7 +96,7 @@ func (l layout) entries(b *models.Bilevel, point []float64) map[*lang.Input][]la
 
 // summaryRows has the keys of the JSON result, with a row for each item of a list.
 func summaryRows(b *models.Bilevel, result *models.Result) [][]sheet.Cell {
-	rows := [][]sheet.Cell{tables.ScalarHeader()}
+	rows := [][]sheet.Cell{{sheet.TextCell("name"), sheet.TextCell("value")}}
 	number := func(name string, value resultfile.Number) {
 		rows = append(rows, []sheet.Cell{sheet.TextCell(name), sheet.NumberCell(resultfile.Short(float64(value)))})
 	}

@@ -36,6 +36,7 @@ type entryList struct {
 	notation       *sheet.Notation
 	result         lang.Table
 	misfits, dates tally
+	blanks         int
 }
 
 func (t *table) newEntries(param *lang.Input, heading sheet.Cell, notation *sheet.Notation) *entryList {
@@ -65,6 +66,17 @@ func (l *entryList) add(key []string, cell sheet.Cell) {
 	l.result.Entries = append(l.result.Entries, entry)
 }
 
+// wantsBlank reports whether an empty cell is worth keeping, for a message about a missing entry to point at.
+func (l *entryList) wantsBlank() bool {
+	const mostBlanks = 1000
+	return !l.param.HasDefault && !l.param.Defined && l.blanks < mostBlanks
+}
+
+func (l *entryList) addBlank(key []string, at lang.Span) {
+	l.blanks++
+	l.result.Entries = append(l.result.Entries, lang.Entry{Key: key, Blank: true, Place: at.Place})
+}
+
 func (l *entryList) spell(key []string) string {
 	if len(key) == 0 {
 		return l.param.Name
@@ -75,5 +87,8 @@ func (l *entryList) spell(key []string) string {
 func (l *entryList) finish() {
 	l.misfits.report(l.table.binding)
 	l.dates.report(l.table.binding)
-	l.table.data = append(l.table.data, l.result)
+	// A spreadsheet's column for what the model computes gives no data if it is empty.
+	if len(l.result.Entries) > 0 || !l.param.Defined {
+		l.table.data = append(l.table.data, l.result)
+	}
 }

@@ -110,6 +110,12 @@ func (t *table) explainShapeless() {
 
 func (t *table) explainLong(h header) lang.Diagnostic {
 	values := filter(h.columns, column.isValues)
+	for i, c := range values {
+		if first := slices.IndexFunc(values[:i], func(other column) bool { return other.params[0] == c.params[0] }); first >= 0 && len(c.params) == 1 {
+			return lang.Errorf(t.Span(c.Cell), "%s heads two columns", c.params[0].Name).
+				WithNote(t.Span(values[first].Cell), "this is the first").WithHint("keep one of the two")
+		}
+	}
 	at := slices.IndexFunc(values, func(c column) bool {
 		_, fits := h.keyColumns(c.params[0])
 		return !fits || len(c.params) > 1

@@ -19,7 +19,8 @@ func (h header) fitLong() ([]valueColumn, bool) {
 	var values []valueColumn
 	for _, c := range filter(h.columns, column.isValues) {
 		keys, ok := h.keyColumns(c.params[0])
-		if !ok || len(keys) == 0 || len(c.params) > 1 {
+		repeated := slices.ContainsFunc(values, func(v valueColumn) bool { return v.param == c.params[0] })
+		if !ok || repeated || len(keys) == 0 || len(c.params) > 1 {
 			return nil, false
 		}
 		values = append(values, valueColumn{c, c.params[0], keys})
@@ -55,6 +56,8 @@ func (t *table) bindLong(h header) bool {
 		for _, row := range rows {
 			if cell := row.At(v.Column); cell.Kind != sheet.Empty {
 				entries.add(keyOf(row, v.keys), cell)
+			} else if entries.wantsBlank() {
+				entries.addBlank(keyOf(row, v.keys), t.Gap(row, v.Column))
 			}
 		}
 		entries.finish()

@@ -8,10 +8,12 @@ import (
 	"bilc/lang"
 )
 
+var nameHeadings = []string{nameHeading, "parameter", "variable"}
+
 // fitScalars finds the columns name and value. Two other words will do, above the name of a scalar and a number.
 func (t *table) fitScalars(h header) (name, value column, ok bool) {
 	names := slices.IndexFunc(h.columns, func(c column) bool {
-		return !c.isIndex() && slices.Contains([]string{nameHeading, "parameter", "variable"}, c.folded)
+		return !c.isIndex() && slices.Contains(nameHeadings, c.folded)
 	})
 	values := slices.IndexFunc(h.columns, func(c column) bool { return c.folded == valueHeading })
 	if names >= 0 && values >= 0 {

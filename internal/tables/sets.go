@@ -9,13 +9,13 @@ import (
 )
 
 // bindSet reads the table as a list of the set that it is named after.
-func (t *table) bindSet(h header) bool {
+func (t *table) bindSet(h header, all []header) bool {
 	keys, ok := h.keyColumns(t.namedSet)
-	if !ok || slices.ContainsFunc(h.columns, column.isValues) {
+	if !ok || len(h.columns) == 1 || slices.ContainsFunc(h.columns, column.isValues) {
 		return false
 	}
-	// Beside a single heading, a number is more likely a count in a title than another heading.
-	if len(keys) == 1 && slices.ContainsFunc(h.columns, func(c column) bool { return looksNumeric(c.Cell) }) {
+	// A single heading may be part of a title, such as "Clients, 2025".
+	if len(keys) == 1 && slices.ContainsFunc(all[h.row+1:], func(later header) bool { return slices.ContainsFunc(later.columns, column.isSurelyIndex) }) {
 		return false
 	}
 	t.listSet(h, keys)
@@ -78,10 +78,10 @@ func (t *table) isTitleOver(h, next header) bool {
 		return false
 	}
 	title, heading := h.columns[0], next.columns[at]
-	if heading.folded != title.folded {
+	if !heading.namesOneOf(title.sets) {
 		return t.namedSet != nil && title.namesOneOf([]string{t.namedSet.Name}) && heading.namesOneOf(slices.Concat(keyHeadings(t.namedSet)...))
 	}
-	if t.Rows[next.row].Line() > t.Rows[h.row].Line()+1 {
+	if len(h.columns) != len(next.columns) || t.Rows[next.row].Line() > t.Rows[h.row].Line()+1 {
 		return true
 	}
 	t.warn(lang.Errorf(t.Span(heading.Cell), "%s repeats the heading above it, and is read as a member", sheet.Quote(heading.Text)).

@@ -99,7 +99,7 @@ func (t *table) bind() bool {
 	}
 	headers := t.possibleHeaders()
 	for _, h := range headers {
-		if t.bindLong(h) || t.bindScalars(h) || len(h.columns) > 1 && t.namedSet != nil && t.bindSet(h) {
+		if t.bindLong(h) || t.bindScalars(h) || t.namedSet != nil && t.bindSet(h, headers) {
 			return true
 		}
 	}

@@ -58,6 +58,9 @@ func show(data lang.Dataset) string {
 	for _, table := range data {
 		var entries []string
 		for _, e := range table.Entries {
+			if e.Blank {
+				continue
+			}
 			text := strings.Join(e.Key, ",")
 			if input := testSchema.Find(table.Name); input.Symbolic {
 				text += "=" + e.Member
@@ -103,6 +106,7 @@ func TestShapes(t *testing.T) {
 		// Sets.
 		{"items: Title//ITEMS/b/a", "Items{b a}"},
 		{"Items: Items//Items/a", "Items{a}"},
+		{"Items: Items,2025/Items/a", "Items{a}"},
 		{"Items: item/a", "Items{a}"},
 		{"Items: Items", "Items{}"},
 		{"Tolled: Tolled/Items/a", "Tolled{a}"},
@@ -141,6 +145,7 @@ func TestMessages(t *testing.T) {
 		{"t: Clients,Items,dislike,weight/x,a,1,2", "error: weight is indexed by Items, but this table's index is Clients, Items"},
 		{"t: from,to,length/a,b,1", "error: length is indexed by Nodes, Nodes"},
 		{"t: Items,weight,budget/a,1,2", "error: budget is a single value"},
+		{"t: Items,weight,Weight/a,1,", "t.csv:1:14: error: weight heads two columns"},
 		{"t: a,1/Items,weight/b,2", "t.csv:1:1: warning: this row looks like data"},
 		{"t: Items,weight/a,1/b,2/Total,3", `t.csv:4:1: error: "Total" looks like a row of totals`},
 		{"t: Items,weight/a,1/total,3", `warning: "total" looks like a row of totals`},

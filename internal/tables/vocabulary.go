@@ -13,7 +13,7 @@ const (
 	nameHeading  = "name"
 	valueHeading = "value"
 	// indexHeading is for a subscript whose set has no name, as in demand[1..7].
-	indexHeading = "index"
+	indexHeading = "(index)"
 )
 
 // A vocabulary knows the names that a heading may spell. An exact spelling counts before a folded one.

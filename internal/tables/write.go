@@ -22,8 +22,9 @@ func Write(ctx context.Context, path string, schema lang.Schema, data lang.Datas
 	if IsJSON(path) {
 		return nil, safefile.Write(path, func(w io.Writer) error { return WriteJSON(w, schema, data) })
 	}
-	grids := layOut(schema, data)
-	if warnings, err = NewBinder(schema).CheckOutput(ctx, path, grids); err != nil {
+	binder := NewBinder(schema)
+	grids := binder.layOut(data)
+	if warnings, err = binder.CheckOutput(ctx, path, grids); err != nil {
 		return nil, err
 	}
 	return warnings, sheet.Write(path, grids)
@@ -43,11 +44,11 @@ func entriesOf(data lang.Dataset, input *lang.Input) []lang.Entry {
 
 // layOut makes a table for each set and indexed parameter, and one for all scalars. The tables' names
 // depend on the model alone, so other data for it replaces every one of them.
-func layOut(schema lang.Schema, data lang.Dataset) []sheet.Grid {
+func (b *Binder) layOut(data lang.Dataset) []sheet.Grid {
 	var names sheet.Names
 	var grids []sheet.Grid
-	scalars := [][]sheet.Cell{ScalarHeader()}
-	for _, input := range filter(schema, takesData) {
+	scalars := [][]sheet.Cell{b.ScalarHeader()}
+	for _, input := range filter(b.schema, takesData) {
 		entries := entriesOf(data, input)
 		if !isScalar(input) {
 			grids = append(grids, NewGrid(names.For(input.Name), input, entries))
@@ -65,9 +66,10 @@ func layOut(schema lang.Schema, data lang.Dataset) []sheet.Grid {
 	return grids
 }
 
-// ScalarHeader is the header of a table of names and values.
-func ScalarHeader() []sheet.Cell {
-	return []sheet.Cell{sheet.TextCell(nameHeading), sheet.TextCell(valueHeading)}
+// ScalarHeader is the header of a table of names and values. It avoids the name of a set.
+func (b *Binder) ScalarHeader() []sheet.Cell {
+	free := max(slices.IndexFunc(nameHeadings, func(heading string) bool { return b.axes[heading] == nil }), 0)
+	return []sheet.Cell{sheet.TextCell(nameHeadings[free]), sheet.TextCell(valueHeading)}
 }
 
 // NewGrid lays out the list of a set, or the long table of an indexed parameter.

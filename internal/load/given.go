@@ -1,0 +1,62 @@
+package load
+
+import (
+	"context"
+
+	"bilc/compile"
+	"bilc/lang"
+)
+
+// Given is a model's declared inputs, with its data as compile.Inputs gives it.
+type Given struct {
+	Schema   lang.Schema
+	Data     lang.Dataset
+	Warnings lang.Diagnostics
+	Files    []string // every file and folder that was read
+}
+
+// DataSoFar reads a model's data in order to write it out. The files of its data statements needn't exist yet.
+func DataSoFar(ctx context.Context, r Request) (*Given, error) {
+	r.draft = true
+	return readGiven(ctx, r)
+}
+
+// Inputs is DataSoFar for data whose files must exist.
+func Inputs(ctx context.Context, r Request) (lang.Schema, lang.Dataset, lang.Diagnostics, error) {
+	given, err := readGiven(ctx, r)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	return given.Schema, given.Data, given.Warnings, nil
+}
+
+func readGiven(ctx context.Context, r Request) (*Given, error) {
+	if isMPS(r.Path) {
+		return nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
+	}
+	parts, err := Read(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	given := &Given{Schema: parts.Tree.Schema(), Warnings: parts.Warnings, Files: parts.Files}
+	if err := given.rejectOverrides(parts.Data); err != nil {
+		return nil, err
+	}
+	if given.Data, err = compile.Inputs(ctx, parts.Tree, parts.Data...); err != nil {
+		return nil, withWarnings(err, parts.Warnings)
+	}
+	return given, nil
+}
+
+// rejectOverrides refuses a change that data could not hold, and that would thus be lost.
+func (g *Given) rejectOverrides(layers []lang.Dataset) error {
+	for _, data := range layers {
+		for _, table := range data {
+			if input := g.Schema.Find(table.Name); table.Override && input.Defined {
+				return lang.Diagnostics{lang.Errorf(table.Place.Span(), "%s is defined in the model, so data cannot hold this change", table.Name).
+					WithNote(input.Span, "it is defined here").WithHint("let the model take it from the data, by writing default for =")}
+			}
+		}
+	}
+	return nil
+}
