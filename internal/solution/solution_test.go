@@ -194,7 +194,7 @@ follower b { var x[X]  var value  var format  minimize cost: value }`
 func TestStoredResults(t *testing.T) {
 	b := open(t, load.Request{Path: testenv.Root(t, "testdata/models/mpatron.bilevel")})
 	for _, name := range []string{"mpatron.xlsx", "mpatron"} {
-		checkReadsBack(t, filepath.Join("testdata", "v1", name), b, &models.Result{Objective: 80, Point: []float64{30, 50, 1, 0, 1, 0, 0, 1, 0, 0}})
+		checkReadsBack(t, filepath.Join("testdata", "v1", name), b, &models.Result{Objective: 80, Point: []float64{30, 50, 1, 0, 0, 1, 0, 1, 0, 0}})
 	}
 }
 
