@@ -143,7 +143,7 @@ func (a axis) frame(p *plot.Plot, legendLines int, logarithmic bool) {
 		ticks = append(ticks, plot.Tick{Value: a.places[i], Label: fmt.Sprintf("%.24s", a.labels[i])})
 		letters += len(a.labels[i]) + 2
 	}
-	p.X.Tick.Marker = ticks
+	p.X.Tick.Marker, p.Legend.Padding = ticks, 2
 	if letters > 60 {
 		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign = math.Pi/6, draw.XRight
 	}

@@ -233,6 +233,9 @@ func (s *Study) Size(shard Shard) string {
 			limited, seconds = limited+1, seconds+limit
 		}
 	}
-	return fmt.Sprintf("%s in %s. %d have limits, which add up to %.0f seconds.",
-		plural(len(runs), "run"), plural(len(s.parts), "experiment"), limited, seconds)
+	size := fmt.Sprintf("%s in %s", plural(len(runs), "run"), plural(len(s.parts), "experiment"))
+	if limited < len(runs) {
+		return fmt.Sprintf("%s, %d of them with no time limit.", size, len(runs)-limited)
+	}
+	return fmt.Sprintf("%s, with time limits that add up to %.0f seconds.", size, seconds)
 }
