@@ -48,13 +48,28 @@ func Color(i int) color.NRGBA {
 
 // SVG draws a plot at a size in points. The result is one svg element with its text escaped,
 // which serves as a file and inside HTML alike.
-func SVG(p *plot.Plot, width, height vg.Length) []byte {
-	const margin = 8
+func SVG(p *plot.Plot, width, height vg.Length) []byte { return render(width, height, p.Draw) }
+
+// SVGWithKey is SVG with the legend below the plot, where it hides nothing. The picture grows to hold it.
+func SVGWithKey(p *plot.Plot, width, height vg.Length) []byte {
+	const gap = 10
+	bare, key := *p, p.Legend
+	bare.Legend = plot.NewLegend()
+	size := key.Rectangle(draw.Canvas{}).Size()
+	return render(max(width, size.X+2*margin), height+size.Y+gap, func(area draw.Canvas) {
+		bare.Draw(draw.Crop(area, 0, -margin, size.Y+gap, 0))
+		key.Draw(draw.Crop(area, 0, 0, 0, size.Y-area.Size().Y))
+	})
+}
+
+const margin = 8
+
+func render(width, height vg.Length, paint func(draw.Canvas)) []byte {
 	canvas := vgsvg.New(width, height)
 	area := draw.New(canvas)
 	area.SetColor(color.White)
 	area.Fill(area.Path())
-	p.Draw(draw.Crop(area, margin, -margin, margin, -margin))
+	paint(draw.Crop(area, margin, -margin, margin, -margin))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer takes everything
 	svg := out.Bytes()[bytes.Index(out.Bytes(), []byte("<svg")):]

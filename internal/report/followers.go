@@ -17,7 +17,8 @@ const mostVariables = 4
 // followers has a table for each kind of follower.
 func (r *builder) followers() section {
 	s, all := section{ID: "followers", Title: "What the followers do"}, r.program.Followers
-	if slices.ContainsFunc(all, func(f models.Block) bool { return len(f.Objective.Products) > 0 }) {
+	priced := slices.ContainsFunc(all, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
+	if priced {
 		s.Title = "Who buys what"
 	}
 	if r.why != nil {
@@ -29,6 +30,9 @@ func (r *builder) followers() section {
 		}
 		s.Lead = fmt.Sprintf("Tied: %d of %s. “Next best” is how much worse off a follower is with its best other choice, among those that matter to the leader.",
 			tied, counted(len(all), "follower"))
+		if priced {
+			s.Lead += " “Outside option” is the same for its best choice with no priced item."
+		}
 	}
 	if r.answered() {
 		s.Lead += " Since the start, + marks what is new and − what was dropped."
@@ -155,14 +159,7 @@ func (r *builder) chip(v int, named bool, now, before float64) badge {
 
 func addAlternatives(t *table, followers []explain.Follower) {
 	t.addColumn(column{"next best", "how much worse its best other choice is", true}, func(row int) cell {
-		switch next := followers[row].Next(); {
-		case next == nil:
-			return blank
-		case next.Extra == 0:
-			return cell{Key: "0", Chips: []badge{{"tie", warn}}}
-		default:
-			return numberCell(next.Extra, signed)
-		}
+		return extraCell(followers[row].Next())
 	})
 	if !slices.ContainsFunc(followers, func(f explain.Follower) bool { return f.Captive || f.Outside != nil }) {
 		return
@@ -171,12 +168,20 @@ func addAlternatives(t *table, followers []explain.Follower) {
 		switch f := &followers[row]; {
 		case f.Captive:
 			return numberCell(math.Inf(1), func(float64) string { return "none" })
-		case f.Outside == nil:
-			return blank
-		case slices.Equal(f.Outside.Values, f.Answer.Values) || f.Outside.Extra == 0 && !f.Outside.Matters:
+		case f.Outside != nil && f.Outside.Extra == 0 && !f.Outside.Matters:
 			return cell{Text: "taken", Tone: quiet, Key: "-1"}
 		default:
-			return numberCell(f.Outside.Extra, signed)
+			return extraCell(f.Outside)
 		}
 	})
+}
+
+func extraCell(c *explain.Choice) cell {
+	switch {
+	case c == nil:
+		return blank
+	case c.Extra == 0:
+		return cell{Key: "0", Chips: []badge{{"tie", warn}}}
+	}
+	return numberCell(c.Extra, signed)
 }

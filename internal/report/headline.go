@@ -136,7 +136,7 @@ func (r *builder) marginAdvice() string {
 			return ""
 		}
 	}
-	return " bilc solve --margin finds prices that need no tie."
+	return " Solving with --margin finds prices that need no tie."
 }
 
 func (r *builder) facts() []fact {

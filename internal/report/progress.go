@@ -27,6 +27,7 @@ func (r *builder) progress() section {
 		unit, perSecond = "milliseconds", 1000
 	}
 	p := chart.New("", unit, r.objectiveName())
+	p.Legend.Padding = 4
 	drawn := false
 	for i, series := range []struct {
 		name  string

@@ -1,0 +1,177 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"bilc/internal/audit"
+	"bilc/internal/explain"
+	"bilc/internal/landscape"
+	"bilc/internal/numeric"
+	"bilc/internal/safefile"
+	"bilc/models"
+)
+
+func init() { register(groupDecide, newPlotCommand) }
+
+type plotCommand struct {
+	x, y        axisFlags
+	fix, output string
+}
+
+// axisFlags name a variable and its range.
+type axisFlags struct {
+	name     string
+	span     spanFlag
+	variable int // -1 if there is no name
+}
+
+func newPlotCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "plot MODEL --x VARIABLE [--y VARIABLE] --output FILE.svg",
+		Short: "Draw the leader's objective along one variable, or followers' answers over two",
+		Long: `Draw the leader's objective along one of its variables, or, over two, the regions in which followers'
+answers stay the same. The leader's other variables are held at the optimum, or at the values of --fix.`,
+		Example: `  bilc plot mpatron.bilevel --x 'price[p1]' --output revenue.svg
+  bilc plot mpatron.bilevel --x 'price[p1]' --y 'price[p2]' --fix result.json --output regions.svg`,
+		Args: arguments("MODEL"),
+	}
+	p, flags := &plotCommand{}, cmd.Flags()
+	cmd.RunE = addInquiryFlags(cmd).run(p.run)
+	flags.StringVar(&p.x.name, "x", "", "the leader's `VARIABLE` to put across")
+	flags.StringVar(&p.y.name, "y", "", "a second `VARIABLE`, to put upward")
+	flags.Var(&p.x.span, "x-range", "show --x over `FROM:TO` (default: where answers change)")
+	flags.Var(&p.y.span, "y-range", "show --y over `FROM:TO`")
+	flags.StringVar(&p.fix, "fix", "", "hold the other variables at `SOLUTION`, and don't solve")
+	flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE.svg`")
+	_, _ = cmd.MarkFlagRequired("x"), cmd.MarkFlagRequired("output") // the flags exist
+	return cmd
+}
+
+func (p *plotCommand) run(q *inquiry, _ []string) error {
+	if err := p.check(q); err != nil {
+		return err
+	}
+	point, label, err := p.centre(q)
+	if err != nil {
+		return err
+	}
+	picture, err := p.draw(q, landscape.New(q.oracle, point), label)
+	if err != nil {
+		return err
+	}
+	return safefile.WriteBytes(p.output, picture)
+}
+
+// check does all that can fail before any time is spent.
+func (p *plotCommand) check(q *inquiry) (err error) {
+	if !strings.EqualFold(filepath.Ext(p.output), ".svg") && !safefile.IsStream(p.output) {
+		return usageErrorf("--output needs a file whose name ends in .svg")
+	}
+	if p.x.variable, err = explain.FindVariable(q.model.Program, p.x.name); err != nil {
+		return usageErrorf("--x: %w", err)
+	}
+	if p.y.variable = -1; q.cmd.Flags().Changed("y") {
+		if p.y.variable, err = explain.FindVariable(q.model.Program, p.y.name); err != nil {
+			return usageErrorf("--y: %w", err)
+		}
+	} else if p.y.span.given {
+		return usageErrorf("--y-range needs --y")
+	}
+	if p.x.variable == p.y.variable {
+		return usageErrorf("--x and --y must be different variables")
+	}
+	return errors.Join(keepInputs(q.model, p.output), safefile.Check(p.output))
+}
+
+// centre is the point at which the other variables are held, and what to call it.
+func (p *plotCommand) centre(q *inquiry) (point []float64, label string, err error) {
+	var result *models.Result
+	if p.fix == "" {
+		if result, err = q.solve(); err != nil {
+			return nil, "", err
+		}
+		if point, label = result.Point, "optimum"; result.Status != models.Optimal {
+			label = "best solution found"
+		}
+	} else {
+		values, err := q.readValues(p.fix)
+		if err != nil {
+			return nil, "", err
+		}
+		evaluation, err := audit.Settle(q.cmd.Context(), q.oracle, values)
+		if err != nil {
+			return nil, "", err
+		}
+		result, point, label = evaluation.Result, evaluation.Answers, filepath.Base(p.fix)
+	}
+	if result.Point == nil {
+		fmt.Fprintln(q.cmd.ErrOrStderr(), strings.TrimSuffix(fmt.Sprintf("%s: %s", result.Status, result.Reason), ": "))
+	}
+	if point == nil {
+		printError(q.cmd.ErrOrStderr(), errors.New("there is no solution to hold the other variables at\n  hint: give values at which every follower has an answer with --fix"))
+		return nil, "", exitFor(result.Status)
+	}
+	return point, label, nil
+}
+
+func (p *plotCommand) draw(q *inquiry, survey *landscape.Survey, label string) ([]byte, error) {
+	ctx := q.cmd.Context()
+	x, err := p.x.axis(q, survey, p.y.variable)
+	if err != nil {
+		return nil, err
+	}
+	if p.y.variable < 0 {
+		profile, err := survey.Profile(ctx, x)
+		if err != nil {
+			return nil, err
+		}
+		return survey.DrawProfile(profile, label), nil
+	}
+	y, err := p.y.axis(q, survey, p.x.variable)
+	if err != nil {
+		return nil, err
+	}
+	regions, err := survey.Map(ctx, x, y)
+	if err != nil {
+		return nil, err
+	}
+	return survey.DrawMap(regions, label), nil
+}
+
+func (f *axisFlags) axis(q *inquiry, survey *landscape.Survey, other int) (axis landscape.Axis, err error) {
+	span := f.span.Interval
+	if !f.span.given {
+		if span, err = survey.Span(q.cmd.Context(), f.variable, other); err != nil {
+			return axis, err
+		}
+	}
+	return survey.Axis(f.variable, span)
+}
+
+// A spanFlag is a flag's value that is a range of numbers.
+type spanFlag struct {
+	numeric.Interval
+	given bool
+}
+
+func (*spanFlag) Type() string   { return "range" }
+func (*spanFlag) String() string { return "" }
+
+func (f *spanFlag) Set(text string) error {
+	const largest = 1e15
+	from, to, _ := strings.Cut(text, ":")
+	lower, lowerErr := strconv.ParseFloat(from, 64)
+	upper, upperErr := strconv.ParseFloat(to, 64)
+	if lowerErr != nil || upperErr != nil || !(lower < upper) || math.Max(-lower, upper) > largest {
+		return errors.New("give two numbers, the lower first, such as 0:100")
+	}
+	f.Interval, f.given = numeric.Interval{Lower: lower, Upper: upper}, true
+	return nil
+}
