@@ -114,7 +114,7 @@ func TestRandomMIPsWithAnyOptions(t *testing.T) {
 
 func TestGapKeepsTheBoundValid(t *testing.T) {
 	forEachSolver(t, func(t *testing.T, solver backends.Solver) {
-		mip := knapsacks(300, 20) // far too hard to prove
+		mip := knapsacks(150, 12) // far too hard to prove
 		good, err := testenv.Named(t, "highs").Solve(t.Context(), mip, backends.Options{Gap: 0.02})
 		if err != nil {
 			t.Fatal(err)

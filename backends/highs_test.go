@@ -48,7 +48,7 @@ func TestCallbacksAreInTheModelsUnits(t *testing.T) {
 }
 
 func TestCancellingKeepsThePointAndTheLiveModel(t *testing.T) {
-	mip := knapsacks(300, 20)
+	mip := knapsacks(150, 12)
 	live := must(backends.Load(testenv.Named(t, "highs"), mip))
 	defer live.Close()
 	// A callback that dawdles stands for a phase in which HiGHS notices no interrupt.

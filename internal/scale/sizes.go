@@ -11,11 +11,13 @@ import (
 //
 // It fits row(i) = log|a(i,j)| + column(j) = log|b(i)|, by quantiles where least squares would take
 // means, so that one big-M or one stray coefficient moves nothing. Integer columns and right-hand sides
-// anchor the fit. A bound only limits a column's size, unless nothing else is known.
+// anchor the fit. A bound, or a big-M row that switches one, only limits a column's size, unless nothing
+// else is known.
 type sizes struct {
 	mip         *models.MIP
 	column, row []float64 // NaN until known
 	uses        [][]use   // of each continuous column
+	switches    []bool    // which rows are big-M rows
 	samples     []float64
 	// anchored says that no column's size had to be taken from its bounds or its cost.
 	anchored bool
@@ -42,13 +44,8 @@ func estimate(mip *models.MIP) *sizes {
 		return s
 	}
 	s.indexUses()
-	var known []int
-	for i, r := range mip.Rows {
-		if s.row[i] = s.ofRow(r); !math.IsNaN(s.row[i]) {
-			known = append(known, i)
-		}
-	}
-	s.spread(known)
+	s.spread(s.anchors(false))
+	s.spread(s.anchors(true))
 	s.anchored = !slices.ContainsFunc(s.column, math.IsNaN)
 	s.seed(func(c models.Column) float64 { return log2(largestFinite(c.Lower, c.Upper)) })
 	s.refine()
@@ -71,14 +68,45 @@ func integerSize(c models.Column) float64 {
 }
 
 func (s *sizes) indexUses() {
-	s.uses = make([][]use, len(s.column))
+	s.uses, s.switches = make([][]use, len(s.column)), make([]bool, len(s.row))
 	for i, r := range s.mip.Rows {
+		s.row[i], s.switches[i] = math.NaN(), s.isSwitch(r)
 		for _, t := range r.Terms {
 			if t.Coef != 0 && !s.mip.Columns[t.Var].Integer {
 				s.uses[t.Var] = append(s.uses[t.Var], use{i, log2(t.Coef)})
 			}
 		}
 	}
+}
+
+// isSwitch knows x <= M y, and rows in which an integer's coefficient is about a continuous term's bound.
+func (s *sizes) isSwitch(r models.Row) bool {
+	bigM := 0.0
+	for _, t := range r.Terms {
+		if s.mip.Columns[t.Var].Integer {
+			bigM = max(bigM, math.Abs(t.Coef))
+		}
+	}
+	if bigM > 0 && len(r.Terms) == 2 && r.Lower != r.Upper && largestFinite(r.Lower, r.Upper) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(r.Terms, func(t models.Term) bool {
+		c := s.mip.Columns[t.Var]
+		return !c.Integer && math.Abs(log2(t.Coef*largestFinite(c.Lower, c.Upper)/bigM)) <= 1
+	})
+}
+
+// anchors sizes those of the switches, or of the other rows, that can be sized yet, and returns them.
+func (s *sizes) anchors(switches bool) (rows []int) {
+	for i, r := range s.mip.Rows {
+		if s.switches[i] != switches || !math.IsNaN(s.row[i]) {
+			continue
+		}
+		if s.row[i] = s.ofRow(r); !math.IsNaN(s.row[i]) {
+			rows = append(rows, i)
+		}
+	}
+	return rows
 }
 
 // spread carries sizes outward, breadth first, from rows whose size has just become known.
@@ -97,11 +125,11 @@ func (s *sizes) spread(rows []int) {
 	}
 }
 
-// reach sizes the rows of these columns that have no size yet, and returns them.
+// reach sizes the rows of these columns that have no size yet, but for switches, and returns them.
 func (s *sizes) reach(columns []int) (rows []int) {
 	for _, j := range columns {
 		for _, u := range s.uses[j] {
-			if math.IsNaN(s.row[u.row]) {
+			if math.IsNaN(s.row[u.row]) && !s.switches[u.row] {
 				s.row[u.row] = s.ofRow(s.mip.Rows[u.row])
 				rows = append(rows, u.row)
 			}
@@ -136,11 +164,19 @@ func (s *sizes) refine() {
 // ofColumn leans low: a size taken too large would make the solver's tolerances coarse.
 func (s *sizes) ofColumn(j int) float64 {
 	s.samples = s.samples[:0]
+	limit := math.Inf(1)
 	for _, u := range s.uses[j] {
-		s.sample(s.row[u.row] - u.size)
+		if size := s.row[u.row] - u.size; !s.switches[u.row] {
+			s.sample(size)
+		} else if size < limit {
+			limit = size
+		}
+	}
+	if len(s.samples) == 0 && !math.IsInf(limit, 0) {
+		s.sample(limit)
 	}
 	n := len(s.samples)
-	return clampToBounds(s.pick((n-1)/4, n/2), s.mip.Columns[j])
+	return clampToBounds(min(s.pick((n-1)/4, n/2), limit), s.mip.Columns[j])
 }
 
 // ofRow leans high, since a sum is as large as its larger terms.
