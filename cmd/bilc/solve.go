@@ -23,6 +23,7 @@ type solveCommand struct {
 	search            *searchFlags
 	result            *resultFlags
 	probes            *probeFlags
+	keep              *keepFlag
 	algorithm, solver *string
 	margin            float64
 	start             string
@@ -45,7 +46,7 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 	}
 	s := &solveCommand{
 		data: addDataFlags(cmd), search: addSearchFlags(cmd), result: addResultFlags(cmd),
-		algorithm: addAlgorithmFlag(cmd), solver: addSolverFlag(cmd), probes: addProbeFlags(cmd),
+		algorithm: addAlgorithmFlag(cmd), solver: addSolverFlag(cmd), probes: addProbeFlags(cmd), keep: addKeepFlag(cmd),
 	}
 	flags := cmd.Flags()
 	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
@@ -77,6 +78,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	result, err := job.Run(ctx, model, options)
 	progress.hide()
+	err = cmp.Or(err, s.keep.finish(cmd, result))
 	if result == nil {
 		return err
 	}
@@ -102,7 +104,8 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, se
 		}
 		options.Start = report.Start.Point
 	}
-	return model, options, s.result.check(cmd, model)
+	err = s.keep.begin(model.Program, &options)
+	return model, options, cmp.Or(err, s.result.check(cmd, model))
 }
 
 // printEffort keeps times off standard output, which is then the same from run to run.

@@ -88,7 +88,7 @@ func Disagreements(b *models.Bilevel, runs []Run) []string {
 }
 
 func refutes(b *models.Bilevel, witness, proof *models.Result) bool {
-	bounded := proof.Status == models.Optimal || proof.Status == models.Feasible && !math.IsNaN(proof.Bound) && !math.IsInf(proof.Bound, 0)
+	bounded := proof.Status != models.Unbounded && !math.IsNaN(proof.Bound) && !math.IsInf(proof.Bound, 0)
 	switch {
 	case witness.Status == models.Unbounded:
 		return bounded || proof.Status == models.Infeasible
@@ -99,7 +99,10 @@ func refutes(b *models.Bilevel, witness, proof *models.Result) bool {
 	case !bounded:
 		return false
 	}
-	size := max(b.Leader.Objective.Magnitude(witness.Point), b.Leader.Objective.Magnitude(proof.Point))
+	size := max(b.Leader.Objective.Magnitude(witness.Point), math.Abs(proof.Bound))
+	if proof.Point != nil {
+		size = max(size, b.Leader.Objective.Magnitude(proof.Point))
+	}
 	return b.Leader.Sense.Sign()*(proof.Bound-witness.Objective) > tolerance*size
 }
 
@@ -107,6 +110,8 @@ func claim(r *models.Result) string {
 	switch r.Status {
 	case models.Optimal:
 		return fmt.Sprintf("the optimum %v", resultfile.Short(r.Objective))
+	case models.Unknown:
+		return fmt.Sprintf("the bound %v", resultfile.Short(r.Bound))
 	case models.Feasible:
 		return fmt.Sprintf("%v with the bound %v", resultfile.Short(r.Objective), resultfile.Short(r.Bound))
 	}

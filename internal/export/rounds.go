@@ -24,6 +24,7 @@ const (
 
 // Rounds keeps each master of a search in a folder, as LP and as MPS, with a table of them.
 type Rounds struct {
+	Count int
 	// Warnings are those of the first master that had any.
 	Warnings []string
 
@@ -57,7 +58,7 @@ func (k *Rounds) Add(round search.Round) error {
 			return err
 		}
 	}
-	if k.Warnings == nil {
+	if k.Count++; k.Warnings == nil {
 		k.Warnings = report.Warnings
 	}
 	bound := ""
