@@ -153,7 +153,7 @@ func (b *studyBar) show(p study.Progress) {
 		line += fmt.Sprintf(", %d failed", p.Failed)
 	}
 	if fresh := p.Done - p.Before; fresh > 0 && p.Done < p.Total {
-		left := time.Since(b.start) / time.Duration(fresh) * time.Duration(p.Total-p.Done)
+		left := time.Duration(float64(time.Since(b.start)) * float64(p.Total-p.Done) / float64(fresh))
 		line += fmt.Sprintf(", about %s left", left.Round(time.Second))
 	}
 	if !b.live {

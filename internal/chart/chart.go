@@ -72,7 +72,7 @@ func render(width, height vg.Length, paint func(draw.Canvas)) []byte {
 	paint(draw.Crop(area, margin, -margin, margin, -margin))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer takes everything
-	svg := out.Bytes()[bytes.Index(out.Bytes(), []byte("<svg")):]
+	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
 	// Arial has the same widths, and is found where Liberation isn't.
 	return bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,sans-serif;`))
 }

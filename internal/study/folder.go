@@ -53,11 +53,11 @@ func (s *Study) Open(path string) (*Folder, error) {
 	ours := manifest{folderFormat, s.fingerprint(), s.title, len(s.runs)}
 	file := filepath.Join(path, manifestFile)
 	text, err := os.ReadFile(file)
-	switch visible := func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }; {
+	switch {
 	case err == nil:
 		err = ours.admits(text, path)
 	case !errors.Is(err, fs.ErrNotExist):
-	case slices.ContainsFunc(entries, visible):
+	case !adoptable(entries):
 		err = fmt.Errorf("%s holds other files and no %s: give --output a new or empty folder", path, manifestFile)
 	default:
 		err = safefile.Write(file, func(w io.Writer) error { return resultfile.Encode(w, ours) })
@@ -66,6 +66,17 @@ func (s *Study) Open(path string) (*Folder, error) {
 		return nil, err
 	}
 	return &Folder{s, path}, os.MkdirAll(filepath.Join(path, runsFolder), 0o777)
+}
+
+// adoptable takes an empty folder, or one that holds only another study's runs and their data.
+func adoptable(entries []fs.DirEntry) bool {
+	var names []string
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), ".") {
+			names = append(names, entry.Name())
+		}
+	}
+	return len(names) == 0 || slices.Equal(names, []string{runsFolder}) || slices.Equal(names, []string{dataFolder, runsFolder})
 }
 
 func (m manifest) admits(text []byte, folder string) error {
