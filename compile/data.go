@@ -27,6 +27,7 @@ type loader struct {
 	// A mistake that is repeated is reported once, and counted.
 	mistakes map[string]*mistake
 	reported []*mistake
+	headings map[atom]atom // what each has been found to stand for
 }
 
 type mistake struct {
@@ -37,7 +38,9 @@ type mistake struct {
 // mostMistakes is how many different ones are shown for one declaration.
 const mostMistakes = 10
 
-func (f *frame) newLoader() *loader { return &loader{frame: f, mistakes: map[string]*mistake{}} }
+func (f *frame) newLoader() *loader {
+	return &loader{frame: f, mistakes: map[string]*mistake{}, headings: map[atom]atom{}}
+}
 
 // complain records a fault, unless one with the same cause is known.
 func (l *loader) complain(cause string, describe func() lang.Diagnostic) {
@@ -228,7 +231,12 @@ func (l *loader) readEntry(entry lang.Entry) {
 		})
 		return
 	}
-	switch m := l.enter(key[:t.arity]); {
+	m := l.enter(key[:t.arity])
+	if m != nil && l.layer.Fold != nil {
+		key[t.arity-1] = l.memberHeaded(key[t.arity-1], m)
+		m = l.enter(key)
+	}
+	switch {
 	case entry.Blank:
 	case m != nil:
 		l.stray(m, at)
@@ -241,6 +249,29 @@ func (l *loader) readEntry(entry lang.Entry) {
 	default:
 		l.store(numberAtom(entry.Number), entry.Place)
 	}
+}
+
+// memberHeaded is the member that a heading outside the domain stands for, or else the heading.
+func (l *loader) memberHeaded(heading atom, m *miss) atom {
+	const mostSearched = 1 << 20
+	if member, known := l.headings[heading]; known {
+		return member
+	}
+	if m.members == nil || m.members.count() > mostSearched || m.tuple[len(m.tuple)-1] != heading {
+		return heading
+	}
+	member, folded := heading, l.layer.Fold(l.text(heading))
+	for position := range m.members.size {
+		if other := m.members.part(position, m.members.width-1); other != member && l.layer.Fold(l.text(other)) == folded {
+			if member != heading {
+				member = heading // it may mean either
+				break
+			}
+			member = other
+		}
+	}
+	l.headings[heading] = member
+	return member
 }
 
 // stray reports a key outside the domain.

@@ -55,6 +55,9 @@ type Table struct {
 	Implied bool
 	// Override lets the entries change a parameter that the model writes out as a literal.
 	Override bool
+	// Fold is set where each key's last subscript is a heading, as across the top of a matrix.
+	// A heading that is no member stands for the only one that folds to the same text.
+	Fold func(string) string
 }
 
 // An Entry is one value of a parameter, or one member of a set.

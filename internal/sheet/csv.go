@@ -128,5 +128,15 @@ func (file *csvFile) parse(b *budget) (*Table, lang.Diagnostics) {
 			cells, column = cells[:0], 0
 		}
 	}
+	table.Rows = withoutFence(table.Rows)
 	return table, nil
+}
+
+// withoutFence drops the lines of backticks around a table that was copied from Markdown.
+func withoutFence(rows []Row) []Row {
+	isFence := func(row Row) bool { return len(row.Cells) == 1 && strings.HasPrefix(row.Cells[0].Text, "```") }
+	if len(rows) >= 2 && isFence(rows[0]) && isFence(rows[len(rows)-1]) {
+		return rows[1 : len(rows)-1]
+	}
+	return rows
 }

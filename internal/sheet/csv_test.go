@@ -53,6 +53,7 @@ func TestCSV(t *testing.T) {
 		"UTF-16 BE":           {"\xFE\xFF\x00a\x00;\x00\xE9", "1=a 2=é"},
 		"separate accent":     {"Items,price\ne\u0301,4", plain},
 		"padding":             {" \"Items\" ,\u00A0price\t\n\n , \n\" é \", 4,\n", plain},
+		"code fence":          {"```csv\nItems,price\né,4\n```\n", plain},
 		"sep line":            {"sep=|\nItems|price\né|4", plain},
 		"quoted sep line":     {"\"sep=;\"\r\na,b;c", "1=a,b 2=c"},
 		"quotes":              {"\"a,\"\"b\"\"\",\"c\nd\",\"Big\" deal,12\"", "1=a,\"b\" 2=c\nd 3=\"Big\" deal 4=12\""},

@@ -68,7 +68,7 @@ func TestSources(t *testing.T) {
 		{"s.json", `{"objective": 9, "values": {"fee": 4}}`, "[? ? ? 4 ? ? ? ? ? ?] 9 false"},
 		{"s.json", `{"toll": [1, 2, 3], "fee": null, "revenue": 8, "trip": [{"take": [5, 6]}, {}]}`, "[1 2 3 ? 5 6 ? ? ? ?] 8 false"},
 		{"card.csv", "Nodes;Nodes;Toll\nb;c;1,5\nb;a;\n", "[? ? 1.5 ? ? ? ? ? ? ?] ? false"},
-		{"toll.csv", "Nodes,a,c\na,,2\nb,1,3\n", "[1 2 3 ? ? ? ? ? ? ?] ? false"},
+		{"toll.csv", "Nodes,a,C\na,,2\nb,1,3\n", "[1 2 3 ? ? ? ? ? ? ?] ? false"},
 		{"take.csv", "Trips,1,2\n007,5,6\n", "[? ? ? ? ? ? ? 5 6 ?] ? false"},
 		{"s.csv", "Trips,trip.rest\n=k,7\n", "[? ? ? ? ? ? 7 ? ? ?] ? false"},
 		{"s.csv", "variable,value\nobjective,9\nfee,4\n\"toll[b,a]\",1\ntrip[007].take[2],6\n", "[1 ? ? 4 ? ? ? ? 6 ?] 9 false"},

@@ -36,7 +36,7 @@ func (r *reader) readTables(ctx context.Context, path string) {
 			}
 			if decl == nil {
 				r.Objective = entry.Number
-			} else if leaf := r.find(decl, entry); leaf != nil {
+			} else if leaf := r.find(decl, entry, table.Fold); leaf != nil {
 				r.set(leaf, entry.Number, entry.Place)
 			}
 		}
@@ -45,7 +45,7 @@ func (r *reader) readTables(ctx context.Context, path string) {
 	r.Own = r.Own && (r.found > 0 || len(r.Point) == 0)
 }
 
-func (r *reader) find(decl *models.Decl, entry lang.Entry) *node {
+func (r *reader) find(decl *models.Decl, entry lang.Entry, fold func(string) string) *node {
 	way := slices.Concat([]string{decl.Name}, entry.Key)
 	if decl.Block != nil {
 		own := len(decl.Block.Sets)
@@ -53,6 +53,9 @@ func (r *reader) find(decl *models.Decl, entry lang.Entry) *node {
 	}
 	n := r.root
 	for i := 0; i < len(way) && n != nil; i++ {
+		if fold != nil && !n.wantsName() && i >= len(way)-2 && way[i] == entry.Key[1] {
+			way[i] = n.keyHeaded(way[i], fold)
+		}
 		n = r.step(n, way[i], entry.Place.Span())
 	}
 	if n == nil || !n.isLeaf() { // an objective's name may be a follower's too

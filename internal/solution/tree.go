@@ -53,6 +53,23 @@ func (n *node) keys(yield func(string) bool) {
 	}
 }
 
+// keyHeaded is the only key that a heading across the top of a matrix can stand for, or else the heading.
+func (n *node) keyHeaded(heading string, fold func(string) string) string {
+	if n.byKey[heading] != nil {
+		return heading
+	}
+	key, folded := heading, fold(heading)
+	for other := range n.keys {
+		if fold(other) == folded {
+			if key != heading {
+				return heading
+			}
+			key = other
+		}
+	}
+	return key
+}
+
 // A tree has a leaf for each variable, let and objective of a model.
 type tree struct {
 	root node

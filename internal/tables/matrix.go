@@ -94,6 +94,9 @@ func (t *table) readMatrix(h header, side column) {
 		}
 	}
 	entries := t.newEntries(t.namedParam, h.columns[0].Cell, notation)
+	if foldApart(top) {
+		entries.result.Fold = fold
+	}
 	var keyless, unheaded tally
 	for _, row := range rows {
 		if !t.hasKey(row, []column{side}, &keyless) {
@@ -111,4 +114,13 @@ func (t *table) readMatrix(h header, side column) {
 	keyless.report(t.binding)
 	unheaded.report(t.binding)
 	entries.finish()
+}
+
+// foldApart is false for headings such as p1 and P1, whose spelling must then count.
+func foldApart(headings map[int32]string) bool {
+	folded := map[string]bool{}
+	for _, heading := range headings {
+		folded[fold(heading)] = true
+	}
+	return len(folded) == len(headings)
 }

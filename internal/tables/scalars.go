@@ -49,7 +49,7 @@ func (t *table) bindScalars(h header) bool {
 	for _, row := range t.keyedRows(h, used, used[:1]) {
 		label, cell := row.At(name.Column), row.At(value.Column)
 		param, key := t.readEntryName(label, cell.Kind != sheet.Empty, &unknown)
-		if param == nil || cell.Kind == sheet.Empty {
+		if param == nil {
 			continue
 		}
 		if listOf[param] == nil {
@@ -59,7 +59,11 @@ func (t *table) bindScalars(h header) bool {
 		if !param.Symbolic {
 			notation.Observe(cell)
 		}
-		lines = append(lines, line{listOf[param], key, cell})
+		if list := listOf[param]; cell.Kind != sheet.Empty {
+			lines = append(lines, line{list, key, cell})
+		} else if list.wantsBlank() {
+			list.addBlank(key, t.Gap(row, value.Column))
+		}
 	}
 	unknown.report(t.binding)
 	for _, l := range lines {

@@ -111,15 +111,15 @@ func decimals(value float64) int {
 	return len(fraction)
 }
 
-func (v variation) rows(name string, plain [][]any) [][]any {
+func (v variation) rows(plain [][]any) [][]any {
 	var rows [][]any
 	if v.Title != "" {
 		rows = append(rows, []any{v.Title})
 	}
 	for i, plainRow := range plain {
 		var row []any
-		for j, cell := range plainRow {
-			row = append(row, v.cell(cell, i == 0 && (name != "stock" || j == 0)))
+		for _, cell := range plainRow {
+			row = append(row, v.cell(cell, i == 0))
 		}
 		if v.EmptyColumn >= 0 {
 			row = slices.Insert(row, min(v.EmptyColumn, len(row)), any(""))
@@ -137,7 +137,7 @@ func (v variation) saveCSV(folder string) error {
 		var text bytes.Buffer
 		writer := csv.NewWriter(&text)
 		writer.Comma = v.Separator
-		for _, row := range v.rows(table.name, table.rows) {
+		for _, row := range v.rows(table.rows) {
 			record := make([]string, len(row))
 			for i, cell := range row {
 				record[i] = cell.(string)
@@ -157,7 +157,7 @@ func (v variation) saveWorkbook(path string) error {
 	file := excelize.NewFile()
 	for _, table := range marketTables {
 		_, err := file.NewSheet(table.name)
-		for i, row := range v.rows(table.name, table.rows) {
+		for i, row := range v.rows(table.rows) {
 			err = errors.Join(err, file.SetSheetRow(table.name, "A"+strconv.Itoa(i+1), &row))
 		}
 		if err != nil {
@@ -188,4 +188,18 @@ func TestEveryVariationGivesTheSameModel(t *testing.T) {
 			rt.Fatal(diff, model.Warnings)
 		}
 	})
+}
+
+func TestAHeadingThatMayMeanTwoMembersIsRefused(t *testing.T) {
+	const model = `set S = {"ab", "AB", "c"}  param p[S, S] default 0  leader l { var x  minimize f: p["c", "ab"] * x }`
+	for _, header := range []string{"S,Ab", "S,C,c_"} {
+		path := filepath.Join(t.TempDir(), "p.csv")
+		if err := os.WriteFile(path, []byte(header+"\nc,1\n"), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		_, err := load.Open(t.Context(), load.Request{Path: "t.bilevel", Source: []byte(model), Data: []string{path}})
+		if err == nil || !strings.Contains(err.Error(), "outside its domain") {
+			t.Errorf("%s: got %v", header, err)
+		}
+	}
 }
