@@ -47,7 +47,7 @@ func TestAnyTextAndNumberComeBack(t *testing.T) {
 		if err := writeWorkbook(&workbook, []Grid{grid}); err != nil {
 			r.Fatal(err)
 		}
-		for name, content := range map[string][]byte{"t.csv": grid.csv(), "t.xlsx": workbook.Bytes()} {
+		for name, content := range map[string][]byte{"t.csv": grid.CSV(), "t.xlsx": workbook.Bytes()} {
 			table := parseOne(t, name, content)
 			row, notation := table.Rows[1], table.Notation()
 			notation.Observe(row.At(2))
@@ -59,7 +59,7 @@ func TestAnyTextAndNumberComeBack(t *testing.T) {
 }
 
 func TestCSVHoldsNoFormula(t *testing.T) {
-	got := string(textGrid([]string{"=1+1", "+a", "-a", "@a", "\t=a", "007", "18-49"}).csv())
+	got := string(textGrid([]string{"=1+1", "+a", "-a", "@a", "\t=a", "007", "18-49"}).CSV())
 	if want := "Items,price\n'=1+1,0\n'+a,-0.25\n'-a,-0.5\n'@a,-0.75\n\"'\t=a'\",-1\n'007,-1.25\n18-49,-1.5\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
