@@ -107,9 +107,6 @@ func TestExamplesGiveTheirKnownAnswers(t *testing.T) {
 func TestExpectedModels(t *testing.T) {
 	folder := testenv.Root(t, "testdata/models")
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
-		if row["needs"] != "pricing" {
-			continue
-		}
 		t.Run(cmp.Or(row["data"], row["model"]), func(t *testing.T) {
 			expectSolve(t, models.Optimal, row["objective"], modelAndData(folder, row["model"]+".bilevel", row["data"])...)
 		})
@@ -121,7 +118,7 @@ func TestExpectedCases(t *testing.T) {
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		algorithms := algorithmNames
 		if row["needs"] != "pricing" {
-			continue
+			algorithms = algorithms[:1]
 		}
 		for _, algorithm := range algorithms {
 			t.Run(row["case"]+"/"+algorithm, func(t *testing.T) {

@@ -23,10 +23,13 @@ const (
 	Exact      Form = "exact"      // one MIP whose optimum is the program's
 	Relaxation Form = "relaxation" // the first master, whose optimum is a bound
 	Followers  Form = "followers"  // each follower's own problem, at given values of the leader's
+	MibS       Form = "mibs"       // the program itself, as an MPS file and an auxiliary file
 )
 
 // Forms lists the forms' names.
-func Forms() []string { return []string{string(Exact), string(Relaxation), string(Followers)} }
+func Forms() []string {
+	return []string{string(Exact), string(Relaxation), string(Followers), string(MibS)}
+}
 
 // A Request says what to write, and where.
 type Request struct {
@@ -69,6 +72,8 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 		return writeRelaxation(ctx, b, r, format)
 	case Followers:
 		return writeFollowers(ctx, b, r, format)
+	case MibS:
+		return writeMibS(b, r.Path, format)
 	}
 	return Report{}, fmt.Errorf("there is no form %q; choose one of %s", r.Form, strings.Join(Forms(), ", "))
 }

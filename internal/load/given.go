@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"bilc/compile"
+	"bilc/internal/mibs"
 	"bilc/lang"
 )
 
@@ -31,7 +32,7 @@ func Inputs(ctx context.Context, r Request) (lang.Schema, lang.Dataset, lang.Dia
 }
 
 func readGiven(ctx context.Context, r Request) (*Given, error) {
-	if isMPS(r.Path) {
+	if mibs.IsMPS(r.Path) {
 		return nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
 	}
 	parts, err := Read(ctx, r)

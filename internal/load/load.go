@@ -4,11 +4,10 @@ package load
 import (
 	"context"
 	"errors"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"bilc/compile"
+	"bilc/internal/mibs"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -39,8 +38,8 @@ type Model struct {
 
 // Open reads and compiles a model. Faults in it or its data are a lang.Diagnostics, with any warnings.
 func Open(ctx context.Context, r Request) (*Model, error) {
-	if isMPS(r.Path) {
-		return openMPS(ctx, r)
+	if mibs.IsMPS(r.Path) {
+		return openMPS(r)
 	}
 	start := time.Now()
 	parts, err := Read(ctx, r)
@@ -53,10 +52,6 @@ func Open(ctx context.Context, r Request) (*Model, error) {
 	}
 	m.Compiling = time.Since(start) - m.Reading
 	return m, nil
-}
-
-func isMPS(path string) bool {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) == ".mps"
 }
 
 // withWarnings keeps the warnings beside the faults, which they often explain.
