@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -44,7 +45,7 @@ func (s *Study) inspect(ctx context.Context) error {
 			found[g] = explain(err, first.table.at("model"), "in the study of "+first.describe())
 		}
 		for _, other := range groups[g][1:] {
-			other.filesDigest, other.tracked = first.filesDigest, first.tracked
+			other.files, other.filesDigest, other.tracked = first.files, first.filesDigest, first.tracked
 		}
 		return ctx.Err()
 	})
@@ -81,18 +82,10 @@ func (in *input) inspect(ctx context.Context, scratch string) (lang.Diagnostics,
 	if err != nil {
 		return nil, err
 	}
-	var digests []string
-	for _, path := range model.Files {
-		if strings.HasPrefix(path, scratch) {
-			continue
-		}
-		contents, err := digestPath(path)
-		if err != nil {
-			return nil, err
-		}
-		digests = append(digests, contents)
+	in.files = slices.DeleteFunc(model.Files, func(path string) bool { return strings.HasPrefix(path, scratch) })
+	if in.filesDigest, err = digestPaths(in.files); err != nil {
+		return nil, err
 	}
-	in.filesDigest = digest(digests...)
 	if err := in.checkMethods(ctx, model); err != nil {
 		return nil, err
 	}
@@ -149,6 +142,19 @@ func (in *input) findTracked(b *models.Bilevel) (faults lang.Diagnostics) {
 			faults = append(faults, lang.Errorf(in.table.at("track"), "there is no %s to track", name).WithHint("%s", hint))
 		}
 		in.tracked = append(in.tracked, path)
+	}
+	return faults
+}
+
+// explain ties any error to a place in a plan.
+func explain(err error, at lang.Span, note string) lang.Diagnostics {
+	faults, ok := errors.AsType[lang.Diagnostics](err)
+	if !ok {
+		return lang.Diagnostics{lang.Errorf(at, "%v", err)}
+	}
+	faults = slices.DeleteFunc(slices.Clone(faults), func(d lang.Diagnostic) bool { return d.Warning })
+	for i := range faults {
+		faults[i] = faults[i].WithNote(at, "%s", note)
 	}
 	return faults
 }

@@ -5,17 +5,12 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 
 	"bilc/internal/parallel"
-	"bilc/internal/sheet"
 	"bilc/lang"
 	"bilc/models/media"
 )
@@ -44,7 +39,8 @@ type input struct {
 	instance
 	variant
 	recipe *media.Recipe // nil unless it is generated
-	// The digests of the market, of the files that are read, and of the whole.
+	files  []string      // the user's own, that loading reads
+	// The digests of the market, of the files, and of the whole.
 	marketDigest, filesDigest, digest string
 	// tracked has the keys under which a result holds each tracked value.
 	tracked [][]string
@@ -178,50 +174,6 @@ func (s *Study) share(shard Shard) []*run {
 		}
 	}
 	return mine
-}
-
-func digest(words ...string) string {
-	hash := sha256.New()
-	for _, word := range words {
-		fmt.Fprintf(hash, "%d:%s", len(word), word)
-	}
-	return hex.EncodeToString(hash.Sum(nil))
-}
-
-// digestPath hashes a file, or the names and contents of a folder's CSV files.
-func digestPath(path string) (string, error) {
-	if tables, err := sheet.Files(path); err == nil {
-		var words []string
-		for _, table := range tables {
-			contents, err := digestPath(table)
-			if err != nil {
-				return "", err
-			}
-			words = append(words, filepath.Base(table), contents)
-		}
-		return digest(words...), nil
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
-}
-
-// explain ties any error to a place in a plan.
-func explain(err error, at lang.Span, note string) lang.Diagnostics {
-	faults, ok := errors.AsType[lang.Diagnostics](err)
-	if !ok {
-		return lang.Diagnostics{lang.Errorf(at, "%v", err)}
-	}
-	faults = slices.DeleteFunc(slices.Clone(faults), func(d lang.Diagnostic) bool { return d.Warning })
-	for i := range faults {
-		faults[i] = faults[i].WithNote(at, "%s", note)
-	}
-	return faults
 }
 
 // Size counts a shard's runs in words, with the most time that their limits allow.

@@ -34,18 +34,18 @@ func TestMain(m *testing.M) {
 	answer := func(status, objective string) {
 		fmt.Printf(`{"status": %q, "objective": %s, "verified": %t, "values": {"x": %[2]s}}`, status, objective, objective != "null")
 	}
-	switch n := flag("--set=n="); flag("--data=")[len(flag("--data="))-6:] + n {
-	case "b.json2":
+	switch n := flag("--set=n="); filepath.Base(flag("--data=")) + " " + n {
+	case "b.json 2":
 		fmt.Fprintln(os.Stderr, "the <solver> crashed")
 		os.Exit(5)
-	case "b.json3":
+	case "b.json 3":
 		answer("unknown", "null")
 		os.Exit(4)
-	case "c.json3":
+	case "c.json 3":
 		answer("feasible", "2")
-	case "a.json4":
+	case "a.json 4":
 		answer("optimal", flag("--algorithm=a"))
-	case "a.json5":
+	case "a.json 5":
 		_ = os.WriteFile(flag("--data=")+".started", nil, 0o666)
 		time.Sleep(time.Hour)
 	default:
@@ -174,6 +174,17 @@ func TestARunThatIsInterruptedLeavesNoResult(t *testing.T) {
 	kept := must(os.ReadDir(filepath.Join(dir, "out", runsFolder)))(t)
 	if !errors.Is(err, context.Canceled) || progress.Done != 3 || len(kept) != 3 {
 		t.Errorf("error %v, progress %+v and %d results, want the 3 before the interruption", err, progress, len(kept))
+	}
+}
+
+func TestDataThatChangesStopsTheStudy(t *testing.T) {
+	dir := t.TempDir()
+	folder := must(must(prepare(t, dir, sweepOver("1")))(t).Open(filepath.Join(dir, "out")))(t)
+	must(0, os.WriteFile(filepath.Join(dir, "b.json"), []byte(`{"n": 7}`), 0o666))(t)
+	o := options()
+	o.Jobs = 1
+	if progress, err := folder.Work(t.Context(), o); progress.Done != 1 || !strings.Contains(fmt.Sprint(err), "b.json changed during the study") {
+		t.Errorf("progress %+v, error %v", progress, err)
 	}
 }
 

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -115,6 +117,9 @@ func (f *Folder) solve(ctx context.Context, r *run, o Options) (*record, error) 
 		case <-time.After(grace):
 		}
 	}
+	if err := r.input.checkUnchanged(); err != nil {
+		return nil, err
+	}
 	if err := f.write(r, usage.Stdout, a); err != nil {
 		return nil, err
 	}
@@ -123,6 +128,15 @@ func (f *Folder) solve(ctx context.Context, r *run, o Options) (*record, error) 
 	}
 	result.Run = a
 	return result, nil
+}
+
+// checkUnchanged keeps a result for edited data from being stored under the old data's name.
+func (in *input) checkUnchanged() error {
+	now, err := digestPaths(in.files)
+	if err == nil && now != in.filesDigest {
+		err = fmt.Errorf("one of %s changed during the study: restore it and resume, or start again in a new folder", strings.Join(in.files, ", "))
+	}
+	return err
 }
 
 func (f *Folder) arguments(ctx context.Context, r *run) ([]string, error) {
