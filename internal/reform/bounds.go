@@ -46,7 +46,7 @@ func (p *Problem) propagate(extra []models.Constraint) bool {
 	}
 	t := tightening{Problem: p, changed: true}
 	for pass := 0; t.changed && !t.empty && pass < maxPasses; pass++ {
-		t.changed = false
+		t.changed, t.late = false, pass >= 3
 		p.eachRow(func(_ int, c *models.Constraint) { t.apply(c) })
 		for i := range extra {
 			t.apply(&extra[i])
@@ -58,6 +58,7 @@ func (p *Problem) propagate(extra []models.Constraint) bool {
 type tightening struct {
 	*Problem
 	changed, empty bool
+	late           bool // past the first few passes
 }
 
 // A total adds up one end of some intervals, and can take one out again even if it is infinite.
@@ -134,6 +135,8 @@ func (t *tightening) narrow(v int, to numeric.Interval) {
 		upper = math.Min(upper, numeric.Floor(to.Upper, step))
 	}
 	switch {
+	case t.late && math.IsInf(box.Lower, 0) != math.IsInf(box.Upper, 0) && math.IsInf(upper-lower, 0):
+		// Rows that contradict each other can chase a bound towards an open end, to sizes that no solver takes.
 	case lower > upper:
 		// The solver judges a continuous variable, whose bounds may cross by round-off alone.
 		t.empty = t.empty || step != 0
