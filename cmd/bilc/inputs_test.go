@@ -96,12 +96,12 @@ func TestHugeDataIsRefusedWithinAGigabyte(t *testing.T) {
 		{file: "long.xlsx", size: 5 << 30, want: "the limit is 64 MiB"},
 		{file: "long.json", size: 5 << 30, want: "limit"},
 		{file: "deep.json", content: bytes.Repeat([]byte("["), 1<<20), want: "deep.json:1:"},
-		{file: "tall.csv", content: bytes.Repeat([]byte("1,2,3,4\n"), 5_000_000), want: "tall.csv:750001:1:|3000000 cells"},
+		{file: "tall.csv", content: bytes.Repeat([]byte("1,2,3,4\n"), 5_000_000), want: "tall.csv:500001:1:|2000000 cells"},
 		{file: "wide.csv", content: bytes.Repeat([]byte("1,"), 10_000_000), want: "wide.csv:1:|16384 columns"},
 		{file: "packed.xlsx", content: sheettest.Workbook{Filler: strings.Repeat(" ", 1<<20), Repeat: 257}.Bytes(t), want: "unpacks to at least 257 MiB"},
 		{file: "merged.xlsx", content: sheettest.Workbook{
 			Sheet: "<sheetData>" + strings.Repeat("<row><c><v>1</v></c></row>", 1000) + `</sheetData><mergeCell ref="A1:XFD1000"/>`,
-		}.Bytes(t), want: "3000000 cells"},
+		}.Bytes(t), want: "2000000 cells"},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			path := filepath.Join(folder, c.file)

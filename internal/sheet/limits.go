@@ -5,13 +5,13 @@ import (
 	"fmt"
 )
 
-// The limits on one file, folder or workbook. Within them, reading takes well under a gigabyte.
+// The limits on one file, folder or workbook. A refusal at any of them takes well under a gigabyte.
 const (
 	maxBytes    = 64 << 20  // on disk, and again as the text of all cells
 	maxUnpacked = 256 << 20 // a workbook's XML
 	maxToken    = 1 << 20   // one tag or text in it
 	maxDepth    = 64        // of its elements
-	maxCells    = 3_000_000 // that are not empty
+	maxCells    = 2_000_000 // that are not empty
 	maxTables   = 2000
 
 	// A spreadsheet's own limits.

@@ -72,7 +72,7 @@ func TestNumbersAreNeverGuessed(t *testing.T) {
 			}
 		}
 	}
-	for _, text := range strings.Split("n/a|NaN|Inf|-|.|%|e5|1e|0x10|1_000|12 kg|1 2|1,23,456|1,234 567|1.2.3|--1|(5)|$|$5%|１２|2025-03-31|1/2", "|") {
+	for text := range strings.SplitSeq("n/a|NaN|Inf|-|.|%|e5|1e|0x10|1_000|12 kg|1 2|1,23,456|1,234 567|1.2.3|--1|(5)|$|$5%|１２|2025-03-31|1/2", "|") {
 		if got, misfit := readNumber(',', text); misfit == nil || !strings.Contains(misfit.Problem, none) {
 			t.Errorf("%s: got %v, %v; want no number", text, got, misfit)
 		}

@@ -1,6 +1,9 @@
 package sheet
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // findSeparator prefers the separator that shows the most headings above rows of their own length.
 // Between equals, a tab or a semicolon is less likely to be part of the text than a comma.
@@ -33,8 +36,8 @@ func (t trial) beats(other trial) bool {
 func judge(rows []rowShape) trial {
 	var t trial
 	later := map[int]int{} // rows, by their length
-	for i := len(rows) - 1; i >= 0; i-- {
-		row, below := rows[i], len(rows)-1-i
+	for i, row := range slices.Backward(rows) {
+		below := len(rows) - 1 - i
 		if row.fields == 1 {
 			t.loneHeading = t.loneHeading || row.headings > 0
 			continue

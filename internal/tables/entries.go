@@ -66,9 +66,13 @@ func (l *entryList) add(key []string, cell sheet.Cell) {
 	l.result.Entries = append(l.result.Entries, entry)
 }
 
+// reserve saves growing a long list, which would double the memory that reading takes.
+func (l *entryList) reserve(size int) { l.result.Entries = make([]lang.Entry, 0, size) }
+
+const mostBlanks = 1000
+
 // wantsBlank reports whether an empty cell is worth keeping, for a message about a missing entry to point at.
 func (l *entryList) wantsBlank() bool {
-	const mostBlanks = 1000
 	return !l.param.HasDefault && !l.param.Defined && l.blanks < mostBlanks
 }
 

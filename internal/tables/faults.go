@@ -44,6 +44,20 @@ func (t *table) checkUnused(h header, used []column) {
 	aside.report(t.binding)
 }
 
+// checkShortRows warns of a CSV row that ends early: a cell may have been left out, and the rest have slipped.
+func (t *table) checkShortRows(h header) {
+	var short tally
+	last := int(h.columns[len(h.columns)-1].Column)
+	for _, row := range t.Rows[h.row+1:] {
+		if 0 < row.Fields && row.Fields < last && short.isFirst() {
+			short.first = lang.Errorf(t.Span(row.Cells[len(row.Cells)-1]), "this row ends after %d of the header's %d columns", row.Fields, last).
+				WithHint("if its last cells are meant to be empty, add their separators")
+			short.first.Warning = true
+		}
+	}
+	short.report(t.binding)
+}
+
 func (t *table) unheaded(cell sheet.Cell) lang.Diagnostic {
 	fault := lang.Errorf(t.Span(cell), "%s stands under no heading", sheet.Quote(cell.Text))
 	if t.Source.Sheet != "" {
@@ -130,7 +144,7 @@ func (t *table) explainLong(h header) lang.Diagnostic {
 		for i, c := range index {
 			names[i] = c.Text
 		}
-		has = "this table's index is " + strings.Join(names, ", ")
+		has = "this table's index is " + listOf(names)
 	}
 	if isScalar(param) {
 		return lang.Errorf(t.Span(c.Cell), "%s is a single value, so it can't head a column of them", param.Name).WithHint("%s", shapeHint(param))

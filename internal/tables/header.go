@@ -130,7 +130,7 @@ func (h header) keyColumns(input *lang.Input) ([]column, bool) {
 			continue
 		}
 		// A set with no name can't head its column, so any word may.
-		if !isNameless(input, i) || len(unknown) == 0 || !isWord(unknown[0].Cell) {
+		if !isNameless(input, i) || len(unknown) == 0 || !isWord(unknown[0].Cell) || slices.Contains(nameHeadings, unknown[0].folded) {
 			return nil, false
 		}
 		keys[i], unknown = unknown[0], unknown[1:]

@@ -96,6 +96,7 @@ func (b *binding) implySets() {
 // list leaves out repeats, which are reported for the table's parameters.
 func (m implication) list() lang.Table {
 	list := lang.Table{Name: m.set.Name, Place: m.table.Place(m.keys[0].Cell), Implied: len(m.set.Index) == 0}
+	list.Entries = make([]lang.Entry, 0, len(m.rows))
 	seen := make(map[string]bool, len(m.rows))
 	for _, row := range m.rows {
 		entry := lang.Entry{Key: keyOf(row, m.keys), Place: m.table.Place(row.At(m.keys[0].Column))}

@@ -43,6 +43,7 @@ func (t *table) bindLong(h header) bool {
 	}
 	t.checkUnused(h, used)
 	t.checkTitles(h, values)
+	t.checkShortRows(h)
 	rows := t.keyedRows(h, used, values[0].keys)
 	notation := t.Notation()
 	for _, v := range filter(values, func(v valueColumn) bool { return !v.param.Symbolic }) {
@@ -52,18 +53,29 @@ func (t *table) bindLong(h header) bool {
 	}
 	first := len(t.data)
 	for _, v := range values {
-		entries := t.newEntries(v.param, v.Cell, notation)
-		for _, row := range rows {
-			if cell := row.At(v.Column); cell.Kind != sheet.Empty {
-				entries.add(keyOf(row, v.keys), cell)
-			} else if entries.wantsBlank() {
-				entries.addBlank(keyOf(row, v.keys), t.Gap(row, v.Column))
-			}
-		}
-		entries.finish()
+		t.readColumn(v, rows, notation)
 	}
 	t.proposeSets(h, values, rows, endsInSum(t.data[first:]))
 	return true
+}
+
+func (t *table) readColumn(v valueColumn, rows []sheet.Row, notation *sheet.Notation) {
+	filled := 0
+	for _, row := range rows {
+		if row.At(v.Column).Kind != sheet.Empty {
+			filled++
+		}
+	}
+	entries := t.newEntries(v.param, v.Cell, notation)
+	entries.reserve(filled + min(len(rows)-filled, mostBlanks))
+	for _, row := range rows {
+		if cell := row.At(v.Column); cell.Kind != sheet.Empty {
+			entries.add(keyOf(row, v.keys), cell)
+		} else if entries.wantsBlank() {
+			entries.addBlank(keyOf(row, v.keys), t.Gap(row, v.Column))
+		}
+	}
+	entries.finish()
 }
 
 func keyOf(row sheet.Row, keys []column) []string {

@@ -24,6 +24,7 @@ func (t *table) bindMatrix(headers []header) bool {
 		return true
 	}
 	side.Text = down[0]
+	t.checkShortRows(h)
 	t.readMatrix(h, side)
 	return true
 }
@@ -86,7 +87,9 @@ func (t *table) readMatrix(h header, side column) {
 	delete(top, side.Column)
 
 	rows, notation := t.Rows[h.row+1:], t.Notation()
+	size := 0
 	for _, row := range rows {
+		size += len(row.Cells)
 		for _, cell := range row.Cells {
 			if _, headed := top[cell.Column]; headed && !t.namedParam.Symbolic {
 				notation.Observe(cell)
@@ -94,6 +97,7 @@ func (t *table) readMatrix(h header, side column) {
 		}
 	}
 	entries := t.newEntries(t.namedParam, h.columns[0].Cell, notation)
+	entries.reserve(size)
 	if foldApart(top) {
 		entries.result.Fold = fold
 	}

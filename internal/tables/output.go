@@ -79,7 +79,7 @@ func (b *Binder) wouldAdd(ctx context.Context, file string, grids []sheet.Grid) 
 	data, _ := b.Bind(sheets)
 	return slices.ContainsFunc(data, func(t lang.Table) bool {
 		listed := slices.ContainsFunc(grids, func(g sheet.Grid) bool { return g.Name == t.Name && len(g.Rows) > 1 })
-		return len(t.Entries) > 0 && !(t.Implied && listed)
+		return (!t.Implied || !listed) && slices.ContainsFunc(t.Entries, func(e lang.Entry) bool { return !e.Blank })
 	})
 }
 

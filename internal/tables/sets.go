@@ -25,9 +25,10 @@ func (t *table) bindSet(h header, all []header) bool {
 func (t *table) listSet(h header, keys []column) {
 	t.checkUnused(h, keys)
 	index, member := keys[:len(t.namedSet.Index)], keys[len(t.namedSet.Index):]
-	list := lang.Table{Name: t.namedSet.Name, Place: t.Place(keys[0].Cell)}
+	rows := t.keyedRows(h, keys, index)
+	list := lang.Table{Name: t.namedSet.Name, Place: t.Place(keys[0].Cell), Entries: make([]lang.Entry, 0, len(rows))}
 	var faults tally
-	for _, row := range t.keyedRows(h, keys, index) {
+	for _, row := range rows {
 		key := keys
 		if !slices.ContainsFunc(member, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) {
 			key = index // whose set is empty
@@ -101,7 +102,8 @@ func (t *table) bindFreelyHeadedSet() bool {
 		return false
 	}
 	for i, c := range headers[at].columns {
-		if !c.namesOneOf(wanted[i]) && !(c.isUnknown() && isWord(c.Cell) && t.isKnownOutside(c.Text, wanted[i])) {
+		isFree := c.isUnknown() && isWord(c.Cell) && t.isKnownOutside(c.Text, wanted[i])
+		if !isFree && !c.namesOneOf(wanted[i]) {
 			return false
 		}
 	}

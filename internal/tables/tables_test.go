@@ -146,6 +146,7 @@ func TestMessages(t *testing.T) {
 		{"t: from,to,length/a,b,1", "error: length is indexed by Nodes, Nodes"},
 		{"t: Items,weight,budget/a,1,2", "error: budget is a single value"},
 		{"t: Items,weight,Weight/a,1,", "t.csv:1:14: error: weight heads two columns"},
+		{"t: Items,weight,toll/a,1", "t.csv:2:3: warning: this row ends after 2 of the header's 3 columns"},
 		{"t: a,1/Items,weight/b,2", "t.csv:1:1: warning: this row looks like data"},
 		{"t: Items,weight/a,1/b,2/Total,3", `t.csv:4:1: error: "Total" looks like a row of totals`},
 		{"t: Items,weight/a,1/total,3", `warning: "total" looks like a row of totals`},
