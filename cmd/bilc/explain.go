@@ -36,7 +36,7 @@ For an infeasible model, explain names a few constraints that conflict, and exit
   bilc explain mpatron.bilevel --set 'need[c1]=900'`,
 		Args: arguments("MODEL", "[SOLUTION]", "[NAME]"),
 	}
-	e, flags := &explainCommand{runnersUp: 3}, cmd.Flags()
+	e, flags := &explainCommand{runnersUp: explain.DefaultRunnersUp}, cmd.Flags()
 	cmd.RunE = addInquiryFlags(cmd).run(e.run)
 	flags.BoolVar(&e.json, "json", false, "print the explanation as JSON")
 	flags.BoolVar(&e.all, "all", false, "print every follower and every table in full")

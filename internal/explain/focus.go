@@ -10,8 +10,8 @@ import (
 	"bilc/models"
 )
 
-// defaultRunnersUp is how many dearer answers are listed for a follower.
-const defaultRunnersUp = 3
+// DefaultRunnersUp is how many dearer answers are listed for a follower.
+const DefaultRunnersUp = 3
 
 // A Focus lists, by index, the followers, the leader's variables and the leader's constraints to explain.
 type Focus struct {
@@ -23,7 +23,7 @@ type Focus struct {
 
 // Everything is every follower, every price and every constraint of the leader.
 func Everything(b *models.Bilevel) Focus {
-	focus := Focus{Followers: indices(len(b.Followers)), Constraints: indices(len(b.Leader.Constraints)), RunnersUp: defaultRunnersUp}
+	focus := Focus{Followers: indices(len(b.Followers)), Constraints: indices(len(b.Leader.Constraints)), RunnersUp: DefaultRunnersUp}
 	for v, role := range Roles(b) {
 		if role.Pricing != nil {
 			focus.Variables = append(focus.Variables, v)
@@ -81,7 +81,7 @@ func FindVariable(b *models.Bilevel, name string) (int, error) {
 func (f Focus) isEmpty() bool { return len(f.Followers)+len(f.Variables)+len(f.Constraints) == 0 }
 
 func matching(b *models.Bilevel, matches func(models.Label) bool) Focus {
-	focus := Focus{RunnersUp: defaultRunnersUp, Named: true}
+	focus := Focus{RunnersUp: DefaultRunnersUp, Named: true}
 	for f := range b.Followers {
 		if matches(b.Followers[f].Label) {
 			focus.Followers = append(focus.Followers, f)

@@ -53,6 +53,11 @@ func (f *Follower) Next() *Choice {
 	return nil
 }
 
+// TakesOutside reports whether the answer is the outside option, as far as the leader can tell.
+func (f *Follower) TakesOutside() bool {
+	return f.Outside != nil && f.Outside.Extra == 0 && !f.Outside.Matters
+}
+
 // An inquiry puts questions to one follower, which has given an answer.
 type inquiry struct {
 	oracle   *oracle.Oracle

@@ -124,10 +124,13 @@ func (p *printer) followers(followers []Follower) {
 		if c := f.Next(); c != nil {
 			next = extra(c)
 		}
-		if f.Outside != nil {
-			outside = extra(f.Outside)
-		} else if f.Captive {
+		switch {
+		case f.Captive:
 			outside = "none"
+		case f.TakesOutside():
+			outside = "taken"
+		case f.Outside != nil:
+			outside = extra(f.Outside)
 		}
 		rows = append(rows, []string{
 			p.Program.Followers[f.Index].Label.String(), summary.Number(f.Answer.Objective), summary.Number(f.Answer.Share),
@@ -244,36 +247,44 @@ func (p *printer) tightWith(v int) []string {
 	return names
 }
 
+// constraints leaves out of a long list those that are neither tight nor in danger.
 func (p *printer) constraints(constraints []Constraint, named bool) {
-	var rows [][]string
-	tight := 0
-	for _, m := range constraints {
-		var notes []string
-		if m.Slack < 0 {
-			notes = append(notes, "broken")
-		} else if m.Tight {
-			notes, tight = append(notes, "tight"), tight+1
-		}
-		if m.Slack >= 0 && p.atRisk(m) {
-			notes = append(notes, "a tie could break it")
-		}
-		if c := &p.Program.Leader.Constraints[m.Index]; notes != nil || named || p.options.All {
-			row := []string{c.Label.String(), summary.Number(m.Value), Requirement(c, summary.Number), summary.Number(m.Slack), strings.Join(notes, "; ")}
-			if m.Slack < 0 {
-				rows = slices.Insert(rows, 0, row)
-			} else {
-				rows = append(rows, row)
-			}
-		}
-	}
 	if len(constraints) == 0 {
 		p.heading("The leader has no constraints")
 		return
 	}
+	var broken, others [][]string
+	tight := 0
+	for _, m := range constraints {
+		c, state := &p.Program.Leader.Constraints[m.Index], p.state(m)
+		row := []string{c.Label.String(), summary.Number(m.Value), Requirement(c, summary.Number), summary.Number(m.Slack), state}
+		if m.Tight {
+			tight++
+		}
+		if m.Slack < 0 {
+			broken = append(broken, row)
+		} else if state != "" || named || p.options.All || len(constraints) <= mostDetailed {
+			others = append(others, row)
+		}
+	}
 	p.heading("The leader's constraints: %d of %d tight", tight, len(constraints))
-	if rows != nil {
+	if rows := slices.Concat(broken, others); len(rows) > 0 {
 		p.table([]summary.Column{text("constraint"), figure("value"), text("must be"), figure("slack"), text("state")}, rows)
 	}
+}
+
+func (p *printer) state(m Constraint) string {
+	if m.Slack < 0 {
+		return "broken"
+	}
+	var notes []string
+	if m.Tight {
+		notes = append(notes, "tight")
+	}
+	if p.atRisk(m) {
+		notes = append(notes, "a tie could break it")
+	}
+	return strings.Join(notes, "; ")
 }
 
 // Requirement spells a constraint's bounds.

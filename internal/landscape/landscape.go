@@ -20,6 +20,9 @@ type Axis struct {
 	numeric.Interval
 }
 
+// tidy rids a value on the axis of round-off.
+func (a Axis) tidy(value float64) float64 { return numeric.Shortest(value, 1e-11*(a.Upper-a.Lower)) }
+
 // A Survey holds the leader's other variables at a point.
 type Survey struct {
 	oracle *oracle.Oracle

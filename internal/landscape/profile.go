@@ -88,10 +88,16 @@ func (p *profiler) addPrice(ctx context.Context) error {
 	return p.addDots(ctx, slices.Compact(breaks))
 }
 
-// addStretches keeps the inset away from each knot.
+// addStretches keeps the inset away from each knot but the first and the last.
 func (p *profiler) addStretches(ctx context.Context, knots []float64, inset float64) error {
 	for i := range len(knots) - 1 {
-		left, right := knots[i]+inset, knots[i+1]-inset
+		left, right := knots[i], knots[i+1]
+		if i > 0 {
+			left += inset
+		}
+		if i+2 < len(knots) {
+			right -= inset
+		}
 		if p.step != 0 {
 			left, right = numeric.Ceil(left, p.step), numeric.Floor(right, p.step)
 		}
@@ -133,6 +139,11 @@ func (p *profiler) addStretch(ctx context.Context, from, to Spot, depth int) err
 	}
 	if straight && !math.IsNaN(from.Objective) {
 		p.Lines = append(p.Lines, [2]Spot{from, to})
+	}
+	for _, end := range []Spot{from, to} {
+		if !straight && (end.X == p.Axis.Lower || end.X == p.Axis.Upper) && !math.IsNaN(end.Objective) {
+			p.Dots = append(p.Dots, end)
+		}
 	}
 	return nil
 }

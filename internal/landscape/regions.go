@@ -122,7 +122,7 @@ func (s *Survey) narrow(p *patch, point []float64, axes []Axis) {
 			}
 			continue
 		}
-		slack := roundOff(value, xy{X: p.best.X, Y: p.best.Y}) // so that an equation leaves its line
+		slack := roundOff(value, xy{X: p.best.X, Y: p.best.Y}) / 1e4 // so that an equation leaves its line
 		if !math.IsInf(c.Upper, 0) {
 			p.kept = p.kept.below(value.minus(plane{Const: c.Upper + slack}))
 		}
@@ -133,6 +133,7 @@ func (s *Survey) narrow(p *patch, point []float64, axes []Axis) {
 	p.best.Kept = false
 	objective := planeOf(leader.Objective, point, axes)
 	for _, corner := range p.kept.onSteps(s.variable(axes[0]).Step, s.variable(axes[1]).Step) {
+		corner = xy{X: axes[0].tidy(corner.X), Y: axes[1].tidy(corner.Y)}
 		if !p.best.Kept || s.beats(objective.at(corner), p.best.Objective) {
 			p.best = Spot{X: corner.X, Y: corner.Y, Objective: objective.at(corner), Kept: true}
 		}

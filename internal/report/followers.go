@@ -168,7 +168,7 @@ func addAlternatives(t *table, followers []explain.Follower) {
 		switch f := &followers[row]; {
 		case f.Captive:
 			return numberCell(math.Inf(1), func(float64) string { return "none" })
-		case f.Outside != nil && f.Outside.Extra == 0 && !f.Outside.Matters:
+		case f.TakesOutside():
 			return cell{Text: "taken", Tone: quiet, Key: "-1"}
 		default:
 			return extraCell(f.Outside)
