@@ -127,7 +127,9 @@ func (s *slide) crossing(ctx context.Context, direction, _ float64) (distance fl
 			slope.Cost[p.Follower-block.First] = direction * block.Sense.Sign() * p.Coef
 		}
 	}
-	distance = math.Inf(1)
+	if distance = math.Inf(1); isCheapestByBounds(slope, answer) {
+		return distance, nil, nil
+	}
 	for trial := slope; distance > 0; trial = s.poseAt(value + direction*distance) {
 		best, err := trial.Best(ctx)
 		if err != nil {
@@ -151,6 +153,16 @@ func (s *slide) crossing(ctx context.Context, direction, _ float64) (distance fl
 		distance, then = next, best.Values
 	}
 	return distance, then, nil
+}
+
+// isCheapestByBounds spares a solve in the usual case: a dearer price for what the follower doesn't buy.
+func isCheapestByBounds(task *oracle.Task, values []float64) bool {
+	for j, cost := range task.Cost {
+		if cost > 0 && values[j] > task.Lower[j] || cost < 0 && values[j] < task.Upper[j] {
+			return false
+		}
+	}
+	return true
 }
 
 // roundOff is how far apart two answers' slopes can seem and yet be the same.

@@ -112,7 +112,7 @@ func (r *builder) notices() []notice {
 		if r.Start.RequireLeader() != nil {
 			add("info", "%s lacks some of the leader's values, so only those that it has are compared.", filepath.Base(r.StartName))
 		} else if r.before != nil && r.before.Point == nil {
-			add("info", "%s is itself %s: %s.", filepath.Base(r.StartName), r.before.Status, r.before.Reason)
+			add("info", "The start, %s, is itself %s, so it has no objective to compare with: %s.", filepath.Base(r.StartName), r.before.Status, r.before.Reason)
 		}
 	}
 	if errors.Is(r.lapse, context.Canceled) || errors.Is(r.lapse, context.DeadlineExceeded) {

@@ -47,6 +47,7 @@
     }
 
     for (const heading of table.tHead.rows[0].cells) {
+      heading.dataset.text = heading.textContent;
       heading.replaceChildren(element("button", { type: "button", textContent: heading.textContent }));
       heading.addEventListener("click", () => sortBy(heading));
     }
