@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
 
 	"bilc/lang"
@@ -14,11 +15,7 @@ func (l *loader) checkValues() {
 	}
 	for position, value := range t.values {
 		l.moveTo(position)
-		at := t.decl.Name.Span
-		if position < len(l.origins) && l.origins[position].place.Source != nil {
-			at = l.origins[position].place.Span()
-		}
-		l.checkValue(value, at)
+		l.checkValue(value, cmp.Or(l.place(position).Span(), t.decl.Name.Span))
 	}
 	l.entered = false
 }

@@ -13,10 +13,15 @@ type layer struct {
 	rank int
 }
 
-// An origin is where an entry was given.
+// An origin is where an entry was given. It is small, as there is one for each entry.
 type origin struct {
-	place lang.Place
-	rank  int
+	source       int32 // one more than the index in loader.sources; 0 if the data has not given it
+	line, column int32
+}
+
+type rankedSource struct {
+	*lang.Source
+	rank int
 }
 
 // A loader fills one set or parameter from the data.
@@ -24,6 +29,7 @@ type loader struct {
 	*frame
 	layer   layer
 	origins []origin // by position in the table's keys
+	sources []rankedSource
 	// A mistake that is repeated is reported once, and counted.
 	mistakes map[string]*mistake
 	reported []*mistake
@@ -141,13 +147,14 @@ func (f *frame) buildParam() {
 	t, l := f.table, f.newLoader()
 	layers := f.layers()
 	if t.decl.Value == nil {
-		t.keys, t.partial = newList(t.arity), t.fallback() != nil
+		l.reserve(layers)
+		l.readAll(layers)
+		l.dropMissing()
 	} else {
 		f.rejectData()
 		l.compute()
-		layers = slices.DeleteFunc(layers, func(l layer) bool { return !l.Override || !isLiteral(t.decl.Value) })
+		l.readAll(slices.DeleteFunc(layers, func(l layer) bool { return !l.Override || !isLiteral(t.decl.Value) }))
 	}
-	l.readAll(layers)
 	l.checkValues()
 	l.finish()
 	if t.fallback() != nil {
@@ -200,8 +207,8 @@ func (l *loader) inOrder(k int, at lang.Span, items int, visit func(item int)) {
 }
 
 func (l *loader) readAll(layers []layer) {
-	if layers != nil {
-		l.origins = append(l.origins, slices.Repeat([]origin{{rank: -1}}, l.table.keys.size-len(l.origins))...)
+	if len(layers) > 0 {
+		l.origins = append(l.origins, make([]origin, l.table.keys.size-len(l.origins))...)
 	}
 	for _, l.layer = range layers {
 		if l.layer.Nested.Kind() != lang.JSONAbsent {
@@ -295,11 +302,53 @@ func (l *loader) claim(at lang.Place) (position int, first bool) {
 	if position = t.keys.find(l.key()); position < 0 {
 		position, _ = t.keys.add(l.key())
 		l.origins = append(l.origins, origin{})
-	} else if l.origins[position].rank == l.layer.rank {
+	} else if source := l.origins[position].source; source > 0 && l.sources[source-1].rank == l.layer.rank {
 		return position, false
 	}
-	l.origins[position] = origin{at, l.layer.rank}
+	if source := (rankedSource{at.Source, l.layer.rank}); l.sources == nil || l.sources[len(l.sources)-1] != source {
+		l.sources = append(l.sources, source)
+	}
+	l.origins[position] = origin{int32(len(l.sources)), int32(at.Line), int32(at.Column)}
 	return position, true
+}
+
+// place is where an entry was given, or nowhere.
+func (l *loader) place(position int) lang.Place {
+	if position >= len(l.origins) || l.origins[position].source == 0 {
+		return lang.Place{}
+	}
+	at := l.origins[position]
+	return lang.Place{Source: l.sources[at.source-1].Source, Line: int(at.line), Column: int(at.column)}
+}
+
+// reserve lays out a parameter. If the data is enough to fill a plain product of sets, that serves as its keys.
+func (l *loader) reserve(layers []layer) {
+	t, given := l.table, 0
+	t.keys, t.partial = newList(t.arity), t.fallback() != nil
+	for _, layer := range layers {
+		given += len(layer.Entries) + layer.Nested.Size()
+	}
+	if factors, isBox := l.box(t.loop, 0); isBox && !t.partial {
+		if keys := newProduct(factors); keys.size > 0 && keys.size <= given {
+			t.keys, t.values = keys, make([]atom, keys.size)
+		}
+	}
+}
+
+// dropMissing undoes reserve, if the data has left gaps.
+func (l *loader) dropMissing() {
+	t := l.table
+	if !slices.Contains(l.origins, origin{}) {
+		return
+	}
+	keys, values, origins := t.keys, t.values, l.origins
+	t.keys, t.values, l.origins = newList(t.arity), nil, nil
+	for position, from := range origins {
+		if from != (origin{}) {
+			t.keys.add(keys.at(position, l.slots[:0]))
+			t.values, l.origins = append(t.values, values[position]), append(l.origins, from)
+		}
+	}
 }
 
 func (l *loader) repeated(what string, at lang.Span, first lang.Place) {
@@ -316,7 +365,7 @@ func (l *loader) store(value atom, at lang.Place) {
 	t := l.table
 	switch position, first := l.claim(at); {
 	case !first:
-		l.repeated(l.entry(), at.Span(), l.origins[position].place)
+		l.repeated(l.entry(), at.Span(), l.place(position))
 	case position == len(t.values):
 		t.values = append(t.values, value)
 	default:

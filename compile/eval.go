@@ -136,13 +136,22 @@ func (f *frame) holds(e lang.Expr) bool {
 		}
 		return op == "and"
 	case "in", "not in":
-		member := f.tuple(chain.Operands[0], make([]atom, 0, shortList))
-		return f.set(chain.Operands[1]).has(member...) == (op == "in")
+		return f.isIn(chain.Operands[0], chain.Operands[1]) == (op == "in")
 	}
 	if chain.Operands[0].Type().Kind == lang.TupleKind {
 		return f.compareTuples(chain)
 	}
 	return f.compare(chain)
+}
+
+func (f *frame) isIn(member, members lang.Expr) bool {
+	base := len(f.stack)
+	for _, part := range partsOf(member) {
+		f.push(f.member(part))
+	}
+	found := f.set(members).has(f.stack[base:]...)
+	f.stack = f.stack[:base]
+	return found
 }
 
 func (f *frame) compare(e *lang.Chain) bool {

@@ -43,7 +43,8 @@ type grounder struct {
 	refused      bool   // something is over a limit, so nothing more is built
 	leaderEnd    int    // the leader's variables come before this
 	columns      int
-	recursion    int // the depth of the entries that wait on others
+	recursion    int    // the depth of the entries that wait on others
+	stack        []atom // of the keys being looked up
 	sum          accumulator
 	loops        map[*lang.Index]*loop
 	free         map[lang.Expr][]*lang.Binder
@@ -105,7 +106,7 @@ func (g *grounder) run(work func()) (err error) {
 
 // attempt runs work, and gives the fault that ended it, if that is still to be reported.
 func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
-	terms := g.sum.mark()
+	terms, keys := g.sum.mark(), len(g.stack)
 	defer func() {
 		switch problem := recover().(type) {
 		case nil:
@@ -117,6 +118,7 @@ func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
 			panic(problem)
 		}
 		g.sum.cut(terms)
+		g.stack = g.stack[:keys]
 	}()
 	work()
 	return nil, true

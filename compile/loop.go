@@ -306,7 +306,7 @@ func (f *frame) notIn(member []atom, members *set, written lang.Expr) (reason, h
 func (f *frame) setName(written lang.Expr, members *set) string {
 	switch e := written.(type) {
 	case *lang.Ref:
-		return f.label(e.Name.Text, f.subscripts(e, nil))
+		return f.label(e.Name.Text, f.keyOf(e))
 	case *lang.Chain:
 		if e.Ops[0].Text == "*" && len(members.factors) == len(e.Operands) {
 			name := f.setName(e.Operands[0], members.factors[0])

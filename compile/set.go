@@ -72,8 +72,8 @@ func (s *set) part(position, part int) atom {
 	if s.isRange {
 		return numberAtom(s.first + float64(position))
 	}
-	end := s.width
-	for _, factor := range slices.Backward(s.factors) {
+	for i, end := len(s.factors)-1, s.width; i >= 0; i-- {
+		factor := s.factors[i]
 		if end -= factor.width; part >= end {
 			return factor.part(position%factor.size, part-end)
 		}
@@ -105,6 +105,8 @@ func (s *set) find(member []atom) int {
 		return s.findInProduct(member)
 	case s.buckets != nil:
 		return int(*s.bucket(member)) - 1
+	case s.width == 1:
+		return slices.Index(s.members, member[0])
 	}
 	for position := range s.size {
 		if slices.Equal(s.listed(position), member) {

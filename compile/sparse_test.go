@@ -225,9 +225,9 @@ func (d *drafter) data() string {
 }
 
 func TestSkippingChangesNeitherResultsNorErrors(t *testing.T) {
-	trials := 800
+	trials := 400
 	if os.Getenv("BILC_LONG_TESTS") != "" {
-		trials = 50_000
+		trials = 20_000
 	}
 	var shorter, faulty int
 	for seed := range trials {

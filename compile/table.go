@@ -27,6 +27,7 @@ type table struct {
 	state   state
 	frame   *frame // for questions about the domain and the default
 
+	box  *set // the domain, once it is known to be a plain product
 	keys *set
 	// partial tells that keys lacks some of the domain, where the value is the default, or else 0.
 	partial bool
@@ -75,33 +76,64 @@ func (t *table) mayBeSparse() bool {
 	return t.decl.Kind == lang.LetDecl || t.decl.Kind == lang.ParamDecl && (t.fallback() != nil || t.decl.Value != nil)
 }
 
-// subscripts appends the key that a reference names to a buffer.
-func (f *frame) subscripts(ref *lang.Ref, key []atom) []atom {
+// pushKey puts the key that a reference names on the stack.
+func (f *frame) pushKey(ref *lang.Ref) {
 	switch block := ref.Decl.Block; {
 	case ref.Block != nil:
-		key = f.subscripts(ref.Block, key)
+		f.pushKey(ref.Block)
 	case block != nil:
-		key = append(key, f.slots[:f.tables[block.ID].arity]...)
+		f.stack = append(f.stack, f.slots[:f.tables[block.ID].arity]...)
 	}
 	for _, subscript := range ref.Subscripts {
-		key = append(key, f.member(subscript))
+		f.push(f.member(subscript))
 	}
-	return key
+}
+
+func (f *frame) push(a atom) { f.stack = append(f.stack, a) }
+
+// keyOf is pushKey, for where speed does not matter.
+func (f *frame) keyOf(ref *lang.Ref) []atom {
+	base := len(f.stack)
+	f.pushKey(ref)
+	defer func() { f.stack = f.stack[:base] }()
+	return slices.Clone(f.stack[base:])
 }
 
 // locate finds the entry that a reference names. At position -1 the table leaves it out, and the
 // table's own frame stands at that entry.
 func (f *frame) locate(ref *lang.Ref) (t *table, position int) {
 	t = f.need(ref.Decl)
-	key := f.subscripts(ref, make([]atom, 0, shortList))
-	position = t.keys.find(key)
-	if position < 0 && (t.frame.enter(key) != nil || !t.partial) {
-		panic(f.outsideDomain(ref, t, slices.Clone(key)))
+	if t.arity == 0 && t.keys.size == 1 {
+		return t, 0
 	}
-	if t.progress != nil {
+	base := len(f.stack)
+	f.pushKey(ref)
+	key := f.stack[base:]
+	if position = t.keys.find(key); position < 0 && !(t.partial && t.admits(key)) {
+		panic(f.outsideDomain(ref, t, key))
+	}
+	if f.stack = f.stack[:base]; t.progress != nil {
 		f.settle(ref, t, position)
 	}
 	return t, position
+}
+
+// admits reports whether a key is in the domain. If so, the table's own frame stands at it.
+func (t *table) admits(key []atom) bool {
+	f := t.frame
+	if t.box != nil {
+		copy(f.slots, key)
+		f.entered = true
+		return t.box.has(key...)
+	}
+	if f.enter(key) != nil {
+		return false
+	}
+	if factors, isBox := f.box(t.loop, 0); isBox {
+		t.box = newProduct(factors)
+		return t.admits(key)
+	}
+	return true
 }
 
 func (f *frame) outsideDomain(ref *lang.Ref, t *table, key []atom) lang.Diagnostic {

@@ -3,7 +3,6 @@ package lang
 import (
 	"math"
 	"strconv"
-	"strings"
 )
 
 // Precedence, from loosest to tightest.
@@ -216,7 +215,7 @@ func (f *folder) operand(r *run, o *operand, loosest int) Expr {
 	case first.Text[0] == '"':
 		return &String{whole, unquote(first.Text)}
 	}
-	value, _ := strconv.ParseFloat(strings.Replace(first.Text, "−", "-", 1), 64)
+	value, _ := strconv.ParseFloat(first.Text, 64)
 	if math.IsInf(value, 0) {
 		f.fail(Errorf(first.Span, "this number is too large").WithHint("numbers go up to about 1e308"))
 	}

@@ -87,8 +87,19 @@ func (j JSON) Text() string {
 
 // Number is a number's value, which is finite, and 0 for any other kind.
 func (j JSON) Number() float64 {
+	if j.Kind() != JSONNumber {
+		return 0
+	}
 	number, _ := strconv.ParseFloat(j.raw(), 64)
 	return number
+}
+
+// Size counts the value itself, and all the keys and values inside it.
+func (j JSON) Size() int {
+	if j.doc == nil {
+		return 0
+	}
+	return int(j.next().at - j.at)
 }
 
 func (j JSON) next() JSON {

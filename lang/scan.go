@@ -130,7 +130,8 @@ func (s *scanner) next() {
 	case r == '"':
 		s.quoted()
 	case isDigit(s.rest[0]) || r == '.' && len(s.rest) > 1 && isDigit(s.rest[1]):
-		s.emit(numberToken, numberLength(s.rest))
+		t := s.take(numberLength(s.rest))
+		s.add(t, numberToken, strings.Replace(t.text, "−", "-", 1))
 	case s.foreign(r):
 	case startsName(r):
 		word := s.rest[:len(s.rest)-len(strings.TrimLeftFunc(s.rest, continuesName))]

@@ -104,6 +104,8 @@ func (s stumble) habit() (Diagnostic, bool) {
 			WithHint("write %s", strings.Replace(sumForm, "sum", before, 1)), true
 	case found == "{" && s.at <= 3 && s.before.kind == nameToken && s.open.text == "":
 		return s.errorf("an index goes in square brackets").WithHint("write %s[i in Items]", before), true
+	case before == "{" && s.at == 3 && keyword == "follower":
+		return Errorf(s.before.span(s.source), "an index goes in square brackets").WithHint("write follower %s[i in Items] {", s.tokens[1].text), true
 	case declares || isWord && s.wanted == "a name":
 		return s.errorf("%s is a reserved word, and cannot be a name", found).WithHint("choose another name"), true
 	case found == "=" && s.wanted == ":":
@@ -167,7 +169,7 @@ func (s stumble) hint() string {
 		if startsOperand && endsOperand(s.before) && s.at > 3 {
 			return "an operator or a comma may be missing; a product is written 2 * x"
 		}
-		if s.open.text != "" {
+		if s.wanted != "" {
 			return "close it with " + s.wanted
 		}
 	}
