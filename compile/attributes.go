@@ -109,7 +109,7 @@ func (l *loader) requireAll() {
 			fault = fault.WithNote(lang.Span{}, "%s has %s more like this", l.name(), grouped(missing-1))
 		}
 	}
-	t.incomplete = lang.Diagnostics{fault}
+	t.incomplete = &fault
 	panic(fault)
 }
 

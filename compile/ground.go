@@ -98,7 +98,7 @@ func (g *grounder) run(work func()) (err error) {
 	for _, decl := range g.model.Decls {
 		g.tables = append(g.tables, g.newTable(decl))
 	}
-	if work(); g.faults != nil {
+	if work(); len(g.faults) > 0 {
 		return g.faults.Sorted()
 	}
 	return nil

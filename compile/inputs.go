@@ -32,7 +32,7 @@ func Inputs(ctx context.Context, model *lang.Model, data ...lang.Dataset) (lang.
 			lost = lost || !known && t.incomplete == nil && len(t.frame.layers()) > 0
 		}
 		if !lost { // else what is missing is why some of the data could not be read
-			g.forgiveMissing()
+			g.faults = slices.DeleteFunc(g.faults, g.isAboutMissingData)
 		}
 	})
 	if err != nil {
@@ -41,15 +41,10 @@ func Inputs(ctx context.Context, model *lang.Model, data ...lang.Dataset) (lang.
 	return inputs, nil
 }
 
-func (g *grounder) forgiveMissing() {
-	for _, t := range g.tables {
-		for _, fault := range t.incomplete {
-			g.faults = slices.DeleteFunc(g.faults, func(d lang.Diagnostic) bool { return d.Span == fault.Span && d.Message == fault.Message })
-		}
-	}
-	if len(g.faults) == 0 {
-		g.faults = nil
-	}
+func (g *grounder) isAboutMissingData(fault lang.Diagnostic) bool {
+	return slices.ContainsFunc(g.tables, func(t *table) bool {
+		return t.incomplete != nil && t.incomplete.Span == fault.Span && t.incomplete.Message == fault.Message
+	})
 }
 
 func (f *frame) input() lang.Table {

@@ -42,7 +42,7 @@ type table struct {
 
 	steps, terms int // spent on it so far
 	measured     bool
-	incomplete   lang.Diagnostics // what its data lacks
+	incomplete   *lang.Diagnostic // what its data lacks
 	summary      summary
 }
 

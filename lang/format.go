@@ -197,33 +197,34 @@ func (l line) width() int { return 2*l.indent + cells([]rune(string(l.code))) }
 
 func (l line) endsInComment() bool { return l.code != nil && l.comment != "" }
 
-// text joins the lines, and aligns the comments that end neighbouring ones.
+// text joins the lines, and aligns the comments that end those of a paragraph.
 func (w *writer) text() []byte {
 	const gap = 3
 	var out []byte
-	column := 0
-	for i, l := range w.lines {
-		out = append(append(out, strings.Repeat("  ", l.indent)...), l.code...)
-		if l.endsInComment() {
-			if i == 0 || !w.lines[i-1].endsInComment() {
-				column = widestCommented(w.lines[i:]) + gap
-			}
-			out = append(out, strings.Repeat(" ", max(column-l.width(), gap))...)
+	for rest := w.lines; len(rest) > 0; {
+		end := 1
+		for end < len(rest) && rest[end].indent == rest[0].indent && rest[end].code != nil {
+			end++
 		}
-		out = append(append(out, l.comment...), '\n')
+		column := widestCommented(rest[:end]) + gap
+		for _, l := range rest[:end] {
+			out = append(append(out, strings.Repeat("  ", l.indent)...), l.code...)
+			if l.endsInComment() {
+				out = append(out, strings.Repeat(" ", max(column-l.width(), gap))...)
+			}
+			out = append(append(out, l.comment...), '\n')
+		}
+		rest = rest[end:]
 	}
 	return out
 }
 
-// widestCommented measures the first run of lines that end in comments. A very long one does not count.
+// widestCommented measures the code of the lines that end in comments. A very long one does not count.
 func widestCommented(lines []line) int {
 	widest := 0
 	for _, l := range lines {
-		if !l.endsInComment() {
-			break
-		}
-		if width := l.width(); width < excerptWidth {
-			widest = max(widest, width)
+		if l.endsInComment() && l.width() < excerptWidth {
+			widest = max(widest, l.width())
 		}
 	}
 	return widest

@@ -26,16 +26,13 @@ type Parts struct {
 // Read parses a .bilevel model and reads its data.
 func Read(ctx context.Context, r Request) (*Parts, error) {
 	parts, text := &Parts{}, r.Source
-	if ending := strings.ToLower(filepath.Ext(r.Path)); text == nil && slices.Contains([]string{".json", ".csv", ".xlsx"}, ending) {
-		return nil, fileFault(r.Path, "this is data, not a model", "name the .bilevel model, and give this file with --data")
-	}
 	if r.Aux != "" {
 		return nil, fileFault(r.Aux, "an auxiliary file goes with an MPS model only", "leave --aux out")
 	}
 	if text == nil {
 		var err error
-		if text, err = readFile(r.Path, lang.MaxModelBytes); err != nil {
-			return nil, fileFault(r.Path, "cannot read the model: "+reason(err), missingHint(r.Path, err))
+		if text, err = ReadModel(r.Path); err != nil {
+			return nil, err
 		}
 		parts.Files = []string{r.Path}
 	}
@@ -60,6 +57,18 @@ func Read(ctx context.Context, r Request) (*Parts, error) {
 		return nil, parts.Warnings
 	}
 	return parts, nil
+}
+
+// ReadModel reads the text of a .bilevel model.
+func ReadModel(path string) ([]byte, error) {
+	if slices.Contains([]string{".json", ".csv", ".xlsx"}, strings.ToLower(filepath.Ext(path))) {
+		return nil, fileFault(path, "this is data, not a model", "name the .bilevel model; a data file goes after --data")
+	}
+	text, err := readFile(path, lang.MaxModelBytes)
+	if err != nil {
+		return nil, fileFault(path, "cannot read the model: "+reason(err), missingHint(path, err))
+	}
+	return text, nil
 }
 
 // A source is a path of data, with the statement that names it, if one does.
@@ -111,6 +120,13 @@ func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, 
 		return
 	}
 	p.add(lang.ReadJSON(s.path, content, schema))
+}
+
+// JSONFile parses a data file, and gives the zero JSON if it cannot.
+func JSONFile(path string) lang.JSON {
+	content, _ := readFile(path, lang.MaxJSONBytes)
+	root, _ := lang.ParseJSON(path, content)
+	return root
 }
 
 // readFile reads a file unless it is over a limit in bytes.

@@ -1,0 +1,126 @@
+package lsp
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	protocol "github.com/tliron/glsp/protocol_3_16"
+
+	"bilc/lang"
+)
+
+// The statement under the cursor seldom parses, so completion goes by its text.
+
+const namePattern = `[\pL_][\pL\p{Nd}\pM_]*`
+
+var (
+	endsInMember = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(` + namePattern + `)(?:\[(?:[^\[\]]|\[[^\[\]]*\])*\])?\.(?:` + namePattern + `)?$`)
+	})
+	binding = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?:\bfor\b|[\[,])\s*(?:(` + namePattern + `)|\(([^()]*)\))\s*in\b`)
+	})
+)
+
+func (d *document) completion(p protocol.TextDocumentPositionParams) ([]protocol.CompletionItem, error) {
+	items := []protocol.CompletionItem{}
+	before := d.content[d.offset(protocol.Position{Line: p.Position.Line}):d.offset(p.Position)]
+	if code, _, inComment := strings.Cut(before, "#"); inComment && strings.Count(code, `"`)%2 == 0 || strings.Count(before, `"`)%2 == 1 {
+		return items, nil
+	}
+	if match := endsInMember().FindStringSubmatch(before); match != nil {
+		for _, decl := range d.tree.Decls {
+			if decl.Block != nil && decl.Block.Name.Text == match[1] && decl.Kind != lang.ConstraintDecl && decl.Name.Text != "" {
+				items = append(items, d.offer(decl))
+			}
+		}
+		return items, nil
+	}
+	statement, block := d.enclosing(p.Position)
+	items = offerWords(items, protocol.CompletionItemKindVariable, d.binders(statement, block))
+	for _, decl := range d.tree.Decls {
+		if isVisible(decl, block) {
+			items = append(items, d.offer(decl))
+		}
+	}
+	items = offerWords(items, protocol.CompletionItemKindFunction, lang.Functions())
+	keywords := "data set param check leader follower within default"
+	if block != nil {
+		keywords = "var let minimize maximize subject step"
+	}
+	keywords += " binary integer for in if then else and or not union inter diff"
+	return offerWords(items, protocol.CompletionItemKindKeyword, strings.Fields(keywords)), nil
+}
+
+// enclosing finds the last statement that starts before the cursor, and the block that is open there.
+func (d *document) enclosing(p protocol.Position) (statement, block *lang.Decl) {
+	for _, decl := range d.tree.Decls {
+		if !isBefore(p, d.span(decl.Span).Start) {
+			statement = decl
+		}
+	}
+	if statement == nil {
+		return nil, nil
+	}
+	if block = statement.Block; statement.Kind == lang.LeaderDecl || statement.Kind == lang.FollowerDecl {
+		block = statement
+	}
+	if block != nil && strings.HasSuffix(d.excerpt(block.Span), "}") && !isBefore(p, d.span(block.Span).End) {
+		return nil, nil
+	}
+	return statement, block
+}
+
+// binders finds the names that a statement binds, and the heading of its block.
+func (d *document) binders(statement, block *lang.Decl) []string {
+	var text string
+	if statement != nil && statement != block {
+		text = d.excerpt(statement.Span)
+	}
+	if block != nil {
+		heading, _, _ := strings.Cut(d.excerpt(block.Span), "{")
+		text += " " + heading
+	}
+	var names []string
+	for _, match := range binding().FindAllStringSubmatch(text, -1) {
+		for name := range strings.SplitSeq(match[1]+match[2], ",") {
+			if name = strings.TrimSpace(name); lang.IsName(name) && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// isVisible reports whether a name may be written by itself in a block, which is nil at the top level.
+func isVisible(decl, block *lang.Decl) bool {
+	switch decl.Kind {
+	case lang.SetDecl, lang.ParamDecl:
+		return decl.Name.Text != ""
+	case lang.FollowerDecl:
+		return decl.Name.Text != "" && block != nil && block.Kind == lang.LeaderDecl
+	case lang.VarDecl, lang.LetDecl:
+		return decl.Name.Text != "" && block != nil && decl.Block != nil && (decl.Block == block || decl.Block.Kind == lang.LeaderDecl)
+	}
+	return false
+}
+
+func (d *document) offer(decl *lang.Decl) protocol.CompletionItem {
+	item := protocol.CompletionItem{Label: decl.Name.Text, Kind: new(lookOf(decl.Kind).completion), Detail: new(d.signature(decl))}
+	if decl.Comment != "" {
+		item.Documentation = decl.Comment
+	}
+	return item
+}
+
+func offerWords(items []protocol.CompletionItem, kind protocol.CompletionItemKind, words []string) []protocol.CompletionItem {
+	for _, word := range words {
+		if word == "subject" {
+			word = "subject to"
+		}
+		items = append(items, protocol.CompletionItem{Label: word, Kind: &kind})
+	}
+	return items
+}
