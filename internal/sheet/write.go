@@ -77,11 +77,22 @@ func (n *Names) For(name string) string {
 	return name
 }
 
+// Check reports whether Write is likely to succeed, and changes nothing.
+func Check(path string, grids []Grid) error {
+	if err := checkSize(grids, IsWorkbook(path)); err != nil {
+		return fmt.Errorf("can't write %s: %w", path, err)
+	}
+	if IsWorkbook(path) {
+		return safefile.Check(path)
+	}
+	return safefile.CheckDir(path)
+}
+
 // Write writes a workbook if the path ends in .xlsx, and otherwise a folder of CSV files; whole, or not
 // at all. Other files in the folder are kept.
 func Write(path string, grids []Grid) error {
-	if err := checkSize(grids, IsWorkbook(path)); err != nil {
-		return fmt.Errorf("can't write %s: %w", path, err)
+	if err := Check(path, grids); err != nil {
+		return err
 	}
 	if IsWorkbook(path) {
 		return safefile.Write(path, func(w io.Writer) error { return writeWorkbook(w, grids) })

@@ -21,7 +21,7 @@ const scalarsName = "values"
 // CheckOutput reports whether Write is likely to succeed. Call it before a long solve.
 func CheckOutput(ctx context.Context, path string, b *models.Bilevel) error {
 	layout := newLayout(b)
-	_, err := layout.checkOutput(ctx, path, layout.grids(b, &models.Result{}))
+	_, err := layout.checkOutput(ctx, path, layout.grids(b, &models.Result{Point: make([]float64, len(b.Vars))}))
 	return err
 }
 

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/safefile"
 	"bilc/internal/sheet"
 	"bilc/lang"
 )
@@ -18,15 +17,12 @@ import (
 // bilc deletes nothing from a folder, so another table there is an error if it would add to the grids,
 // and otherwise a warning.
 func (b *Binder) CheckOutput(ctx context.Context, path string, grids []sheet.Grid) (warnings lang.Diagnostics, err error) {
-	if sheet.IsWorkbook(path) {
-		return nil, safefile.Check(path)
+	if err := sheet.Check(path, grids); err != nil || sheet.IsWorkbook(path) {
+		return nil, err
 	}
 	if ending := strings.ToLower(filepath.Ext(path)); slices.Contains([]string{".csv", ".xls", ".xlsm", ".ods"}, ending) {
 		warnings = append(warnings, warningAt(path, "this is written as a folder of CSV files, one for each table").
 			WithHint("for one file, end the name in .xlsx or .json"))
-	}
-	if err := safefile.CheckDir(path); err != nil {
-		return nil, err
 	}
 	files, _ := sheet.Files(path) // a folder that is not there yet holds nothing
 	var stale, unrelated []string
