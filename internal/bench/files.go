@@ -5,11 +5,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -150,63 +148,3 @@ func countCells(folder string) (int, error) {
 	return cells, nil
 }
 
-func (b *bench) export(ctx context.Context) error {
-	if _, err := exec.LookPath("highs"); err != nil {
-		return skipped("the program highs is not on PATH")
-	}
-	week, err := b.storedWeek()
-	if err != nil {
-		return err
-	}
-	loading, err := b.check(ctx, week)
-	if err != nil {
-		return err
-	}
-	table := markdown.Table{Labels: 1, Header: []string{
-		"Format", "file, MB", "bilc export, s", "MB", "of which loading, s", "writing, s", "HiGHS reading, s", "writing / reading",
-	}}
-	var ratios []float64
-	for _, format := range []string{"lp", "mps"} {
-		path := filepath.Join(b.temp, "relaxation."+format)
-		whole, err := b.timeCommand(ctx, slices.Concat([]string{"export", "--form", "relaxation", "--output", path}, week.args)...)
-		if err != nil {
-			return err
-		}
-		reading, err := medianOfThree(func() (measure.Usage, error) { return readWithHiGHS(ctx, path) })
-		if err != nil {
-			return err
-		}
-		info, err := os.Stat(path)
-		if err != nil {
-			return err
-		}
-		writing := max(0, whole.Seconds-loading.Seconds)
-		ratios = append(ratios, writing/reading.Seconds)
-		table.Add(strings.ToUpper(format), figure(float64(info.Size())/1e6), figure(whole.Seconds), megabytes(whole),
-			figure(loading.Seconds), figure(writing), figure(reading.Seconds), figure(writing/reading.Seconds))
-	}
-	b.say("The relaxation of week-1. Loading is the time of `bilc check`; writing is all the rest, with building the relaxation.")
-	fmt.Fprintln(b.out, &table)
-	b.targets = append(b.targets, target{
-		work: "writing week-1's relaxation against HiGHS reading it", must: "at most 1 times",
-		measured: fmt.Sprintf("LP %s times, MPS %s times", figure(ratios[0]), figure(ratios[1])), mustMet: slices.Max(ratios) <= 1,
-	})
-	return nil
-}
-
-// readWithHiGHS times the program until it reports the model's size.
-func readWithHiGHS(ctx context.Context, path string) (measure.Usage, error) {
-	var reading measure.Usage
-	watch := func(line string, seconds float64) bool {
-		done := strings.HasPrefix(line, "MIP ") && strings.Contains(line, " rows;")
-		if done {
-			reading.Seconds = seconds
-		}
-		return done
-	}
-	usage, err := measure.Run(ctx, measure.Command{Path: "highs", Args: []string{"--time_limit", "60", path}, Watch: watch})
-	if reading.Seconds == 0 {
-		return reading, cmp.Or(err, usage.Failure, errors.New("HiGHS didn't report the size of "+filepath.Base(path)))
-	}
-	return reading, nil
-}

@@ -37,9 +37,10 @@ var sections = []section{
 	{"seeds", "Markets of other seeds", (*bench).otherSeeds},
 	{"compile", "The compiler on longer markets", (*bench).compiler},
 	{"tables", "Reading workbooks and CSV", (*bench).tables},
-	{"export", "Writing LP and MPS files", (*bench).export},
 	{"mibs", "MibS's instances", (*bench).mibs},
 	{"interdiction", "Knapsack interdiction", (*bench).interdiction},
+	// This one is last because it makes this process large, and Linux counts that in later children's peaks.
+	{"export", "Writing LP and MPS files", (*bench).export},
 }
 
 // A bench is one run of the benchmark.
@@ -61,6 +62,9 @@ func main() {
 	flag.Usage = usage
 	flag.Parse()
 	chosen, err := choose(flag.Args())
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+	}
 	if err != nil || b.jobs < 1 {
 		usage()
 		os.Exit(2)
@@ -83,19 +87,16 @@ func usage() {
 	flag.PrintDefaults()
 }
 
+// choose keeps the order of sections.
 func choose(names []string) ([]section, error) {
-	if len(names) == 0 {
-		return sections, nil
-	}
-	var chosen []section
 	for _, name := range names {
-		i := slices.IndexFunc(sections, func(s section) bool { return s.name == name })
-		if i < 0 {
+		if !slices.ContainsFunc(sections, func(s section) bool { return s.name == name }) {
 			return nil, fmt.Errorf("there is no section %q", name)
 		}
-		chosen = append(chosen, sections[i])
 	}
-	return chosen, nil
+	return slices.DeleteFunc(slices.Clone(sections), func(s section) bool {
+		return len(names) > 0 && !slices.Contains(names, s.name)
+	}), nil
 }
 
 func (b *bench) run(ctx context.Context, chosen []section) (err error) {
@@ -145,8 +146,8 @@ func (b *bench) prepare(ctx context.Context) error {
 	if b.full {
 		setting = "Full"
 	}
-	b.say("%s setting, with %s on %s/%s: %d cores%s, and %d single-thread processes at a time. The smallest solve takes %s s.",
-		setting, first.Stats.Solver, runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), processor(), b.jobs, figure(first.Seconds))
+	b.say("%s setting, with %s on %s/%s: %d cores%s, with single-thread runs %d at a time. The smallest solve takes %s s and %s MB.",
+		setting, first.Stats.Solver, runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), processor(), b.jobs, figure(first.Seconds), megabytes(first.Usage))
 	return nil
 }
 
