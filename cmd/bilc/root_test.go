@@ -11,7 +11,7 @@ import (
 func TestEveryCommandHasASoundExample(t *testing.T) {
 	word := regexp.MustCompile(`'[^']*'|"[^"]*"|\S+`)
 	for _, cmd := range newRootCommand().Commands() {
-		examples := regexp.MustCompile(cmd.CommandPath()+`\b([^|<>#)\n]*)`).FindAllStringSubmatch(strings.ReplaceAll(cmd.Example, "\\\n", ""), -1)
+		examples := regexp.MustCompile(`(?m)^ *`+cmd.CommandPath()+`\b([^|<>#;\n]*)`).FindAllStringSubmatch(strings.ReplaceAll(cmd.Example, "\\\n", ""), -1)
 		if len(examples) == 0 {
 			t.Errorf("the help of %s has no example", cmd.Name())
 		}
@@ -41,7 +41,7 @@ func TestManualNamesEveryCommandAndFlag(t *testing.T) {
 			t.Errorf("docs/commands.md doesn't list %s", cmd.Name())
 		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-			if !flag.Hidden && !regexp.MustCompile("--"+flag.Name+"[ `]").MatchString(flagPages) {
+			if !flag.Hidden && !regexp.MustCompile("`(--)?"+flag.Name+"[ `]").MatchString(flagPages) {
 				t.Errorf("docs/commands.md doesn't list %s --%s", cmd.Name(), flag.Name)
 			}
 		})
