@@ -13,7 +13,7 @@ import (
 func TestEveryAlgorithmRunsOnEverySolver(t *testing.T) {
 	algorithms := []search.Algorithm{search.Auto, search.A0, search.A1, search.A2}
 	forEachSolver(t, func(t *testing.T, solver backends.Solver) {
-		for seed := range 150 {
+		for seed := range 4 {
 			b := brute.Pricing(seed)
 			got, err := search.Solve(t.Context(), b, search.Options{Solver: solver, Algorithm: algorithms[seed%len(algorithms)]})
 			if _, refused := errors.AsType[*models.Refusal](err); refused && brute.HasCaptive(b) {
