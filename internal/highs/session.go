@@ -64,7 +64,7 @@ func (s *Session) Solve(ctx context.Context, mip *models.MIP, options engine.Opt
 // solveWatched runs HiGHS in a goroutine, so that it can be left behind if the context ends.
 func (s *Session) solveWatched(ctx context.Context, mip *models.MIP, options engine.Options, want settings) (engine.Outcome, error) {
 	s.configure(want)
-	if options.Start != nil && s.integers > 0 {
+	if options.Start != nil && s.integers > 0 && isWhole(mip, options.Start) {
 		s.lib.setSolution(s.highs, options.Start, nil, nil, nil)
 	}
 	if deadline, ok := ctx.Deadline(); ok {
@@ -88,7 +88,21 @@ func (s *Session) solveWatched(ctx context.Context, mip *models.MIP, options eng
 	}
 	w.release(highs)
 	s.lib.setDouble(highs, "time_limit", math.Inf(1))
-	return s.outcome(mip)
+	outcome, err := s.outcome(mip)
+	if outcome.Status == engine.Stopped {
+		outcome.Bound = w.best.Bound // HiGHS's own figure is 0 if it stopped before the search
+	}
+	return outcome, err
+}
+
+// isWhole is false of a start that HiGHS would complete with a smaller MIP, whose bounds it would report as the model's.
+func isWhole(mip *models.MIP, start []float64) bool {
+	for j, c := range mip.Columns {
+		if x := start[j]; math.IsNaN(x) || c.Integer && (math.Abs(x-math.Round(x)) > strictTolerance || x < c.Lower || x > c.Upper) {
+			return false
+		}
+	}
+	return true
 }
 
 func finishes(ctx context.Context, done <-chan struct{}) bool {

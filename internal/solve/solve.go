@@ -6,7 +6,6 @@ import (
 	"math"
 	"time"
 
-	"bilc/backends"
 	"bilc/internal/highs"
 	"bilc/internal/load"
 	"bilc/internal/search"
@@ -54,15 +53,16 @@ func (j *Job) Run(ctx context.Context, model *load.Model, options search.Options
 }
 
 func (j *Job) search(ctx context.Context, program *models.Bilevel, options search.Options) (*models.Result, error) {
+	open := opener(ctx, j.solverName, j.notices)
 	if !<-j.inProcess {
 		// A model that would be refused is no reason to install a solver, or to say that one is missing.
-		options.Solver = Lazy(ctx, j.solverName, j.notices)
+		options.Solver = open
 		if _, err := search.Describe(ctx, program, options); err != nil {
 			return nil, err
 		}
 	}
 	var err error
-	if options.Solver, err = backends.Open(ctx, j.solverName, j.notices); err != nil {
+	if options.Solver, err = open(); err != nil {
 		return nil, err
 	}
 	return search.Solve(ctx, program, options)

@@ -13,9 +13,11 @@ import (
 // Lazy returns a solver that is opened, and perhaps installed, only if it is used.
 // It rebuilds live models, so it suits a few solves and not a search.
 func Lazy(ctx context.Context, name string, notices io.Writer) backends.Solver {
-	return lazySolver(sync.OnceValues(func() (backends.Solver, error) {
-		return backends.Open(ctx, name, notices)
-	}))
+	return opener(ctx, name, notices)
+}
+
+func opener(ctx context.Context, name string, notices io.Writer) lazySolver {
+	return sync.OnceValues(func() (backends.Solver, error) { return backends.Open(ctx, name, notices) })
 }
 
 type lazySolver func() (backends.Solver, error)
