@@ -1,11 +1,14 @@
 package backends_test
 
 import (
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"bilc/backends"
+	"bilc/internal/brute"
 	"bilc/internal/export"
 	"bilc/internal/load"
 	"bilc/internal/mipfile"
@@ -51,6 +54,25 @@ func TestExactFilesHaveTheBilevelOptimum(t *testing.T) {
 			})
 		}
 	})
+}
+
+func TestExactIsRightOrRefusedInEveryClass(t *testing.T) {
+	solver := testenv.Solver(t)
+	for name, draw := range map[string]func(int) *models.Bilevel{
+		"linking": brute.Linking, "interdiction": brute.Interdiction, "lp-follower": brute.LPFollower, "tolls": brute.Tolls, "mixed": brute.Mixed,
+	} {
+		for seed := range 30 {
+			b := draw(seed)
+			mip, err := search.Exact(t.Context(), b, search.Options{Solver: solver, Threads: 1})
+			if _, refused := errors.AsType[*models.Refusal](err); refused {
+				continue
+			}
+			got, want := solve(t, solver, must(mip, err)), brute.Solve(b)
+			if optimal := want.Status == models.Optimal; optimal != (got.Status == backends.Optimal) || optimal && !near(got.Objective, want.Objective) {
+				t.Errorf("%s, seed %d: got %+v, want %+v", name, seed, got, want)
+			}
+		}
+	}
 }
 
 func TestFollowersFilesHaveTheirBestAnswers(t *testing.T) {

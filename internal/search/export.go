@@ -66,6 +66,12 @@ func (s *search) addAllCuts(ctx context.Context, master *reform.Master, follower
 			Message: fmt.Sprintf("there is no exact MIP to write, because %s %s", f.Label, why),
 		}
 	}
+	if len(f.Links) > 0 {
+		return refuse("has the leader's " + s.problem.Program.VarName(f.Links[0]) + " in a constraint")
+	}
+	if f.ByDuality {
+		return refuse("is an LP whose optimality conditions need branching")
+	}
 	cost, ceiling := s.problem.AllCuts(follower)
 	task := s.poseWith(follower, cost)
 	for j, v := range s.problem.Program.Vars[f.First:f.End] {
