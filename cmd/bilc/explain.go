@@ -44,9 +44,9 @@ For an infeasible model, explain names a few constraints that conflict, and exit
 	return cmd
 }
 
-func (e *explainCommand) run(q *inquiry, args []string) error {
+func (e *explainCommand) run(q *inquiry, args []string) (err error) {
 	b, out := q.model.Program, q.cmd.OutOrStdout()
-	focus, err := explain.Everything(b), error(nil)
+	focus := explain.Everything(b)
 	if len(args) > 1 {
 		if focus, err = explain.Find(b, args[1]); err != nil {
 			return usageError{err}

@@ -38,7 +38,7 @@ func (s *Survey) objectiveName() string {
 func (s *Survey) newPlot(title, yLabel string, x Axis) *plot.Plot {
 	p := chart.New(title, s.name(x), yLabel)
 	p.X.Tick.Marker, p.Y.Tick.Marker = chart.Ticks{Step: s.variable(x).Step}, chart.Ticks{}
-	p.Legend.Left, p.Legend.Padding, p.Legend.ThumbnailWidth = true, 5, 16
+	p.Legend.Left, p.Legend.Padding, p.Legend.ThumbnailWidth = true, 7, 16
 	p.Legend.XOffs, p.Legend.TextStyle.YAlign = 3, -0.2
 	return p
 }

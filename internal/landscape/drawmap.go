@@ -184,7 +184,7 @@ func middle(parts []polygon) xy {
 }
 
 func numberStyle() text.Style {
-	style := text.Style{Color: color.Black, XAlign: text.XCenter, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	style := text.Style{Color: color.Black, XAlign: text.XCenter, YAlign: -0.36, Handler: plot.DefaultTextHandler}
 	chart.Style(&style, 9)
 	return style
 }
@@ -197,7 +197,7 @@ type swatch struct {
 
 // Thumbnail implements plot.Thumbnailer.
 func (s swatch) Thumbnail(c *draw.Canvas) {
-	area := draw.Crop(*c, 0, 0, -1, 1)
+	area := draw.Crop(*c, 0, 0, -2, 2)
 	c.SetColor(s.fill)
 	c.Fill(area.Path())
 	c.FillText(numberStyle(), c.Center(), s.number)

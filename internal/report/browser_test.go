@@ -54,8 +54,7 @@ func startBrowser(t *testing.T) *browser {
 	if os.Geteuid() == 0 {
 		cmd.Args = append(cmd.Args, "--no-sandbox") // Chromium won't start as root without it
 	}
-	// Not t.TempDir: Chromium's children may still write here as they end, which would fail the test.
-	profile := must(os.MkdirTemp("", "bilc-chromium"))
+	profile := must(os.MkdirTemp("", "bilc-chromium")) //nolint:usetesting // Chromium's children write here as they end, which would fail t.TempDir
 	cmd.Args = append(cmd.Args, "--user-data-dir="+profile)
 	theirCommands, commands, err := os.Pipe()
 	replies, theirReplies, otherErr := os.Pipe()
