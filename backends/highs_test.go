@@ -73,6 +73,16 @@ func TestCancellingKeepsThePointAndTheLiveModel(t *testing.T) {
 	}
 }
 
+func TestAPanicInACallbackReachesTheCaller(t *testing.T) {
+	solver := testenv.Named(t, "highs")
+	defer func() {
+		if got := recover(); got != "bug" {
+			t.Errorf("recovered %v", got)
+		}
+	}()
+	must(solver.Solve(t.Context(), knapsacks(150, 12), backends.Options{OnSolution: func([]float64) { panic("bug") }}))
+}
+
 func TestConcurrentSolvesWithAnyThreads(t *testing.T) {
 	solver, mip := testenv.Named(t, "highs"), knapsacks(8, 2)
 	want := solve(t, solver, mip).Objective

@@ -38,7 +38,7 @@ func (s *scaledSession) solve(ctx context.Context, mip *models.MIP, options Opti
 		return Solution{}, fmt.Errorf("the start has %d values for %d columns", len(options.Start), len(mip.Columns))
 	}
 	if ctx.Err() != nil {
-		return Solution{Bound: engine.NoBound(mip.Sense)}, nil
+		return Solution{Bound: engine.NoBound(mip.Sense)}, nil //nolint:nilerr // an ended context is no failure
 	}
 	remade, err := s.model.Update(mip)
 	if remade {

@@ -15,7 +15,7 @@ func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		mip := randomMIP(r)
 		other, money := inOtherUnits(r, mip)
-		want, got := solve(t, solver, mip), solve(t, solver, other)
+		want, got := solve(t, solver, mip), must(solver.Solve(t.Context(), other, backends.Options{Strict: seed%3 == 0, Lean: seed%2 == 0}))
 		seen[want.Status]++
 		if got.Status != want.Status ||
 			want.Status == backends.Optimal && !(near(got.Objective/money, want.Objective) && near(got.Bound/money, want.Objective)) {

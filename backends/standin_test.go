@@ -112,6 +112,11 @@ func (s *standIn) solve(licenceError string) {
 	ctx, cancel := context.WithTimeout(ctx, time.Duration(s.seconds*float64(time.Second)))
 	defer cancel()
 	s.Solution = must(must(backends.Open(context.Background(), "highs", nil)).Solve(ctx, s.mip, s.options))
+	s.misbehave(licenceError)
+	s.Bound = min(max(s.Bound, -1e100), 1e100)
+}
+
+func (s *standIn) misbehave(licenceError string) {
 	switch fault, detail, _ := strings.Cut(os.Getenv(faultVariable), " "); fault {
 	case "crash":
 		fmt.Println("Segmentation fault")
@@ -133,7 +138,6 @@ func (s *standIn) solve(licenceError string) {
 		must(0, os.Rename(detail+".new", detail))
 		time.Sleep(10 * time.Minute)
 	}
-	s.Bound = min(max(s.Bound, -1e100), 1e100)
 }
 
 // values has a line for each column, from a format that takes its name and its value.

@@ -84,13 +84,14 @@ func (s *Session) solveWatched(ctx context.Context, mip *models.MIP, options eng
 			w.release(highs)
 			lib.destroy(highs)
 		}()
-		return w.abandon(), nil
+		return w.finish(), nil
 	}
 	w.release(highs)
 	s.lib.setDouble(highs, "time_limit", math.Inf(1))
+	seen := w.finish()
 	outcome, err := s.outcome(mip)
 	if outcome.Status == engine.Stopped {
-		outcome.Bound = w.best.Bound // HiGHS's own figure is 0 if it stopped before the search
+		outcome.Bound = seen.Bound // HiGHS's own figure is 0 if it stopped before the search
 	}
 	return outcome, err
 }

@@ -23,10 +23,11 @@ type watcher struct {
 	columns int
 	sign    float64
 
-	mu        sync.Mutex
-	options   engine.Options
-	best      engine.Outcome
-	abandoned bool
+	mu       sync.Mutex
+	options  engine.Options
+	best     engine.Outcome
+	finished bool
+	panicked any // from one of the caller's callbacks, to be raised again in the caller's goroutine
 }
 
 var (
@@ -70,11 +71,13 @@ func (w *watcher) release(h instance) {
 	watchers.Delete(w.id)
 }
 
-// abandon silences the watcher and returns what it has seen.
-func (w *watcher) abandon() engine.Outcome {
+// finish silences the watcher and returns what it has seen.
+func (w *watcher) finish() engine.Outcome {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.abandoned = true
+	if w.finished = true; w.panicked != nil {
+		panic(w.panicked)
+	}
 	return w.best
 }
 
@@ -85,20 +88,30 @@ func (w *watcher) handle(kind int32, report uintptr, interrupt *int32) {
 	if kind == onImprovingSolution || interrupt == nil {
 		return
 	}
+	*interrupt = 0 // HiGHS keeps the flag from an earlier run
+	if w.mustStop() {
+		*interrupt = 1
+	}
+}
+
+func (w *watcher) mustStop() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	select {
 	case <-w.stop:
-		*interrupt = 1
+		return true
 	default:
-		*interrupt = 0 // HiGHS keeps the flag from an earlier run
+		return w.panicked != nil
 	}
 }
 
 func (w *watcher) record(kind int32, report uintptr) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.abandoned {
+	if w.finished || w.panicked != nil {
 		return
 	}
+	defer func() { w.panicked = recover() }()
 	if kind == onImprovingSolution {
 		if values := w.lib.callbackItem(report, "mip_solution\x00"); values != nil {
 			w.best.Point = slices.Clone(unsafe.Slice(values, w.columns))

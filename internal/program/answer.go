@@ -21,8 +21,10 @@ type answer struct {
 	proven bool
 }
 
-// answerTolerance is twice the loosest that any of the programs works to.
-const answerTolerance = 2e-5
+const (
+	answerTolerance = 2e-5 // twice the loosest that any of the programs works to
+	coarsestLog     = 1e-3 // the last digit of a bound in CBC's log
+)
 
 // check refuses an answer that the model contradicts, and settles its bound.
 func (j *job) check(a *answer) error {
@@ -51,7 +53,7 @@ func (j *job) check(a *answer) error {
 		return fmt.Errorf("the program reported the bound %g, which its own point beats with %g", a.bound, objective)
 	}
 	if a.status == engine.Optimal && (a.proven || j.Gap == 0 || !j.integer) {
-		if j.integer && !a.proven && a.bound < objective-slack-0.01 && !math.IsInf(a.bound, 0) {
+		if j.integer && !a.proven && a.bound < objective-slack-coarsestLog && !math.IsInf(a.bound, 0) {
 			return fmt.Errorf("the program called %g optimal with a bound of only %g", objective, a.bound)
 		}
 		a.bound = objective

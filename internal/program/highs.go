@@ -24,9 +24,7 @@ func condaSource(name string) string { return "micromamba install -c conda-forge
 func invokeHighs(j *job) invocation {
 	options := fmt.Sprintf("mip_rel_gap = %g\nmip_abs_gap = %g\nthreads = %d\nrandom_seed = %d\n", j.Gap, engine.AbsoluteGap, j.Threads, j.Seed)
 	if j.Strict {
-		for _, kind := range []string{"mip", "primal", "dual"} {
-			options += kind + "_feasibility_tolerance = " + strictTolerance + "\n"
-		}
+		options += fmt.Sprintf("mip_%[1]s = %[2]s\nprimal_%[1]s = %[2]s\ndual_%[1]s = %[2]s\n", "feasibility_tolerance", strictTolerance)
 	}
 	if j.NodeLimit > 0 {
 		options += fmt.Sprintf("mip_max_nodes = %d\n", j.NodeLimit)

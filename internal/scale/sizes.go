@@ -190,6 +190,14 @@ func (s *sizes) ofRow(r models.Row) float64 {
 	return s.pick((n-1)/2, 3*n/4)
 }
 
+func (s *sizes) medianTerm(terms []models.Term) float64 {
+	s.samples = s.samples[:0]
+	for _, t := range terms {
+		s.sample(log2(t.Coef) + s.column[t.Var])
+	}
+	return s.pick(len(s.samples)/2, len(s.samples)/2)
+}
+
 func (s *sizes) ofObjective() float64 {
 	s.samples = s.samples[:0]
 	for j := range s.column {
