@@ -16,7 +16,10 @@ import (
 	"bilc/internal/summary"
 )
 
-const brokenLabel = "breaks a constraint of the leader"
+const (
+	brokenLabel = "breaks a constraint of the leader"
+	blankLabel  = "blank: a follower has no best answer"
+)
 
 var grey = color.Gray{Y: 165}
 
@@ -96,6 +99,9 @@ func (s *Survey) DrawProfile(profile *Profile, label string) []byte {
 		}
 	}
 	s.markBoth(p, label, profile.spots(), a)
+	if profile.Gaps {
+		p.Legend.Add(blankLabel)
+	}
 	p.X.Min, p.X.Max = a.Lower, a.Upper
 	if p.Y.Min > p.Y.Max {
 		p.Y.Min, p.Y.Max = 0, 0

@@ -53,7 +53,7 @@ func (s *Survey) DrawMap(m *Map, label string) []byte {
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = p.X.Min-xStep, p.X.Max+xStep, p.Y.Min-yStep, p.Y.Max+yStep
 	}
 	if painter.covered() < 0.999*(p.X.Max-p.X.Min)*(p.Y.Max-p.Y.Min) {
-		p.Legend.Add("blank: a follower has no best answer")
+		p.Legend.Add(blankLabel)
 	}
 	return chart.SVGWithKey(p, 480, 380)
 }

@@ -21,6 +21,8 @@ type Profile struct {
 	// Lines are stretches along which it is straight. Dots are single values.
 	Lines [][2]Spot
 	Dots  []Spot
+	// Gaps says that at some values a follower has no best answer.
+	Gaps bool
 }
 
 // Profile is exact along a price, but for where a constraint of the leader begins to break, which is
@@ -56,6 +58,7 @@ type profiler struct {
 
 func (p *profiler) spotAt(ctx context.Context, x float64) (Spot, error) {
 	spot, _, err := p.survey.respond(ctx, xy{X: x}, p.Axis)
+	p.Gaps = p.Gaps || math.IsNaN(spot.Objective)
 	return spot, err
 }
 

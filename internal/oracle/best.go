@@ -7,6 +7,7 @@ import (
 
 	"bilc/internal/numeric"
 	"bilc/internal/queue"
+	"bilc/models"
 )
 
 // Best returns a best answer.
@@ -84,26 +85,33 @@ func (t *Task) differ(a, b []float64) bool {
 }
 
 // without splits the task into ones that hold every answer that differs from values, once each.
+// Variables at a bound share one part, in which they lie a step or more from their bounds in all.
 func (t *Task) without(values []float64) []*Task {
 	var parts []*Task
 	same := t.clone()
+	away := row{source: &models.Constraint{Label: t.block.Label}, lower: 1, upper: math.Inf(1)}
 	for j, v := range t.vars {
-		if !t.Distinct[j] || v.Step == 0 {
-			continue
+		switch {
+		case !t.Distinct[j] || v.Step == 0 || t.Lower[j] == t.Upper[j]:
+		case values[j] == t.Lower[j] || values[j] == t.Upper[j]:
+			inward := 1 / v.Step
+			if values[j] == t.Upper[j] {
+				inward = -inward
+			}
+			away.terms, away.lower = append(away.terms, models.Term{Var: j, Coef: inward}), away.lower+inward*values[j]
+		default:
+			below, above := same.clone(), same.clone()
+			below.Upper[j], above.Lower[j] = numeric.Round(values[j]-v.Step, v.Step), numeric.Round(values[j]+v.Step, v.Step)
+			parts = append(parts, below, above)
+			same.Lower[j], same.Upper[j] = values[j], values[j]
 		}
-		if values[j] > t.Lower[j] {
-			below := same.clone()
-			below.Upper[j] = numeric.Round(values[j]-v.Step, v.Step)
-			parts = append(parts, below)
-		}
-		if values[j] < t.Upper[j] {
-			above := same.clone()
-			above.Lower[j] = numeric.Round(values[j]+v.Step, v.Step)
-			parts = append(parts, above)
-		}
-		same.Lower[j], same.Upper[j] = values[j], values[j]
 	}
-	return parts
+	if away.terms == nil {
+		return parts
+	}
+	away.lower = math.Round(away.lower) // a count of steps, but for round-off
+	same.rows = append(slices.Clip(same.rows), away)
+	return append(parts, same)
 }
 
 func (t *Task) clone() *Task {
