@@ -106,7 +106,8 @@ func (g *grounder) run(work func()) (err error) {
 
 // attempt runs work, and gives the fault that ended it, if that is still to be reported.
 func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
-	terms, keys := g.sum.mark(), len(g.stack)
+	account := g.current
+	terms, keys, loops := g.sum.mark(), len(g.stack), len(account.running)
 	defer func() {
 		switch problem := recover().(type) {
 		case nil:
@@ -118,7 +119,7 @@ func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
 			panic(problem)
 		}
 		g.sum.cut(terms)
-		g.stack = g.stack[:keys]
+		g.current, g.stack, account.running = account, g.stack[:keys], account.running[:loops]
 	}()
 	work()
 	return nil, true

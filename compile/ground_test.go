@@ -17,6 +17,7 @@ func TestValues(t *testing.T) {
 		param grid[S, 1..2] = [[1, 2], [3, 4], [5, 6]]  param length[R] = [7, 8, 9]  param name = "b"
 		param forward[i in 1..9] = if i < 3 then 1 else forward[i - 1] + forward[i - 2]
 		param backward[i in 1..9] = if i == 9 then 1 else 2 * backward[i + 1]
+		set Reached[n in 1..3] = if n == 1 then {1} else {j for i in Reached[n - 1], (i, j) in R}
 		param double[i in 1..9] default 2 * i  param out[i in 1..2, (i, j) in R] = length[i, j]`
 	for expression, want := range map[string]float64{
 		"7 / 2": 3.5, "-7 % 3": 2, "7 % -3": -2, "0.3 % 0.1": 0, "-2^2": -4, "2^3^2": 512, "2^-1": 0.5, "1.1^2": 1.21,
@@ -27,7 +28,7 @@ func TestValues(t *testing.T) {
 		"grid[name, 2]": 4, `grid[next(first(S), S), "1"]`: 3, "ord(prev(last(S), S), S)": 2, "ord((1, 3), R)": 3,
 		"last({3, 1} union {2, 1})": 2, "first({3, 2, 1} inter {1, 2})": 2, "first(1..5 diff {1, 2})": 3, "card(Odd[6])": 3,
 		"card({i for (i, j) in R})": 2, "sum(sum(length[n, j] for (n, j) in R) for n in {1})": 16, "out[1, 3]": 9,
-		"forward[9]": 34, "backward[1]": 256, "double[4]": 8, "double[0.1 * 30]": 6,
+		"card(Reached[2]) + first(Reached[3])": 5, "forward[9]": 34, "backward[1]": 256, "double[4]": 8, "double[0.1 * 30]": 6,
 		"if 0.1 * 3 <= 0.3 then 1 else 0": 1, "if 1 < 2 < 2 then 1 else 0": 0, `if "a" != 1 and (1, 2) in R then 1 else 0`: 1,
 		"if (1, 2) == (1, 3) or 2.5 in 1..3 then 1 else 0": 0, "if 0 > 1 and 1 / 0 > 0 then 1 / 0 else 5": 5,
 		"if 1 > 0 or 1 / 0 > 0 then 5 else 1 / 0": 5, "card(if 1 > 0 then S else E)": 3,
@@ -60,6 +61,7 @@ leader seller {
   subject to chain: 0 <= price[10] <= price[20]
   subject to met: 0.1 + 0.2 <= 0.3
   subject to gone: 0.1 * price[10] + 0.2 * price[10] == 0.3 * price[10] + 1
+  subject to near: 1000.1 * price[10] - 1000 * price[10] <= 1
   subject to either[p in Packs]: if p == 10 then price[p] <= 1 else price[p] >= 2
 }
 follower haulier { var load  var lots integer, step 0.4, <= 7  var thirds integer step 1 / 3  maximize gain: load }
@@ -77,6 +79,7 @@ set Clients  set Packs  set Wanted[Clients] within Packs  param need[Clients]`,
   chain: 1 price[10] + -1 price[20] <= 0
   met: 0 <= 0
   gone: 1 <= 0 <= 1
+  near: 0.1 price[10] <= 1
   either[10]: 1 price[10] <= 1
   either[20]: 2 <= 1 price[20]
 buyer[a]

@@ -15,8 +15,6 @@ const (
 
 	// What is still growing at this size is counted in full before more is built.
 	trialSize = 1_000_000
-	// A loop's length is forecast once it has taken this many steps.
-	trialSteps = 2_000_000
 )
 
 // grouped writes a count with thousands separators.
@@ -84,36 +82,6 @@ func (f *frame) fork() *frame {
 	return twin
 }
 
-// step counts one unit of work, and now and then looks at the context.
-func (g *grounder) step() {
-	if g.current.steps++; g.current.steps&0xFFF == 0 {
-		g.pause()
-	}
-}
-
-func (g *grounder) pause() {
-	if g.ctx.Err() != nil {
-		panic(cancelled{})
-	}
-	if g.current.steps > maxSteps {
-		g.tooSlow(g.current.decl.Name.Span, "more than "+grouped(maxSteps))
-	}
-}
-
-// forecast refuses a loop early if, at its pace so far, it would pass the limit.
-func (f *frame) forecast(lv *level, spent, done, all int) {
-	const fairSample = 16 // members, unless they have been very long
-	if total := float64(spent) / float64(done) * float64(all); total > 2*maxSteps && (done >= fairSample || spent > 10*trialSteps) {
-		f.tooSlow(lv.item.Set.Span(), "about "+grouped(total))
-	}
-}
-
-func (g *grounder) tooSlow(at lang.Span, steps string) {
-	g.refused = true
-	panic(lang.Errorf(at, "%s is too large: it has %s combinations to try, and the limit is %s", g.current.decl.Name.Text, steps, grouped(maxSteps)).
-		WithHint("name the members that matter in the index itself, as in j in i + 1..n or (i, j) in Roads"))
-}
-
 // A tally is a count that may have been given up once it had passed the limit.
 type tally struct {
 	total float64
@@ -134,7 +102,7 @@ func (f *frame) count(l *loop, uniform bool, weight func() float64) tally {
 	start := f.current.steps
 	var from func(k int)
 	from = func(k int) {
-		if t.cut = t.total > maxSize && f.current.steps-start > trialSteps; t.cut {
+		if t.cut = t.total > maxSize && f.current.steps-start > trialSize; t.cut {
 			panic(stop{})
 		}
 		if k == len(l.levels) {
@@ -145,7 +113,7 @@ func (f *frame) count(l *loop, uniform bool, weight func() float64) tally {
 			t.total += newProduct(factors).count() * weight()
 		}
 	}
-	stoppable(func() { from(0) })
+	f.stoppable(func() { from(0) })
 	return t
 }
 
@@ -154,6 +122,9 @@ func (f *frame) spendTerms(terms int) {
 	t := f.table
 	if t.terms += terms; t.terms < trialSize {
 		return
+	}
+	if t.decl.Recursive {
+		f.limitGrowth(t.terms, "terms")
 	}
 	count := tally{total: float64(t.terms), cut: true}
 	if !t.measured && !t.decl.Recursive {

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -39,17 +40,34 @@ func (a *accumulator) negate(m mark) { a.apply(m, func(coef, _ float64) float64 
 
 // merged adds up the like terms since a mark, and gives a view of the result.
 func (a *accumulator) merged(m mark, constant float64) models.Expr {
-	e := models.Expr{Const: constant, Terms: a.terms[m.terms:], Products: a.products[m.products:]}
-	before := len(e.Terms) + len(e.Products)
-	if before < 2 {
-		return e
-	}
-	e.Terms, e.Products = models.MergeTerms(e.Terms), models.MergeProducts(e.Products)
+	e := models.Expr{Const: constant}
+	e.Terms = merge(a.terms[m.terms:], func(t *models.Term) *float64 { return &t.Coef },
+		func(x, y models.Term) int { return cmp.Compare(x.Var, y.Var) })
+	e.Products = merge(a.products[m.products:], func(p *models.Product) *float64 { return &p.Coef },
+		func(x, y models.Product) int {
+			return cmp.Or(cmp.Compare(x.Follower, y.Follower), cmp.Compare(x.Leader, y.Leader))
+		})
 	a.cut(mark{m.terms + len(e.Terms), m.products + len(e.Products)})
-	if len(e.Terms)+len(e.Products) < before {
-		a.apply(m, func(coef, _ float64) float64 { return tidy(coef, math.Abs(coef)) }, 0)
-	}
 	return e
+}
+
+// merge differs from models.MergeTerms in that it adds as decimals do: 1.1 x - x is 0.1 x.
+func merge[T any](list []T, coef func(*T) *float64, compare func(x, y T) int) []T {
+	if !slices.IsSortedFunc(list, compare) {
+		slices.SortStableFunc(list, compare)
+	}
+	kept := 0
+	for i := 0; i < len(list); {
+		list[kept] = list[i]
+		sum := coef(&list[kept])
+		for i++; i < len(list) && compare(list[kept], list[i]) == 0; i++ {
+			*sum = add(*sum, *coef(&list[i]))
+		}
+		if *sum != 0 {
+			kept++
+		}
+	}
+	return list[:kept]
 }
 
 // expression evaluates a number that may hold variables.
@@ -61,26 +79,18 @@ func (f *frame) expression(e lang.Expr) models.Expr {
 // take pops an expression off the stack.
 func (f *frame) take(written lang.Expr, m mark, constant float64) models.Expr {
 	view := f.sum.merged(m, f.finite(written, constant)+0)
-	e := models.Expr{Const: view.Const}
 	for _, term := range view.Terms {
 		f.finite(written, term.Coef)
 	}
 	for _, product := range view.Products {
 		f.finite(written, product.Coef)
 	}
-	e.Terms = withoutZeros(view.Terms, func(t models.Term) bool { return t.Coef == 0 })
-	e.Products = withoutZeros(view.Products, func(p models.Product) bool { return p.Coef == 0 })
 	f.sum.cut(m)
-	return e
+	return models.Expr{Const: view.Const, Terms: copyOf(view.Terms), Products: copyOf(view.Products)}
 }
 
-// withoutZeros copies a list, less the coefficients that underflowed.
-func withoutZeros[T any](list []T, isZero func(T) bool) []T {
-	if list = slices.DeleteFunc(list, isZero); len(list) == 0 {
-		return nil
-	}
-	return slices.Clip(slices.Clone(list))
-}
+// copyOf has no spare capacity, so that those who share the program may append to it.
+func copyOf[T any](list []T) []T { return slices.Clip(append([]T(nil), list...)) }
 
 // emit pushes the terms of an expression, and returns its constant.
 func (f *frame) emit(e lang.Expr) float64 {
@@ -200,17 +210,16 @@ func (f *frame) requireBilinear(e *lang.Chain, operand int, left, right models.E
 	if len(left.Terms)+len(left.Products) == 0 || len(right.Terms)+len(right.Products) == 0 {
 		return
 	}
-	what, x, y := "", 0, 0
 	if len(left.Products)+len(right.Products) > 0 {
 		panic(f.notLinear(e, operand, "three variables are multiplied"))
-	} else if x, y = left.Terms[0].Var, right.Terms[0].Var; max(x, y) < f.leaderEnd {
-		what = "two of the leader's variables"
-	} else if x, y = left.Terms[len(left.Terms)-1].Var, right.Terms[len(right.Terms)-1].Var; min(x, y) >= f.leaderEnd {
-		what = "two follower variables"
-	} else {
-		return
 	}
-	panic(f.notLinear(e, operand, what+" are multiplied: "+f.variableName(x)+" * "+f.variableName(y)))
+	pair := func(x, y int) string { return " are multiplied: " + f.variableName(x) + " * " + f.variableName(y) }
+	if x, y := left.Terms[0].Var, right.Terms[0].Var; max(x, y) < f.leaderEnd {
+		panic(f.notLinear(e, operand, "two of the leader's variables"+pair(x, y)))
+	}
+	if x, y := left.Terms[len(left.Terms)-1].Var, right.Terms[len(right.Terms)-1].Var; min(x, y) >= f.leaderEnd {
+		panic(f.notLinear(e, operand, "two follower variables"+pair(x, y)))
+	}
 }
 
 func (f *frame) notLinear(e *lang.Chain, operand int, message string) lang.Diagnostic {
@@ -232,63 +241,4 @@ func (g *grounder) spanOf(e lang.Expr) *models.Span {
 
 func modelSpan(s lang.Span) models.Span {
 	return models.Span{File: s.Source.File, Line: s.Line, Column: s.Column, EndLine: s.EndLine, EndColumn: s.EndColumn}
-}
-
-// A row is a constraint, with the instance of its block.
-type row struct {
-	instance int
-	models.Constraint
-}
-
-// constrain adds the rows of a comparison, for the entry at hand.
-func (f *frame) constrain(e lang.Expr) {
-	if choice, ok := e.(*lang.If); ok {
-		f.constrain(f.branch(choice))
-		return
-	}
-	chain := e.(*lang.Chain)
-	sides, op := chain.Operands, chain.Ops[0].Text
-	first := f.comparison(chain, sides[0], op, sides[1])
-	if len(sides) == 2 {
-		f.addRow(first)
-		return
-	}
-	// a <= b <= c is one row if the outer sides are constant, and else two.
-	second := f.comparison(chain, sides[1], op, sides[2])
-	if isOpposite(first.Expr, second.Expr) {
-		second.Lower, second.Upper = max(second.Lower, 0-first.Upper), min(second.Upper, 0-first.Lower)
-	} else {
-		f.addRow(first)
-	}
-	f.addRow(second)
-}
-
-func isOpposite(a, b models.Expr) bool {
-	return slices.EqualFunc(a.Terms, b.Terms, func(x, y models.Term) bool { return x.Var == y.Var && x.Coef == -y.Coef }) &&
-		slices.EqualFunc(a.Products, b.Products, func(x, y models.Product) bool {
-			return x.Leader == y.Leader && x.Follower == y.Follower && x.Coef == -y.Coef
-		})
-}
-
-// comparison moves the variables to the left and the constants to the right.
-func (f *frame) comparison(e, left lang.Expr, op string, right lang.Expr) models.Constraint {
-	m := f.sum.mark()
-	constant := f.emit(left)
-	c := models.Constraint{Expr: f.take(e, m, add(constant, f.emitSigned("-", right))), Lower: math.Inf(-1), Upper: math.Inf(1)}
-	bound := 0 - c.Expr.Const
-	c.Expr.Const = 0
-	if op != "<=" {
-		c.Lower = bound
-	}
-	if op != ">=" {
-		c.Upper = bound
-	}
-	return c
-}
-
-func (f *frame) addRow(c models.Constraint) {
-	t := f.table
-	block := f.tables[t.decl.Block.ID]
-	c.Label.Index = f.all(f.key()[block.arity:])
-	t.rows = append(t.rows, row{block.keys.find(f.key()[:block.arity]), c})
 }

@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"fmt"
 	"slices"
 
 	"bilc/lang"
@@ -146,7 +145,7 @@ type stop struct{}
 
 // runUntil is run, but ends as soon as done returns true.
 func (f *frame) runUntil(l *loop, done func() bool) {
-	stoppable(func() {
+	f.stoppable(func() {
 		f.plan(l)
 		f.runFrom(l, 0, func() {
 			if done() {
@@ -156,8 +155,13 @@ func (f *frame) runUntil(l *loop, done func() bool) {
 	})
 }
 
-func stoppable(work func()) {
+// stoppable runs a loop that is no part of those under way, and that may end early.
+func (g *grounder) stoppable(work func()) {
+	account := g.current
+	outer := account.running
+	account.running = nil
 	defer func() {
+		account.running = outer
 		if problem := recover(); problem != nil && problem != any(stop{}) {
 			panic(problem)
 		}
@@ -194,21 +198,18 @@ func (f *frame) runLevel(lv *level, visit func()) {
 	if count > maxSize {
 		f.limitLevel(lv, members.count())
 	}
-	account := f.current
-	start := account.steps
+	watch := f.watch(count)
 	for i := range count {
 		position := i
 		if positions != nil {
 			position = int(positions[i])
 		}
 		f.bind(lv, members, position)
-		if f.step(); lv.filter == nil || f.holds(lv.filter) {
+		if f.advance(watch, i); lv.filter == nil || f.holds(lv.filter) {
 			visit()
 		}
-		if spent := account.steps - start; spent > trialSteps {
-			f.forecast(lv, spent, i+1, count)
-		}
 	}
+	f.unwatch(watch)
 }
 
 // open evaluates a level's set, and the parts of its pattern that slice it.
@@ -228,96 +229,4 @@ func (f *frame) bind(lv *level, members *set, position int) {
 			f.slots[binder.Slot] = members.part(position, part)
 		}
 	}
-}
-
-// A miss says at which level a key leaves a domain.
-type miss struct {
-	level   *level
-	members *set // nil if it is the level's filter that fails
-	tuple   []atom
-}
-
-// enter makes the frame stand at a key, or tells why that is outside the table's domain.
-func (f *frame) enter(key []atom) *miss {
-	f.entered = false
-	for _, lv := range f.table.loop.levels {
-		members, tuple := f.open(lv, make([]atom, 0, shortList))
-		copy(f.slots[lv.base:], key[lv.base:][:lv.fresh])
-		if m := f.admit(lv, members, tuple); m != nil {
-			return m
-		}
-	}
-	f.entered = true
-	return nil
-}
-
-// admit tests the values of a level's binders. It completes the tuple that open began.
-func (f *frame) admit(lv *level, members *set, tuple []atom) *miss {
-	f.complete(lv, tuple)
-	switch {
-	case members.find(tuple) < 0:
-		return &miss{lv, members, slices.Clone(tuple)}
-	case lv.filter != nil && !f.holds(lv.filter):
-		return &miss{level: lv}
-	}
-	return nil
-}
-
-func (f *frame) complete(lv *level, tuple []atom) {
-	for part, binder := range lv.item.Binders {
-		if binder != nil {
-			tuple[part] = f.slots[binder.Slot]
-		}
-	}
-}
-
-func (m *miss) span() lang.Span {
-	if m.members == nil {
-		return m.level.filter.Span()
-	}
-	return m.level.item.Set.Span()
-}
-
-// explain puts a miss into words, with the nearest member if there is one.
-func (f *frame) explain(m *miss) (reason, hint string) {
-	if m.members == nil {
-		return "it does not meet the condition of the index", ""
-	}
-	return f.notIn(m.tuple, m.members, m.level.item.Set)
-}
-
-func (f *frame) notIn(member []atom, members *set, written lang.Expr) (reason, hint string) {
-	reason = fmt.Sprintf("%s is not in %s", f.quote(member...), f.setName(written, members))
-	if len(member) > 1 || !member[0].isText() || members.isRange {
-		return reason, ""
-	}
-	nearest := lang.Nearest(f.text(member[0]), func(yield func(string) bool) {
-		for position := 0; position < min(members.size, 100_000) && yield(f.text(members.part(position, 0))); {
-			position++
-		}
-	})
-	if nearest != "" {
-		hint = fmt.Sprintf("did you mean %q?", nearest)
-	}
-	return reason, hint
-}
-
-// setName names a set for a message.
-func (f *frame) setName(written lang.Expr, members *set) string {
-	switch e := written.(type) {
-	case *lang.Ref:
-		return f.label(e.Name.Text, f.keyOf(e))
-	case *lang.Chain:
-		if e.Ops[0].Text == "*" && len(members.factors) == len(e.Operands) {
-			name := f.setName(e.Operands[0], members.factors[0])
-			for i, operand := range e.Operands[1:] {
-				name += " * " + f.setName(operand, members.factors[i+1])
-			}
-			return name
-		}
-	}
-	if members.isRange {
-		return formatNumber(members.first) + ".." + formatNumber(members.first+members.count()-1)
-	}
-	return "the set"
 }

@@ -152,6 +152,8 @@ func (f *frame) declaredSet(e lang.Expr) *set {
 	if members.size > maxSize {
 		f.refuse(decl.Name.Span, grouped(members.count()), "members")
 	}
+	f.table.members += members.size
+	f.limitGrowth(f.table.members, "members")
 	if members.size == 0 {
 		return newList(decl.Type.Width)
 	}

@@ -2,7 +2,6 @@ package compile
 
 import (
 	"slices"
-	"strings"
 
 	"bilc/lang"
 	"bilc/models"
@@ -40,10 +39,11 @@ type table struct {
 	shift []int // for a variable: what turns a position into a column, for each instance of its block
 	rows  []row
 
-	steps, terms int // spent on it so far
-	measured     bool
-	incomplete   *lang.Diagnostic // what its data lacks
-	summary      summary
+	steps, terms, members int    // spent on it so far
+	running               []pace // its loops that are under way, the outermost first
+	measured              bool
+	incomplete            *lang.Diagnostic // what its data lacks
+	summary               summary
 }
 
 func (g *grounder) newTable(decl *lang.Decl) *table {
@@ -216,11 +216,13 @@ func (f *frame) define() {
 	if t.decl.Recursive {
 		t.progress = make([]state, t.keys.size)
 	}
+	watch := f.watch(t.keys.size)
 	for position := range t.keys.size {
-		if t.progress == nil || t.progress[position] == unbuilt {
+		if f.advance(watch, position); t.progress == nil || t.progress[position] == unbuilt {
 			f.defineEntry(position)
 		}
 	}
+	f.unwatch(watch)
 	t.progress = nil
 }
 
@@ -282,40 +284,4 @@ func (f *frame) settle(ref *lang.Ref, t *table, position int) {
 		f.newFrame(t).defineEntry(position)
 		f.recursion -= t.decl.Depth
 	}
-}
-
-// runCheck reports the first entry at which a check fails, and counts the others.
-func (f *frame) runCheck() {
-	decl := f.table.decl
-	var fault lang.Diagnostic
-	var others []string
-	failures := 0
-	f.eachEntry(f.table.loop, func() {
-		if f.holds(decl.Value) {
-			return
-		}
-		if failures++; failures == 1 {
-			fault = lang.Errorf(decl.Value.Span(), "check %s fails%s", f.entryName(f.table, f.key()), f.sides(decl.Value))
-		} else if len(others) < 3 {
-			others = append(others, f.entryName(f.table, f.key()))
-		}
-	})
-	if rest := failures - 1 - len(others); rest > 0 {
-		others = append(others, "and "+grouped(float64(rest))+" more")
-	}
-	if others != nil {
-		fault = fault.WithNote(lang.Span{}, "so do %s", strings.Join(others, ", "))
-	}
-	if failures > 0 {
-		panic(fault.WithHint("the data does not meet this condition of the model"))
-	}
-}
-
-// sides shows the values that a failed comparison had.
-func (f *frame) sides(condition lang.Expr) string {
-	chain, ok := condition.(*lang.Chain)
-	if !ok || len(chain.Ops) > 1 || !isOrdering(chain.Ops[0].Text) || chain.Operands[0].Type().Kind != lang.ScalarKind {
-		return ""
-	}
-	return ": " + f.quote(f.value(chain.Operands[0])) + " is not " + chain.Ops[0].Text + " " + f.quote(f.value(chain.Operands[1]))
 }

@@ -184,11 +184,6 @@ func (f *folder) nested(r *run, first *operand, loosest int) Expr {
 	return f.climb(r, first, loosest)
 }
 
-func tooDeep(at Span) Diagnostic {
-	return Errorf(at, "this is nested over the limit of %d deep", maxNesting).
-		WithHint("give parts of it names, with param or let")
-}
-
 func (f *folder) operand(r *run, o *operand, loosest int) Expr {
 	first := f.ident(o.Pos.Offset)
 	switch {

@@ -8,20 +8,14 @@ import (
 	"unicode/utf8"
 )
 
-// Limits on what is read.
-const (
-	MaxModelBytes = 16 << 20
-	MaxJSONBytes  = 256 << 20
-	maxJSONValues = 20_000_000
-	maxNesting    = 1000
-)
+const smallerJSON = "leave out the zeros of tables that have a default, or split the file"
 
 // ParseJSON parses a JSON document and keeps the place of every key and value.
 // The diagnostics are nil, or hold the first error.
 func ParseJSON(file string, content []byte) (JSON, Diagnostics) {
 	if len(content) > MaxJSONBytes {
 		fault := Errorf(Place{Source: &Source{File: file}}.Span(), "this file is over the limit of %d MB for JSON", MaxJSONBytes>>20)
-		return JSON{}, Diagnostics{fault.WithHint("leave out the zeros of tables that have a default, or split the file")}
+		return JSON{}, Diagnostics{fault.WithHint(smallerJSON)}
 	}
 	source, faults := decode(file, content)
 	if faults != nil {
@@ -29,7 +23,11 @@ func ParseJSON(file string, content []byte) (JSON, Diagnostics) {
 	}
 	text := source.Text
 	values := 1 + strings.Count(text, ",") + strings.Count(text, ":") + strings.Count(text, "[") + strings.Count(text, "{")
-	p := jsonParser{source: source, text: text, line: 1, nodes: make([]jsonNode, 0, min(values, maxJSONValues))}
+	if values > maxJSONValues {
+		fault := Errorf(Place{Source: source}.Span(), "this file is over the limit of %d keys and values", maxJSONValues)
+		return JSON{}, Diagnostics{fault.WithHint(smallerJSON)}
+	}
+	p := jsonParser{source: source, text: text, line: 1, nodes: make([]jsonNode, 0, values)}
 	if p.value(1) && p.skipSpace() != 0 {
 		p.unexpected("the end of the file")
 	}
@@ -68,9 +66,6 @@ func (p *jsonParser) skipSpace() byte {
 
 func (p *jsonParser) value(depth int) bool {
 	c := p.skipSpace()
-	if len(p.nodes) == maxJSONValues {
-		return p.fail("split the data into several files", "this file is over the limit of %d keys and values", maxJSONValues)
-	}
 	index := len(p.nodes)
 	p.nodes = append(p.nodes, jsonNode{line: int32(p.line), column: int32(p.at - p.origin + 1), start: int32(p.at)})
 	switch c {

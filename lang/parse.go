@@ -31,9 +31,6 @@ type comment struct {
 	alone bool
 }
 
-// maxStatementTokens keeps a statement within what the grammar library will repeat.
-const maxStatementTokens = 1_000_000
-
 func parseSyntax(file string, content []byte) *parser {
 	p := &parser{model: &Model{Source: &Source{File: file}}, comments: map[int32]comment{}}
 	if len(content) > MaxModelBytes {
@@ -176,8 +173,7 @@ func (p *parser) match(tokens []token) *statement {
 		return nil
 	}
 	if len(tokens) > maxStatementTokens {
-		p.report(Errorf(p.span(tokens[0]), "this statement is over the limit of %d words and symbols", maxStatementTokens).
-			WithHint("move its data to a data file"))
+		p.report(tooLong(p.span(tokens[0]), "statement", maxStatementTokens))
 		return nil
 	}
 	if deep, found := overNested(tokens); found {

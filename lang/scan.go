@@ -103,9 +103,11 @@ type scanner struct {
 // and goes on as if this language's form had been written.
 func scan(source *Source) ([]token, Diagnostics) {
 	s := scanner{source: source, rest: source.Text, line: 1, column: 1, repeats: map[string]int{}}
-	s.tokens = make([]token, 0, len(source.Text)/4)
+	s.tokens = make([]token, 0, min(len(source.Text)/4, maxTokens))
 	for s.rest != "" {
-		s.next()
+		if s.next(); len(s.tokens) > maxTokens {
+			return nil, Diagnostics{tooLong(s.tokens[maxTokens].span(source), "model", maxTokens)}
+		}
 	}
 	for i, fault := range s.faults {
 		if more := s.repeats[fault.Message] - 1; more > 0 {

@@ -57,7 +57,7 @@ func isLogical(e Expr) bool {
 }
 
 func (s *scope) item(item *IndexItem) {
-	set := s.set(item.Set)
+	set := s.set(item.Set) // of width 0 after an error
 	width := max(set.Width, 1)
 	if item.Pattern != nil {
 		if set.Width != 0 && set.Width != len(item.Pattern) {
