@@ -97,6 +97,9 @@ func (t *Task) tidy(point []float64) []float64 {
 	return values
 }
 
+// Admits reports whether values that keep their bounds and steps also keep the rows.
+func (t *Task) Admits(values []float64) bool { return !t.broken && t.feasible(values) == nil }
+
 // feasible checks a solver's answer against the rows, at bilc's tolerances and not the solver's.
 func (t *Task) feasible(values []float64) error {
 	for _, r := range t.rows {

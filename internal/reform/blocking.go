@@ -22,6 +22,7 @@ type Blocking struct {
 	// Each variable's entries in the rows without links. Their Var is the row.
 	entries [][]models.Term
 	order   []int // the variables that are worth adding to an answer, the best first
+	bulk    []float64
 }
 
 // findBlocking returns nil unless the follower has that structure.
@@ -52,6 +53,7 @@ func (p *Problem) findBlocking(f *Follower) *Blocking {
 		}
 	}
 	slices.SortStableFunc(b.order, func(i, j int) int { return cmp.Compare(f.Cost[i].Const, f.Cost[j].Const) })
+	b.bulk = b.findBulk()
 	return b
 }
 
@@ -99,7 +101,48 @@ func (b *Blocking) needs(entry models.Term) bool {
 }
 
 // Fill adds to an answer, blocked or not, the variables that still fit. That makes its cut stronger.
-func (b *Blocking) Fill(answer []float64) []float64 {
+func (b *Blocking) Fill(answer []float64) []float64 { return b.fill(answer, b.order) }
+
+// Costs gives each variable's cost at a point, at which it may be partly blocked.
+func (b *Blocking) Costs(point []float64) []float64 {
+	costs := make([]float64, len(b.Blocked))
+	for j, blocked := range b.Blocked {
+		if costs[j] = b.follower.Cost[j].Const; costs[j] < 0 {
+			costs[j] *= 1 - blocked.Value(point)
+		}
+	}
+	return costs
+}
+
+// Greedy builds an answer that is good at these costs, or returns nil if doing nothing is no answer to begin from.
+func (b *Blocking) Greedy(costs []float64) []float64 {
+	if b.bulk == nil {
+		return nil
+	}
+	order := slices.Clone(b.order)
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(costs[i]/b.bulk[i], costs[j]/b.bulk[j]) })
+	return b.fill(make([]float64, len(costs)), order)
+}
+
+// findBulk returns each variable's share of the rows' room, or nil if 0 is not a feasible answer.
+func (b *Blocking) findBulk() []float64 {
+	bulk := make([]float64, len(b.open))
+	for j, v := range b.vars[b.follower.First:b.follower.End] {
+		if bulk[j] = numeric.Tie; v.Lower > 0 || v.Upper < 0 {
+			return nil
+		}
+		for _, entry := range b.entries[j] {
+			c := b.follower.Constraints[entry.Var]
+			if c.Lower > 0 || c.Upper < 0 {
+				return nil
+			}
+			bulk[j] += 1 / math.Max(numeric.Tie, numeric.Interval{Lower: c.Lower, Upper: c.Upper}.Scale(1/entry.Coef).Upper)
+		}
+	}
+	return bulk
+}
+
+func (b *Blocking) fill(answer []float64, order []int) []float64 {
 	rows := b.follower.Constraints
 	answer, activity := slices.Clone(answer), make([]float64, len(rows))
 	add := func(j int, amount float64) {
@@ -110,7 +153,7 @@ func (b *Blocking) Fill(answer []float64) []float64 {
 	for j, value := range answer {
 		add(j, value)
 	}
-	for _, j := range b.order {
+	for _, j := range order {
 		room := b.open[j] - answer[j]
 		for _, entry := range b.entries[j] {
 			left := numeric.Interval{Lower: rows[entry.Var].Lower, Upper: rows[entry.Var].Upper}.Plus(numeric.Point(-activity[entry.Var]))

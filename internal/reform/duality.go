@@ -9,23 +9,6 @@ import (
 	"bilc/models"
 )
 
-// A Limit narrows one column of a master.
-type Limit struct {
-	Column int
-	numeric.Interval
-}
-
-// Distance is how far a value lies outside the limit.
-func (l Limit) Distance(value float64) float64 { return max(l.Lower-value, value-l.Upper, 0) }
-
-// A Disjunction requires that at least one of two limits holds. A search enforces it by branching.
-type Disjunction [2]Limit
-
-// Violation is 0 where the disjunction holds. For a multiplier and its slack, it is their share of the duality gap.
-func (d Disjunction) Violation(solution []float64) float64 {
-	return d[0].Distance(solution[d[0].Column]) * d[1].Distance(solution[d[1].Column])
-}
-
 // UseDuality lets the KKT conditions enforce the optimality of LP followers. Those whose links have just two
 // values each are left to cuts, which are stronger there. It needs the bounds.
 func (p *Problem) UseDuality() {

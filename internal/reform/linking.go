@@ -41,16 +41,28 @@ func (p *Problem) breaches(f *Follower, values, point []float64, ray bool) (list
 			sign := float64(2*side - 1)
 			sum := models.Expr{Terms: appendScaled(nil, links, sign)}
 			room := math.Max(bound-sign*rest, sum.Value(point)) + slack + 4*numeric.Exact*(math.Abs(bound)+sum.Magnitude(point))
-			at := math.Nextafter(room, math.Inf(1))
-			if grain > 0 {
-				at = grain * (math.Floor(room/grain) + 1)
-			}
-			if at <= p.Range(sum).Upper+grain/2 {
+			if at := Beyond(room, grain); at <= p.Range(sum).Upper+grain/2 {
 				list = append(list, Breach{sum.Terms, at})
 			}
 		}
 	}
 	return list
+}
+
+// Beyond is the least multiple of the grain above a value. A grain of 0 allows any number.
+func Beyond(value, grain float64) float64 {
+	if grain == 0 {
+		return math.Nextafter(value, math.Inf(1))
+	}
+	return grain * (math.Floor(value/grain*(1+math.Copysign(numeric.Exact/10, value))) + 1)
+}
+
+// Inexactness is the relative error that a variable's term may have in a follower's answer.
+func (p *Problem) Inexactness(v int) float64 {
+	if p.Program.Vars[v].Step == 0 {
+		return numeric.Tie
+	}
+	return 4 * numeric.Exact
 }
 
 // atAnswer puts a follower's values into one of its rows. What is left is terms in the links, and a constant
@@ -63,8 +75,8 @@ func (p *Problem) atAnswer(f *Follower, e models.Expr, values []float64, ray boo
 			}
 			continue
 		}
-		part, tolerance := t.Coef*values[t.Var-f.First], 4*numeric.Exact
-		if ray || p.Program.Vars[t.Var].Step == 0 {
+		part, tolerance := t.Coef*values[t.Var-f.First], p.Inexactness(t.Var)
+		if ray {
 			tolerance = numeric.Tie
 		}
 		rest, slack = rest+part, slack+tolerance*math.Abs(part)

@@ -11,38 +11,13 @@ import (
 	"bilc/models"
 )
 
-// A region gives each column's range in a node.
-type region func(column int) numeric.Interval
-
-// decides reports whether the disjunction holds all over the region.
-func (r region) decides(d reform.Disjunction) bool {
-	within := func(l reform.Limit) bool { return r(l.Column).Lower >= l.Lower && r(l.Column).Upper <= l.Upper }
-	return within(d[0]) || within(d[1])
-}
-
-// narrowed is the part of the limit that lies in the region. It may be empty.
-func (r region) narrowed(l reform.Limit) numeric.Interval {
-	return numeric.Interval{Lower: math.Max(l.Lower, r(l.Column).Lower), Upper: math.Min(l.Upper, r(l.Column).Upper)}
-}
-
-// mostViolated returns the undecided disjunction that a solution breaks by the most, and by how much; -1 if all are decided.
-func (r region) mostViolated(all []reform.Disjunction, solution []float64) (worst int, violation float64) {
-	worst = -1
-	for i, d := range all {
-		if v := d.Violation(solution); (worst < 0 || v > violation) && !r.decides(d) {
-			worst, violation = i, v
-		}
-	}
-	return worst, violation
-}
-
-func (t *tree) regionOf(n *node) region {
+func (t *tree) regionOf(n *node) reform.Region {
 	return func(column int) numeric.Interval { return t.rangeAt(n, column) }
 }
 
 // divide branches on a disjunction that the solution breaks, and reports whether there is one.
 func (t *tree) divide(n *node, solution []float64) bool {
-	worst, violation := t.regionOf(n).mostViolated(t.master.Disjunctions, solution)
+	worst, violation := t.regionOf(n).MostViolated(t.master.Disjunctions, solution)
 	if violation > 0 {
 		t.branchOn(n, t.master.Disjunctions[worst], solution)
 	}
@@ -55,7 +30,7 @@ func (t *tree) branchOn(n *node, d reform.Disjunction, solution []float64) {
 		d[0], d[1] = d[1], d[0]
 	}
 	for _, side := range d {
-		t.branch(n, side.Column, t.regionOf(n).narrowed(side))
+		t.branch(n, side.Column, t.regionOf(n).Narrowed(side))
 	}
 }
 
@@ -67,7 +42,7 @@ func (t *tree) divideUnbounded(ctx context.Context, n *node, solution []float64)
 		return err
 	}
 	point, _ := t.incumbent()
-	switch worst, _ := t.regionOf(n).mostViolated(t.master.Disjunctions, far); {
+	switch worst, _ := t.regionOf(n).MostViolated(t.master.Disjunctions, far); {
 	case worst >= 0:
 		t.branchOn(n, t.master.Disjunctions[worst], far)
 	case len(t.discontent) == 0 && point != nil:
@@ -80,7 +55,7 @@ func (t *tree) divideUnbounded(ctx context.Context, n *node, solution []float64)
 
 // farPoint moves a point of an unbounded region a long way along a ray, where it shows which disjunctions the ray breaks.
 // It only guides branching, so no proof rests on the distance.
-func (s *search) farPoint(ctx context.Context, mip *models.MIP, r region, point []float64) ([]float64, error) {
+func (s *search) farPoint(ctx context.Context, mip *models.MIP, r reform.Region, point []float64) ([]float64, error) {
 	cone := models.MIP{Sense: mip.Sense}
 	gain := models.Row{Lower: -1e3 * (s.typical + math.Abs(mip.Objective(point))), Upper: math.Inf(1)}
 	for j, column := range mip.Columns {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"bilc/internal/branchcut"
 	"bilc/internal/reform"
 	"bilc/models"
 )
@@ -66,9 +67,19 @@ func (s *search) chooseLoop(ctx context.Context) (method, error) {
 	case s.Algorithm == Auto:
 		m.name, m.about = nameLoop(master)
 	}
+	ownTree := s.Algorithm == Auto && s.OnRound == nil && branchcut.Suits(master)
+	if ownTree && len(master.Disjunctions) == 0 {
+		m.name, m.about = "branch-and-cut", "one tree with cuts from the followers' answers; with any solver but HiGHS in-process, "+m.about
+	}
 	m.run = func(ctx context.Context) error {
 		if err := master.AddFirstCuts(ctx, advisor{s}, s.Algorithm == Auto || s.Algorithm == A1); err != nil {
 			return err
+		}
+		if ownTree {
+			if err := s.branchAndCut(ctx, master); !errors.Is(err, branchcut.ErrUnsuited) {
+				return err
+			}
+			s.stats.Algorithm, _ = nameLoop(master)
 		}
 		return s.newTree(master).run(ctx)
 	}
