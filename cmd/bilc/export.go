@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/internal/export"
+	"bilc/internal/mibs"
 	"bilc/internal/mipfile"
 	"bilc/internal/search"
 	"bilc/internal/solution"
@@ -29,6 +30,7 @@ Forms:
   exact       one MIP whose optimum is the bilevel optimum
   relaxation  the first master of the cut loop, which gives only a bound; --algorithm a1 adds A1's cuts
   followers   each follower's own problem at the leader's values in --fix, as FILE-FOLLOWER.lp
+  mibs        the model itself, if it has no products, as FILE.mps and FILE.aux for MibS
 
 An MPS file always minimises, so a maximised objective is negated in it.`,
 		Example: `  bilc export mpatron.bilevel --output exact.lp
@@ -48,7 +50,7 @@ An MPS file always minimises, so a maximised objective is negated in it.`,
 }
 
 func (e *exportCommand) checkFlags() error {
-	_, known := mipfile.FormatOf(e.output)
+	format, known := mipfile.FormatOf(e.output)
 	switch form := export.Form(*e.form); {
 	case !known:
 		return usageErrorf("give --output a file whose name ends in .lp or .mps")
@@ -56,6 +58,8 @@ func (e *exportCommand) checkFlags() error {
 		return usageErrorf("--form followers needs the leader's values: add --fix SOLUTION")
 	case form != export.Followers && e.fix != "":
 		return usageErrorf("--fix goes with --form followers")
+	case form == export.MibS && format != mipfile.MPS:
+		return usageErrorf("--form mibs writes an MPS file and an auxiliary file: end --output with .mps")
 	case form != export.Relaxation && *e.algorithm != string(search.Auto):
 		return usageErrorf("--algorithm goes with --form relaxation")
 	}
@@ -72,6 +76,11 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	if err := keepInputs(model, e.output); err != nil {
 		return err
+	}
+	if export.Form(*e.form) == export.MibS {
+		if err := keepInputs(model, mibs.AuxiliaryPath(e.output)); err != nil {
+			return err
+		}
 	}
 	request := export.Request{
 		Form: export.Form(*e.form), Path: e.output,

@@ -9,14 +9,18 @@ import (
 	"bilc/models"
 )
 
-// UseDuality lets the KKT conditions enforce the optimality of LP followers. Those whose links have just two
-// values each are left to cuts, which are stronger there. It needs the bounds.
-func (p *Problem) UseDuality() {
+// UseDuality lets the KKT conditions enforce the optimality of LP followers, but for the linked ones that the
+// caller leaves to cuts. It needs the bounds.
+func (p *Problem) UseDuality(byCuts func(*Follower) bool) {
 	for i := range p.Followers {
 		f := &p.Followers[i]
-		wide := slices.ContainsFunc(f.Links, func(v int) bool { return p.Program.Vars[v].Step == 0 || p.digitCount(v) > 1 })
-		f.ByDuality = f.Class == LPFollower && (len(f.Links) == 0 || wide || slices.ContainsFunc(f.Objective.Products, p.inexact))
+		f.ByDuality = f.Class == LPFollower && (len(f.Links) == 0 || slices.ContainsFunc(f.Objective.Products, p.inexact) || !byCuts(f))
 	}
+}
+
+// HasBinaryLinks reports whether each of the follower's links is discrete, with at most two values.
+func (p *Problem) HasBinaryLinks(f *Follower) bool {
+	return !slices.ContainsFunc(f.Links, func(v int) bool { return p.Program.Vars[v].Step == 0 || p.digitCount(v) > 1 })
 }
 
 // A multiplier is the dual variable of one side of a follower's row or bound, or of both sides of an equation.

@@ -21,7 +21,7 @@ func Relaxation(ctx context.Context, b *models.Bilevel, options Options) (*model
 	if err != nil {
 		return nil, err
 	}
-	master, err := s.newMaster(ctx, reform.ManySteps)
+	master, err := s.newMaster(ctx, false)
 	if err != nil {
 		return exported(b, err)
 	}
@@ -35,7 +35,7 @@ func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP
 	if err != nil {
 		return nil, err
 	}
-	master, err := s.newMaster(ctx, reform.ManySteps)
+	master, err := s.newMaster(ctx, true)
 	if err != nil {
 		return exported(b, err)
 	}
@@ -43,6 +43,9 @@ func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP
 		if err := s.addAllCuts(ctx, master, f); err != nil {
 			return exported(b, err)
 		}
+	}
+	if err := master.CloseDisjunctions(ctx, advisor{s}); err != nil {
+		return exported(b, err)
 	}
 	return &master.MIP, nil
 }
@@ -60,17 +63,12 @@ func exported(b *models.Bilevel, err error) (*models.MIP, error) {
 // addAllCuts adds the value cut of every bundle that the follower might prefer.
 func (s *search) addAllCuts(ctx context.Context, master *reform.Master, follower int) error {
 	f := &s.problem.Followers[follower]
-	refuse := func(why string) error {
-		return &models.Refusal{
-			Span:    f.Label.Decl.Span,
-			Message: fmt.Sprintf("there is no exact MIP to write, because %s %s", f.Label, why),
-		}
+	refuse := func(why string) error { return noExactMIP(f, why) }
+	if f.ByDuality {
+		return nil
 	}
 	if len(f.Links) > 0 {
-		return refuse("has the leader's " + s.problem.Program.VarName(f.Links[0]) + " in a constraint")
-	}
-	if f.ByDuality {
-		return refuse("is an LP whose optimality conditions need branching")
+		return s.addLinkedCuts(ctx, master, follower)
 	}
 	cost, ceiling := s.problem.AllCuts(follower)
 	task := s.poseWith(follower, cost)

@@ -56,7 +56,7 @@ func (s *search) choose(ctx context.Context) (method, error) {
 }
 
 func (s *search) chooseLoop(ctx context.Context) (method, error) {
-	master, err := s.newMaster(ctx, reform.FewSteps)
+	master, err := s.newMaster(ctx, false)
 	if err != nil {
 		return method{}, err
 	}
@@ -102,9 +102,9 @@ func nameLoop(master *reform.Master) (name, about string) {
 	return "cuts", "value cuts, added round by round to a relaxation"
 }
 
-// newMaster bounds the problem and builds its relaxation, with no cuts yet. Network followers' quantities
-// are made discrete where they then have at most so many steps.
-func (s *search) newMaster(ctx context.Context, mostSteps float64) (*reform.Master, error) {
+// newMaster bounds the problem and builds its relaxation, with no cuts yet. An exact one is meant to become
+// a single MIP, and so avoids branching wherever it can.
+func (s *search) newMaster(ctx context.Context, exact bool) (*reform.Master, error) {
 	for i := range s.problem.Followers {
 		if f := &s.problem.Followers[i]; len(f.Links) > 0 && s.Algorithm != Auto {
 			return nil, &models.Refusal{
@@ -114,7 +114,8 @@ func (s *search) newMaster(ctx context.Context, mostSteps float64) (*reform.Mast
 			}
 		}
 	}
-	if s.Algorithm != Auto {
+	mostSteps := float64(reform.FewSteps)
+	if exact || s.Algorithm != Auto {
 		mostSteps = reform.ManySteps
 	}
 	s.problem.Discretize(mostSteps)
@@ -122,7 +123,13 @@ func (s *search) newMaster(ctx context.Context, mostSteps float64) (*reform.Mast
 		return nil, err
 	}
 	if s.Algorithm == Auto {
-		s.problem.UseDuality()
+		s.problem.UseDuality(func(f *reform.Follower) bool {
+			if !exact {
+				return s.problem.HasBinaryLinks(f) // cuts are stronger there
+			}
+			_, few := s.linkValues(f)
+			return few
+		})
 	}
 	return reform.NewMaster(s.problem)
 }
