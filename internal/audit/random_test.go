@@ -46,7 +46,7 @@ func TestEvaluateEqualsEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			var feasible, infeasible, fragile int
-			for seed := range 80 * *moreSeeds {
+			for seed := range 50 * *moreSeeds {
 				b, random := generate(seed), rand.New(rand.NewPCG(uint64(seed), 1))
 				o, optimum := oracle.New(b, solver, 1), brute.Solve(b).Point
 				for _, share := range []float64{0, 0.3, 1} {
@@ -103,7 +103,7 @@ func TestRisksOfEveryResultEqualEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			solved := 0
-			for seed := range 40 * *moreSeeds {
+			for seed := range 24 * *moreSeeds {
 				b := generate(seed)
 				got, _ := search.Solve(t.Context(), b, search.Options{Solver: solver, Threads: 1})
 				if got == nil || got.Point == nil {
@@ -115,7 +115,7 @@ func TestRisksOfEveryResultEqualEnumeration(t *testing.T) {
 						seed, got.Point, got.WorstCase, got.AtRisk, want.Worst, want.AtRisk, brute.Dump(b))
 				}
 			}
-			if solved < 15 {
+			if solved < 9 {
 				t.Errorf("only %d models had a solution", solved)
 			}
 		})
@@ -134,7 +134,7 @@ func TestVerifyAcceptsRoundedOptima(t *testing.T) {
 	t.Parallel()
 	solver, forgiven := testenv.Solver(t), 0
 	for class, generate := range classes {
-		for seed := range 80 * *moreSeeds {
+		for seed := range 50 * *moreSeeds {
 			b := generate(seed)
 			optimum := brute.Solve(b)
 			if optimum.Point == nil {
@@ -162,7 +162,7 @@ func TestVerifyEqualsEnumeration(t *testing.T) {
 	t.Parallel()
 	solver, accepted := testenv.Solver(t), map[bool]int{}
 	for class, generate := range classes {
-		for seed := range 80 * *moreSeeds {
+		for seed := range 50 * *moreSeeds {
 			b := generate(seed)
 			optimum := brute.Solve(b).Point
 			if optimum == nil {

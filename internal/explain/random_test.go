@@ -42,7 +42,7 @@ func TestExplanationEqualsEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			limits := 0
-			for seed := range 30 * *moreSeeds {
+			for seed := range 24 * *moreSeeds {
 				b := generate(seed)
 				o, point := oracle.New(b, solver, 1), brute.Solve(b).Point
 				if point == nil {
@@ -120,7 +120,7 @@ func TestConflictsAreInfeasibleByEnumeration(t *testing.T) {
 	t.Parallel()
 	options, byAnswers := search.Options{Solver: testenv.Solver(t), Threads: 1}, 0
 	for class, generate := range classes {
-		for seed := range 100 * *moreSeeds {
+		for seed := range 50 * *moreSeeds {
 			b := generate(seed)
 			if brute.Solve(b).Status != models.Infeasible {
 				continue

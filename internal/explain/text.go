@@ -74,15 +74,13 @@ func (p *printer) answer(follower int, values []float64, few int) string {
 	return p.some(summary.AnswerItems(p.Program, follower, values), few)
 }
 
-func (p *printer) leaderObjective() string { return summary.ObjectiveName(&p.Program.Leader) }
-
 func (p *printer) headline() {
 	r := p.Result
 	if r.Point == nil {
 		p.line("status: %s", p.options.Bold(string(r.Status)))
 		return
 	}
-	line := summary.Printable(p.leaderObjective()) + " = " + p.options.Bold(summary.Number(r.Objective))
+	line := summary.Printable(summary.ObjectiveName(&p.Program.Leader)) + " = " + p.options.Bold(summary.Number(r.Objective))
 	if worst := summary.Number(r.WorstCase); worst != summary.Number(r.Objective) {
 		line += ", or " + worst + " if followers break their ties against the leader"
 	}
@@ -138,7 +136,7 @@ func (p *printer) followers(followers []Follower) {
 		})
 	}
 	p.heading("Followers, and how much worse off their next best answer and their outside option leave them")
-	p.table([]summary.Column{text("follower"), figure("objective"), figure(p.leaderObjective()), figure("next best"), figure("outside"), text("answer")}, rows)
+	p.table([]summary.Column{text("follower"), figure("objective"), figure(summary.ShareHeading(p.Program, followers[0].Index)), figure("next best"), figure("outside"), text("answer")}, rows)
 	p.cut = true
 }
 
@@ -173,7 +171,7 @@ func (p *printer) followerInFull(f *Follower) {
 	if f.Outside != nil {
 		add("outside option", *f.Outside)
 	}
-	p.table([]summary.Column{text("choice"), figure(objective), figure("worse by"), figure(p.leaderObjective()), text("values")}, rows)
+	p.table([]summary.Column{text("choice"), figure(objective), figure("worse by"), figure(summary.ShareHeading(p.Program, f.Index)), text("values")}, rows)
 	if f.Captive {
 		p.line("It has no outside option: it can't do without a priced item.")
 	}

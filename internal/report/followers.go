@@ -60,7 +60,7 @@ func (r *builder) followerTable(first, end int) *table {
 		return numberCell(blocks[row].Objective.Value(r.point), brief)
 	})
 	shares := r.shares(r.point)[first:end]
-	t.addColumn(column{r.objectiveName(), "what its answer adds to the leader's objective", true}, func(row int) cell { return numberCell(shares[row], brief) })
+	t.addColumn(column{summary.ShareHeading(r.program, first), "what its answer adds to the leader's objective", true}, func(row int) cell { return numberCell(shares[row], brief) })
 	if r.answered() {
 		before := r.shares(r.before.Answers)[first:end]
 		t.addColumn(column{"change", "the change in " + r.objectiveName(), true}, func(row int) cell {

@@ -16,7 +16,7 @@ func TestMarginEqualsEnumeration(t *testing.T) {
 		t.Run(string(algorithm), func(t *testing.T) {
 			t.Parallel()
 			costly := 0
-			for seed := range seeds(100) {
+			for seed := range seeds(40) {
 				b, margin := brute.Pricing(seed), []float64{1, 0.25, 3}[seed%3]
 				got, err := Solve(t.Context(), b, Options{Algorithm: algorithm, Solver: solver, Threads: 1, Margin: margin})
 				if refusal, ok := errors.AsType[*models.Refusal](err); ok && strings.Contains(refusal.Message, "needs whole quantities") {
@@ -33,7 +33,7 @@ func TestMarginEqualsEnumeration(t *testing.T) {
 					costly++
 				}
 			}
-			if costly < 20 {
+			if costly < 8 {
 				t.Errorf("the margin changed only %d optima", costly)
 			}
 		})

@@ -48,6 +48,15 @@ func ObjectiveName(block *models.Block) string {
 	return block.ObjectiveDecl.Name
 }
 
+// ShareHeading heads what a follower adds to the leader's objective, beside the follower's own.
+func ShareHeading(b *models.Bilevel, follower int) string {
+	name := ObjectiveName(&b.Leader)
+	if name == "objective" || name == ObjectiveName(&b.Followers[follower]) {
+		return "leader's " + name
+	}
+	return name
+}
+
 // A Column heads a column of a table. A numeric one is aligned on the right.
 type Column struct {
 	Heading string
