@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -60,7 +61,9 @@ func (e *evaluateCommand) run(q *inquiry, _ []string) error {
 		return err
 	}
 	evaluation, err := audit.Evaluate(q.cmd.Context(), q.oracle, values.Point)
-	if err != nil {
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
+		evaluation = audit.Unfinished("stopped before the followers' answers were settled")
+	} else if err != nil {
 		return err
 	}
 	report.Answers = evaluation.Answers

@@ -29,13 +29,19 @@ type Evaluation struct {
 	AtFault []int
 }
 
+// Unfinished is an evaluation of which nothing is known.
+func Unfinished(reason string) *Evaluation {
+	unknown := math.NaN()
+	return &Evaluation{Result: &models.Result{
+		Status: models.Unknown, Reason: reason, Objective: unknown, Bound: unknown, WorstCase: unknown, Stats: models.Stats{Algorithm: "evaluate"},
+	}}
+}
+
 // Evaluate lets the followers answer the leader's values, which are the first entries of values.
 // It takes them as written, but for a discrete value that misses its step by a solver's tolerance.
 func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluation, error) {
-	b, unknown := o.Program, math.NaN()
-	e := &Evaluation{Result: &models.Result{
-		Status: models.Infeasible, Objective: unknown, Bound: unknown, WorstCase: unknown, Stats: models.Stats{Algorithm: "evaluate"},
-	}}
+	b, e := o.Program, Unfinished("")
+	e.Status = models.Infeasible // until shown otherwise
 	point := make([]float64, len(b.Vars))
 	copy(point, onSteps(b, values[:b.Leader.End]))
 	if faults := verify.ValueFaults(o, &b.Leader, point); faults != nil {

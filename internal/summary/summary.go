@@ -115,11 +115,6 @@ func (p *printer) list(items []string, width int) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:kept], ", "), len(items)-kept)
 }
 
-func objectiveName(b *models.Bilevel) string {
-	if b.Leader.ObjectiveDecl == nil {
-		return "objective"
-	}
-	return printable(b.Leader.ObjectiveDecl.Name)
-}
+func objectiveName(b *models.Bilevel) string { return printable(ObjectiveName(&b.Leader)) }
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
