@@ -3,7 +3,10 @@
 // size, so a packing row is a cover row with its signs changed.
 package knapsack
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // An Item may be taken from 0 to Count times.
 type Item struct {
@@ -43,13 +46,29 @@ func NewTable(items []Item, least, most float64) (Table, bool) {
 	return table, true
 }
 
-// With returns the table that also has the item, for needs up to most.
-func (t Table) With(item Item, most float64) Table {
+// With returns the table that also has the item, for needs up to most. It fails as NewTable does.
+func (t Table) With(item Item, most float64) (Table, bool) {
 	for _, lot := range lots(item) {
 		t = t.merge(make(Table, 0, 2*len(t)), lot)
 	}
-	return t.trim(window{math.Inf(-1), most})
+	return slices.Clone(t.trim(window{math.Inf(-1), most})), len(t) <= maxSteps/16
 }
+
+// MostSaved is the most that some free weight saves on any need up to most.
+func (t Table) MostSaved(weight, most float64) float64 {
+	saved := 0.0
+	for _, s := range t {
+		// Of the needs whose remainder this step meets, the greatest saves the most.
+		saved = math.Max(saved, t.Cheapest(math.Min(most, s.weight+weight))-s.cost)
+	}
+	return saved
+}
+
+// Lightest is the weight of the cheapest choice. The table must not be empty.
+func (t Table) Lightest() float64 { return t[0].weight }
+
+// Heaviest is the weight of the dearest choice. The table must not be empty.
+func (t Table) Heaviest() float64 { return t[len(t)-1].weight }
 
 // Cheapest is the least cost of reaching the need, or infinity if nothing reaches it.
 func (t Table) Cheapest(need float64) float64 {

@@ -29,15 +29,24 @@ func For(ctx context.Context, threads, n int, step func(i int) error) error {
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(threads, n) {
-		group.Go(func() (err error) {
-			// No caller could recover from a panic on this goroutine.
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("internal error: %v", cause)
-				}
-			}()
-			return work(ctx)
-		})
+		group.Go(func() error { return guarded(func() error { return work(ctx) }) })
 	}
 	return group.Wait()
+}
+
+// Aside runs a job on another goroutine, and so off a thread that the caller has locked, and waits for it.
+func Aside(job func() error) error {
+	done := make(chan error)
+	go func() { done <- guarded(job) }()
+	return <-done
+}
+
+// guarded turns a panic into an error, since no caller could recover from one on another goroutine.
+func guarded(job func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return job()
 }

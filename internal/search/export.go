@@ -35,6 +35,11 @@ func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP
 	if err != nil {
 		return nil, err
 	}
+	if shop, err := s.openShop(ctx, exportMenuLimit); err != nil {
+		return nil, err
+	} else if shop != nil && isListed(shop.Market) {
+		return &reform.NewMenuMIP(shop).MIP, nil
+	}
 	master, err := s.newMaster(ctx, true)
 	if err != nil {
 		return exported(b, err)

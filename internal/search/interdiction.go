@@ -36,12 +36,7 @@ func (s *search) interdict(ctx context.Context, game *interdict.Game) error {
 	if failure != nil || s.closed() || ctx.Err() != nil {
 		return failure
 	}
-	fallback, err := s.chooseLoop(ctx)
-	if err != nil {
-		return err
-	}
-	s.stats.Algorithm = fallback.name
-	return fallback.run(ctx)
+	return s.fallBack(ctx)
 }
 
 // offerAnswers offers the leader's values with some best answer of each follower, whatever its ties.

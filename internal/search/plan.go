@@ -49,6 +49,9 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 
 // choose picks the method from the problem's structure and size, and prepares it.
 func (s *search) choose(ctx context.Context) (method, error) {
+	if m, ok, err := s.chooseMenu(ctx); ok || err != nil {
+		return m, err
+	}
 	if m, ok := s.chooseInterdiction(); ok {
 		return m, nil
 	}

@@ -29,6 +29,9 @@ type search struct {
 	// oracle answers on the problem's own program. The record's answers on the user's.
 	oracle *oracle.Oracle
 	stats  models.Stats
+	tuning tuning
+	// fellBack records that the chosen method could not finish, and another took over.
+	fellBack bool
 }
 
 // A proof ends a search with a status that needs no bound.
@@ -57,7 +60,7 @@ func newSearch(b *models.Bilevel, options Options) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{Options: options, record: record, problem: problem, oracle: record.judge}
+	s := &search{Options: options, record: record, problem: problem, oracle: record.judge, tuning: usualTuning}
 	if problem.Program != b {
 		s.oracle = oracle.New(problem.Program, options.Solver, options.Threads)
 	}
@@ -81,7 +84,6 @@ func (s *search) solve(ctx context.Context, method func(context.Context) error) 
 		return nil, refusal
 	}
 	result := s.result(proven)
-	s.stats.Solver = s.Solver.Name()
 	s.stats.Seconds, s.stats.Verifying = s.elapsed(), s.verifying.Seconds()
 	s.stats.Searching = math.Max(0, s.stats.Seconds-s.stats.Verifying)
 	result.Stats = s.stats

@@ -1,0 +1,101 @@
+package reform
+
+import (
+	"math"
+
+	"bilc/internal/market"
+	"bilc/models"
+)
+
+// A RelaxedMenu is the menu MIP of one part of a plain shop, in which at first only the quotas are whole.
+// It bounds what the part can earn, is far easier to solve, and becomes exact as it is tightened.
+type RelaxedMenu struct {
+	*MenuMIP
+	Quotas *market.Quotas
+	part   market.Part
+}
+
+// NewRelaxedMenu builds it. Its objective is the part's earnings, to be maximised.
+func NewRelaxedMenu(s *Shop, part market.Part) *RelaxedMenu {
+	r := &RelaxedMenu{MenuMIP: newMenuMIP(s), part: part}
+	r.MIP.Sense = models.Maximize
+	for c, f := range part.Members {
+		r.addBuyer(f)
+		for k, offer := range part.Buyers[c].Offers {
+			columns := r.columns[s.Counters[f].Vars[k]]
+			if r.MIP.Columns[columns.take].Cost = offer.Gain; columns.pay >= 0 {
+				r.MIP.Columns[columns.pay].Cost = offer.Share
+			}
+		}
+	}
+	for j := range r.MIP.Columns {
+		r.MIP.Columns[j].Integer = false
+	}
+	r.Quotas = part.AddQuotas(&r.MIP, func(c, k int) []models.Term {
+		return []models.Term{term(1, r.columns[s.Counters[part.Members[c]].Vars[k]].take)}
+	})
+	return r
+}
+
+// Tighten makes whole every buyer that the solution splits between options, and else the prices that have
+// steps. It reports false if the solution is a plan already.
+func (r *RelaxedMenu) Tighten(solution []float64) bool {
+	tightened := false
+	for _, f := range r.part.Members {
+		split := false
+		for _, v := range r.shop.Counters[f].Vars {
+			y := solution[r.columns[v].take]
+			split = split || math.Abs(y-math.Round(y)) > 1e-6
+		}
+		for _, v := range r.shop.Counters[f].Vars {
+			column := &r.MIP.Columns[r.columns[v].take]
+			column.Integer = column.Integer || split
+		}
+		tightened = tightened || split
+	}
+	if tightened {
+		return true
+	}
+	for v, count := range r.counts {
+		tightened = tightened || r.shop.Program.Vars[v].Step != 0 && !r.MIP.Columns[count].Integer
+		r.MIP.Columns[count].Integer = r.shop.Program.Vars[v].Step != 0
+	}
+	return tightened
+}
+
+// Bundles reads each buyer's bundle from a solution that splits none.
+func (r *RelaxedMenu) Bundles(solution []float64) []market.Set {
+	all, sets := r.shop.Bundles(r.Read(solution)), make([]market.Set, len(r.part.Members))
+	for c, f := range r.part.Members {
+		sets[c] = all[f]
+	}
+	return sets
+}
+
+// Lift turns a plan into a solution to start from, or returns nil if one of its bundles is no option.
+func (r *RelaxedMenu) Lift(plan *market.Plan) []float64 {
+	point := make([]float64, len(r.MIP.Columns))
+	copy(point, r.shop.LeaderValues(plan.Prices)[:r.shop.Program.Leader.End])
+	for v, count := range r.counts {
+		if step := r.shop.Program.Vars[v].Step; step != 0 {
+			point[count] = math.Round(point[v] / step)
+		}
+	}
+	for c, f := range r.part.Members {
+		buyer, set := r.part.Buyers[c], plan.Bundles[c].Set
+		if buyer.Find(set) < 0 {
+			return nil
+		}
+		point[r.weights[f]+buyer.Find(set)] = 1
+		for k := range set.All() {
+			columns := r.columns[r.shop.Counters[f].Vars[k]]
+			if point[columns.take] = 1; columns.pay >= 0 {
+				point[columns.pay] = plan.Prices[buyer.Offers[k].Item]
+			}
+		}
+		outlay := r.MIP.Rows[r.outlays[f]].Terms
+		point[outlay[len(outlay)-1].Var] = models.Expr{Terms: outlay}.Value(point)
+	}
+	r.Quotas.Count(plan, point)
+	return point
+}

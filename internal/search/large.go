@@ -1,0 +1,131 @@
+package search
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"bilc/backends"
+	"bilc/internal/market"
+	"bilc/internal/parallel"
+	"bilc/internal/reform"
+	"bilc/models"
+)
+
+// A largePart has too many buyers for the tree. The solver bounds it with relaxations in which only the
+// quotas are whole: first the packing, then the menu MIP, made whole buyer by buyer until it is exact. Their
+// quotas guide the neighbourhood search, which finds the plans.
+type largePart struct {
+	*campaign
+	part    *part
+	round   int
+	relaxed *reform.RelaxedMenu
+	// nodes limits the next solve of the relaxed menu.
+	nodes int
+}
+
+// workPerBuyer is about what the neighbourhood search needs to settle, from a good start.
+const workPerBuyer = 2_000_000
+
+func (l *largePart) advance(ctx context.Context, _, threads int) error {
+	work := len(l.part.Buyers) * workPerBuyer * l.tuning.firstWork / usualTuning.firstWork
+	switch l.round++; l.round {
+	case 1:
+		return l.open(ctx, work, threads)
+	case 2:
+		mip, quotas := l.part.PackingMIP()
+		solution, err := l.relax(ctx, mip, backends.Options{NodeLimit: 1}, work, threads)
+		if err != nil || solution.Point == nil {
+			return err
+		}
+		return l.follow(ctx, quotas.Within(solution.Point), 2*work, threads)
+	}
+	return l.tighten(ctx, work, threads)
+}
+
+// open gives a first bound and a first plan, quickly.
+func (l *largePart) open(ctx context.Context, work, threads int) error {
+	bound := 0.0
+	for _, buyer := range l.part.Buyers {
+		if len(buyer.Options) == 0 {
+			bound = math.Inf(-1)
+			break
+		}
+		bound += buyer.Options[0].Worth
+	}
+	if l.limit(l.part, bound); math.IsInf(bound, -1) {
+		return nil
+	}
+	return l.polish(ctx, l.part, threads, upTo(work/16))
+}
+
+func (l *largePart) tighten(ctx context.Context, work, threads int) error {
+	if l.relaxed == nil {
+		l.relaxed, l.nodes = reform.NewRelaxedMenu(l.shop, l.part.Part), 4000
+	}
+	options := backends.Options{Lean: true, NodeLimit: l.nodes, Gap: l.Gap}
+	if plan := l.planOf(l.part); plan != nil {
+		options.Start = l.relaxed.Lift(plan)
+	}
+	solution, err := l.relax(ctx, &l.relaxed.MIP, options, work, threads)
+	if err != nil || l.finished(l.part) {
+		return err
+	}
+	if solution.Status != backends.Optimal {
+		l.nodes = min(4*l.nodes, math.MaxInt32)
+	} else if !l.relaxed.Tighten(solution.Point) {
+		// The solution is a plan, as good as the bound but for the solver's tolerances.
+		if err := l.keep(l.part, l.part.Price(l.relaxed.Bundles(solution.Point))); err != nil || l.finished(l.part) {
+			return err
+		}
+		return market.ErrTooHard
+	}
+	if solution.Point != nil && solution.Objective > l.barOf(l.part) {
+		return l.follow(ctx, l.relaxed.Quotas.Within(solution.Point), work, threads)
+	}
+	return l.polish(ctx, l.part, threads, upTo(work*l.nodes/1000))
+}
+
+// relax solves a relaxation for its bound, while any other threads improve the plan.
+func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends.Options, work, threads int) (backends.Solution, error) {
+	options.Seed = l.Seed
+	options.OnBound = func(bound float64) { l.limit(l.part, bound) }
+	// Under a time limit, the solver leaves some time for plans, and those go on for as long as it runs.
+	var solving atomic.Bool
+	more, share := upTo(work), ctx
+	if deadline, ok := ctx.Deadline(); ok {
+		var cancel context.CancelFunc
+		share, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
+		defer cancel()
+		solving.Store(true)
+		more = func(int) bool { return solving.Load() }
+	}
+	var solution backends.Solution
+	err := parallel.For(ctx, threads, min(2, threads), func(lane int) (err error) {
+		if lane == 1 {
+			return l.polish(ctx, l.part, threads-1, more)
+		}
+		defer solving.Store(false)
+		solution, err = l.Solver.Solve(share, mip, options)
+		return err
+	})
+	if err == nil {
+		l.limit(l.part, solution.Bound)
+	}
+	return solution, err
+}
+
+// follow finds a good plan within a relaxation's quotas, then lifts the quotas and goes on from it.
+func (l *largePart) follow(ctx context.Context, within *market.Market, work, threads int) error {
+	guided := &part{Part: market.Part{Market: within, Members: l.part.Members}, bound: math.Inf(1)}
+	start, err := l.idle(ctx, guided)
+	if start == nil {
+		return err
+	}
+	im := market.NewImprover(within, start, l.Seed+l.round)
+	if err := l.improve(ctx, l.part, im, threads, upTo(work/2)); err != nil {
+		return err
+	}
+	return l.improve(ctx, l.part, market.NewImprover(l.part.Market, im.Plan(), l.Seed+l.round), threads, upTo(work))
+}

@@ -1,0 +1,55 @@
+package search
+
+import (
+	"testing"
+
+	"bilc/internal/brute"
+	"bilc/internal/testenv"
+	"bilc/models"
+)
+
+// TestEveryMenuMethodEqualsEnumeration forces the methods for large markets onto small ones. None may lean on
+// the cut loop, which would hide a fault.
+func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
+	solver := testenv.Solver(t)
+	for name, tune := range map[string]func(*tuning){
+		"tree":            func(*tuning) {},
+		"tree cut short":  func(t *tuning) { t.firstWork = 100 },
+		"mip":             func(t *tuning) { t.mipOnly = true },
+		"shortlists":      func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 0, 1, 10_000 },
+		"some shortlists": func(t *tuning) { t.menuLimit, t.firstBatch = 4, 2 },
+		"relaxations":     func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 1 },
+		"neighbourhoods":  func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 200_000 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			byMenu, models := 0, 0
+			for seed := range seeds(500) {
+				b, margin := brute.PlainPricing(seed), []float64{0, 0, 0, 0.5}[seed%4]
+				s, err := newSearch(b, Options{Solver: solver, Threads: 1 + seed%3/2, Margin: margin})
+				if err != nil {
+					t.Fatal(err)
+				}
+				tune(&s.tuning)
+				got, err := s.solve(t.Context(), s.run)
+				agree(t, name, seed, b, optimumOf(b, margin), got, err)
+				if models++; s.stats.Algorithm == "menu" || s.stats.Algorithm == "shortlist" {
+					byMenu++
+				}
+				if s.fellBack {
+					t.Fatalf("seed %d needed a second method\n%s", seed, brute.Dump(b))
+				}
+			}
+			if byMenu < models/3 {
+				t.Errorf("only %d of %d models were solved by menus", byMenu, models)
+			}
+		})
+	}
+}
+
+func optimumOf(b *models.Bilevel, margin float64) brute.Optimum {
+	if margin > 0 {
+		return brute.SolveWithMargin(b, margin)
+	}
+	return brute.Solve(b)
+}
