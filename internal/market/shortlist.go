@@ -50,7 +50,7 @@ func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
 	}
 	s.reserve = dearest[len(tops)].Cheapest(b.Knapsack.need)
 	// A power of two, so that whole costs stay as they are.
-	s.grain = math.Exp2(math.Ceil(math.Log2(1e-10*slices.Max(tops) + 10*roundOff(s.reserve, 0) + 1e-300)))
+	s.grain = math.Exp2(math.Ceil(math.Log2(1e-10*slices.Max(append(tops, 0)) + 10*roundOff(s.reserve, 0) + 1e-300)))
 	return s, nil
 }
 

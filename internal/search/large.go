@@ -3,7 +3,6 @@ package search
 import (
 	"context"
 	"math"
-	"sync/atomic"
 	"time"
 
 	"bilc/backends"
@@ -22,7 +21,8 @@ type largePart struct {
 	round   int
 	relaxed *reform.RelaxedMenu
 	// nodes limits the next solve of the relaxed menu.
-	nodes int
+	nodes  int
+	strict bool
 }
 
 // workPerBuyer is about what the neighbourhood search needs to settle, from a good start.
@@ -36,7 +36,7 @@ func (l *largePart) advance(ctx context.Context, _, threads int) error {
 	case 2:
 		mip, quotas := l.part.PackingMIP()
 		solution, err := l.relax(ctx, mip, backends.Options{NodeLimit: 1}, work, threads)
-		if err != nil || solution.Point == nil {
+		if err != nil || solution.Point == nil || l.finished(l.part) {
 			return err
 		}
 		return l.follow(ctx, quotas.Within(solution.Point), 2*work, threads)
@@ -57,14 +57,14 @@ func (l *largePart) open(ctx context.Context, work, threads int) error {
 	if l.limit(l.part, bound); math.IsInf(bound, -1) {
 		return nil
 	}
-	return l.polish(ctx, l.part, threads, upTo(work/16))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, work/16))
 }
 
 func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 	if l.relaxed == nil {
 		l.relaxed, l.nodes = reform.NewRelaxedMenu(l.shop, l.part.Part), 4000
 	}
-	options := backends.Options{Lean: true, NodeLimit: l.nodes, Gap: l.Gap}
+	options := backends.Options{Lean: true, NodeLimit: l.nodes, Strict: l.strict}
 	if plan := l.planOf(l.part); plan != nil {
 		options.Start = l.relaxed.Lift(plan)
 	}
@@ -79,40 +79,56 @@ func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 		if err := l.keep(l.part, l.part.Price(l.relaxed.Bundles(solution.Point))); err != nil || l.finished(l.part) {
 			return err
 		}
-		return market.ErrTooHard
+		if l.strict {
+			return market.ErrTooHard
+		}
+		l.strict = true
+		return nil
 	}
 	if solution.Point != nil && solution.Objective > l.barOf(l.part) {
 		return l.follow(ctx, l.relaxed.Quotas.Within(solution.Point), work, threads)
 	}
-	return l.polish(ctx, l.part, threads, upTo(work*l.nodes/1000))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, work*l.nodes/1000))
 }
 
 // relax solves a relaxation for its bound, while any other threads improve the plan.
 func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends.Options, work, threads int) (backends.Solution, error) {
-	options.Seed = l.Seed
-	options.OnBound = func(bound float64) { l.limit(l.part, bound) }
-	// Under a time limit, the solver leaves some time for plans, and those go on for as long as it runs.
-	var solving atomic.Bool
-	more, share := upTo(work), ctx
+	solving, stop := context.WithCancel(ctx)
+	defer stop()
+	// The two lanes don't look at each other, so that their timing can't change the outcome.
+	before := l.barOf(l.part)
+	more, enough := func(done int) bool { return done < work }, func(bound float64) bool { return bound <= before }
+	// A time limit changes that: the solver leaves time for plans, and those go on for as long as it runs.
 	if deadline, ok := ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		share, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
-		defer cancel()
-		solving.Store(true)
-		more = func(int) bool { return solving.Load() }
+		defer time.AfterFunc(time.Until(deadline)/2, stop).Stop()
+		enough = func(bound float64) bool { return bound <= l.barOf(l.part) }
+		more = func(int) bool {
+			if l.finished(l.part) {
+				stop()
+			}
+			return solving.Err() == nil
+		}
+	}
+	options.Seed = l.Seed
+	options.OnBound = func(bound float64) {
+		if solving.Err() == nil {
+			l.limit(l.part, bound)
+		}
+		if enough(bound) {
+			stop()
+		}
 	}
 	var solution backends.Solution
 	err := parallel.For(ctx, threads, min(2, threads), func(lane int) (err error) {
 		if lane == 1 {
 			return l.polish(ctx, l.part, threads-1, more)
 		}
-		defer solving.Store(false)
-		solution, err = l.Solver.Solve(share, mip, options)
+		defer stop()
+		if solution, err = l.Solver.Solve(solving, mip, options); err == nil {
+			options.OnBound(solution.Bound)
+		}
 		return err
 	})
-	if err == nil {
-		l.limit(l.part, solution.Bound)
-	}
 	return solution, err
 }
 
@@ -124,8 +140,8 @@ func (l *largePart) follow(ctx context.Context, within *market.Market, work, thr
 		return err
 	}
 	im := market.NewImprover(within, start, l.Seed+l.round)
-	if err := l.improve(ctx, l.part, im, threads, upTo(work/2)); err != nil {
+	if err := l.improve(ctx, l.part, im, threads, l.upTo(l.part, work/2)); err != nil {
 		return err
 	}
-	return l.improve(ctx, l.part, market.NewImprover(l.part.Market, im.Plan(), l.Seed+l.round), threads, upTo(work))
+	return l.improve(ctx, l.part, market.NewImprover(l.part.Market, im.Plan(), l.Seed+l.round), threads, l.upTo(l.part, work))
 }

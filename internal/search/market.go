@@ -51,7 +51,8 @@ func (s *search) searchMarket(ctx context.Context, shop *reform.Shop) error {
 		}
 		c.parts = append(c.parts, p)
 	}
-	err := c.begin(ctx)
+	c.begin()
+	var err error
 	for work := s.tuning.firstWork; err == nil && !s.closed(); work = min(2*work, math.MaxInt/4) {
 		open := slices.DeleteFunc(slices.Clone(c.parts), c.finished)
 		if len(open) == 0 {
@@ -78,7 +79,7 @@ func (s *search) searchMarket(ctx context.Context, shop *reform.Shop) error {
 }
 
 // begin gives the parts the caller's start, if there was one.
-func (c *campaign) begin(ctx context.Context) error {
+func (c *campaign) begin() {
 	if point, _ := c.incumbent(); point != nil {
 		sets, prices := c.shop.Bundles(point), c.shop.ItemPrices(point)
 		for _, p := range c.parts {
@@ -89,7 +90,6 @@ func (c *campaign) begin(ctx context.Context) error {
 			p.plan = p.NewPlan(own, prices)
 		}
 	}
-	return ctx.Err()
 }
 
 // idle is the part's plan with every price at its top, where buyers take as little as they can: usually
@@ -208,7 +208,7 @@ func (c *campaign) offerPlans() error {
 
 // improve runs a neighbourhood search for as long as more says so, keeping what it finds.
 func (c *campaign) improve(ctx context.Context, p *part, im *market.Improver, threads int, more func(done int) bool) error {
-	for done := 0; more(done) && !c.finished(p); {
+	for done := 0; more(done); {
 		work, err := im.Step(ctx, threads)
 		if err == nil {
 			err = c.keep(p, im.Plan())
@@ -220,7 +220,10 @@ func (c *campaign) improve(ctx context.Context, p *part, im *market.Improver, th
 	return nil
 }
 
-func upTo(work int) func(int) bool { return func(done int) bool { return done < work } }
+// upTo lets a search go on for some work, unless the part is finished first.
+func (c *campaign) upTo(p *part, work int) func(int) bool {
+	return func(done int) bool { return done < work && !c.finished(p) }
+}
 
 // polish improves the part's plan, or else the idle one.
 func (c *campaign) polish(ctx context.Context, p *part, threads int, more func(int) bool) error {

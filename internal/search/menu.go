@@ -63,13 +63,15 @@ func (s *search) runMenu(ctx context.Context, shop *reform.Shop, listed bool) er
 	// A solver that the user names is given the whole MIP, where that is of a size to solve.
 	forSolver := s.OnRound != nil || listed && (s.tuning.mipOnly || len(shop.Market.Buyers) <= fewBuyers && !s.inProcess())
 	if shop.Plain && !forSolver {
-		if err := s.searchMarket(ctx, shop); s.closed() || err != nil && !errors.Is(err, market.ErrTooHard) {
+		if err := s.searchMarket(ctx, shop); err != nil && !errors.Is(err, market.ErrTooHard) {
 			return err
+		} else if s.closed() {
+			return nil
 		}
 		s.fellBack = true
 	}
-	if listed {
-		if err := s.solveMenuMIP(ctx, shop); s.closed() || err != nil {
+	for try := 0; listed && try < 2; try++ {
+		if err := s.solveMenuMIP(ctx, shop, try > 0); s.closed() || err != nil {
 			return err
 		}
 	}
@@ -93,10 +95,10 @@ func (s *search) fallBack(ctx context.Context) error {
 }
 
 // solveMenuMIP hands the exact MIP to the solver.
-func (s *search) solveMenuMIP(ctx context.Context, shop *reform.Shop) error {
+func (s *search) solveMenuMIP(ctx context.Context, shop *reform.Shop, strict bool) error {
 	mip, began := reform.NewMenuMIP(shop), time.Now()
 	options := s.solverOptions()
-	options.Lean = true
+	options.Lean, options.Strict = true, strict
 	options.OnBound = func(bound float64) { s.raise(s.sign * bound) }
 	var failure error
 	options.OnSolution = func(solution []float64) {
