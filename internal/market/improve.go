@@ -26,6 +26,9 @@ type Improver struct {
 	steps, idle int
 }
 
+// maxEffort is the most work that is spent on one neighbourhood.
+const maxEffort = 50_000_000
+
 type offerRef struct{ buyer, offer int }
 
 // NewImprover starts from a plan, which it doesn't change.
@@ -87,7 +90,7 @@ func (im *Improver) adapt(finished bool) {
 		im.size = math.Max(im.size/1.04, 1)
 	}
 	if float64(im.idle) > 20*float64(len(im.market.Buyers))/im.size {
-		im.effort, im.idle = im.effort*3/2, 0
+		im.effort, im.idle = min(im.effort*3/2, maxEffort), 0
 	}
 }
 

@@ -3,6 +3,7 @@ package market
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"bilc/internal/numeric"
 	"bilc/models"
@@ -58,13 +59,17 @@ func (q *Quotas) Count(plan *Plan, point []float64) {
 // Within returns the market whose only capacities are the quotas of a point of the MIP. Its plans are plans
 // of the whole market, and far easier to find.
 func (q *Quotas) Within(point []float64) *Market {
-	m := &Market{Items: q.market.Items, Capacity: point[q.first : q.first+len(q.packing.goods)]}
+	// A last row, with no room, is for the offers that are in no option.
+	barred := len(q.packing.goods)
+	m := &Market{Items: q.market.Items, Capacity: append(slices.Clone(point[q.first:q.first+barred]), 0)}
 	for c, whole := range q.market.Buyers {
 		buyer := *whole
-		buyer.Offers, buyer.Options = append([]Offer(nil), whole.Offers...), nil
+		buyer.Offers, buyer.Options = slices.Clone(whole.Offers), nil
 		for k, g := range q.packing.goodOf[c] {
-			if buyer.Offers[k].Uses = nil; g >= 0 {
+			if g >= 0 {
 				buyer.Offers[k].Uses = []Use{{g, 1}}
+			} else if len(buyer.Offers[k].Uses) > 0 {
+				buyer.Offers[k].Uses = []Use{{barred, 1}}
 			}
 		}
 		for _, option := range whole.Options {

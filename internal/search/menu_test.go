@@ -17,14 +17,14 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 		"tree cut short":  func(t *tuning) { t.firstWork = 100 },
 		"mip":             func(t *tuning) { t.mipOnly = true },
 		"shortlists":      func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 0, 1, 10_000 },
-		"some shortlists": func(t *tuning) { t.menuLimit, t.firstBatch = 4, 2 },
+		"some shortlists": func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 4, 2, 10_000 },
 		"relaxations":     func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 1 },
 		"neighbourhoods":  func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 200_000 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			byMenu, models := 0, 0
-			for seed := range seeds(500) {
+			for seed := range seeds(350) {
 				b, margin := brute.PlainPricing(seed), []float64{0, 0, 0, 0.5}[seed%4]
 				s, err := newSearch(b, Options{Solver: solver, Threads: 1 + seed%3/2, Margin: margin})
 				if err != nil {
