@@ -28,6 +28,31 @@ func (f *frame) enter(key []atom) *miss {
 	return nil
 }
 
+// checkFixedSubscripts goes on after a declaration's first fault, with the subscripts that are the
+// same for every entry and that no condition guards. So one run reports every misspelt member.
+func (f *frame) checkFixedSubscripts() {
+	if index := f.table.decl.Index; index != nil && index.Condition != nil {
+		return
+	}
+	lang.Walk(f.table.decl.Value, func(e lang.Expr) bool {
+		switch e := e.(type) {
+		case *lang.Ref:
+			isReported := func(fault lang.Diagnostic) bool { return fault.Span == e.Span() }
+			if e.Decl != nil && e.Decl != f.table.decl && f.reach(e) == 0 && !slices.ContainsFunc(f.faults, isReported) {
+				fault, _ := f.attempt(func() { f.locate(e) })
+				f.faults = append(f.faults, slices.DeleteFunc(fault, func(d lang.Diagnostic) bool { return !isReported(d) })...)
+			}
+			return false
+		case *lang.Chain:
+			return e.Ops[0].Text != "and" && e.Ops[0].Text != "or" && len(f.faults) < 100
+		case *lang.Call:
+			return e.For == nil || e.For.Condition == nil
+		}
+		_, isUnary := e.(*lang.Unary)
+		return isUnary
+	})
+}
+
 // admit tests the values of a level's binders. It completes the tuple that open began.
 func (f *frame) admit(lv *level, members *set, tuple []atom) *miss {
 	f.complete(lv, tuple)

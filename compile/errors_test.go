@@ -83,6 +83,10 @@ func TestRefusalsComeLongBeforeTheLimit(t *testing.T) {
 	}
 }
 
+func TestEntriesComputedBeforeTheirTurnCountAsProgress(t *testing.T) {
+	mustGround(t, "set Rest[i in 1..4000] = if i == 4000 then 1..1 else 1..card(Rest[i + 1]) + 1"+emptyLeader, "")
+}
+
 // afterChecks is a context that ends once it has been looked at so many times.
 type afterChecks struct {
 	context.Context

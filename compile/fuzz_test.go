@@ -5,9 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,23 +18,24 @@ import (
 	"bilc/lang"
 )
 
-// seed adds the files that match the patterns to the corpus, one chunk at a time.
-func seed(f *testing.F, patterns ...string) {
+// chunks reads the files that match the patterns, and cuts them at lines of "---".
+func chunks(tb testing.TB, patterns ...string) []string {
+	tb.Helper()
+	var texts []string
 	for _, pattern := range patterns {
 		paths, _ := filepath.Glob(pattern)
 		if paths == nil {
-			f.Fatalf("no file matches %s", pattern)
+			tb.Fatalf("no file matches %s", pattern)
 		}
 		for _, path := range paths {
 			content, err := os.ReadFile(path)
 			if err != nil {
-				f.Fatal(err)
+				tb.Fatal(err)
 			}
-			for chunk := range strings.SplitSeq(string(content), "\n---\n") {
-				f.Add(chunk)
-			}
+			texts = append(texts, strings.Split(string(content), "\n---\n")...)
 		}
 	}
+	return texts
 }
 
 // outcome grounds a model and spells out the result, or the messages without their places.
@@ -54,41 +57,76 @@ func outcome(t *testing.T, text, data string, plain bool) (string, bool) {
 	if !isDiagnostics {
 		return "", false
 	}
-	var messages strings.Builder
+	var messages []string
 	for _, fault := range faults {
-		messages.WriteString(fault.Message + "\n")
+		messages = append(messages, fault.Message)
 		if fault.Span.Line == 0 || strings.Contains(fault.Message, "internal error") {
 			t.Fatalf("%v", err)
 		}
 	}
 	faults.Render(true)
-	return messages.String(), !strings.Contains(messages.String(), "too large")
+	slices.Sort(messages)
+	all := strings.Join(messages, "\n")
+	return all, !strings.Contains(all, "too large")
 }
 
 var comment = regexp.MustCompile(`#[^\r\n]*`)
 
-// FuzzModel takes text through the parser, the formatter and both ways of grounding.
+// checkText takes text through the parser, the formatter and both ways of grounding.
+func checkText(t *testing.T, text, data string) {
+	t.Helper()
+	want, small := outcome(t, text, data, true)
+	if got, done := outcome(t, text, data, false); small && done && got != want {
+		t.Fatalf("%s\na plain scan gives\n%s\nbut skipping gives\n%s", text, want, got)
+	}
+	formatted, faults := lang.Format("m.bilevel", []byte(text))
+	if faults != nil {
+		return
+	}
+	if again, faults := lang.Format("m.bilevel", formatted); !bytes.Equal(again, formatted) || faults != nil {
+		t.Fatalf("%s\nformatting gives\n%s\nand then\n%s%v", text, formatted, again, faults)
+	}
+	if got, done := outcome(t, string(formatted), data, true); small && done && got != want {
+		t.Fatalf("%s\nthe text gives\n%s\nbut once formatted\n%s", text, want, got)
+	}
+	if utf8.ValidString(text) && len(comment.FindAll(formatted, -1)) < len(comment.FindAllString(text, -1)) {
+		t.Fatalf("%s\na comment is lost:\n%s", text, formatted)
+	}
+}
+
 func FuzzModel(f *testing.F) {
-	seed(f, "../testdata/*/*.bilevel", "../examples/*.bilevel", "testdata/*.bilevel", "../lang/testdata/*.bilevel")
-	f.Fuzz(func(t *testing.T, text string) {
-		want, small := outcome(t, text, "", true)
-		if got, done := outcome(t, text, "", false); small && done && got != want {
-			t.Fatalf("a plain scan gives\n%s\nbut skipping gives\n%s", want, got)
+	for _, text := range chunks(f, "../testdata/*/*.bilevel", "../examples/*.bilevel", "testdata/*.bilevel", "../lang/testdata/*.bilevel") {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) { checkText(t, text, "") })
+}
+
+// Changing whole words gets further into a model than changing bytes does.
+func TestModelsWithWordsChanged(t *testing.T) {
+	texts := chunks(t, "../testdata/cases/*.bilevel", "../lang/testdata/resolve.bilevel", "testdata/ground.bilevel")
+	texts = slices.DeleteFunc(texts, func(text string) bool { return strings.Contains(text, "000") })
+	word := regexp.MustCompile(`"[^"]*"|[\pL_][\pL_0-9]*|[0-9]+(?:\.[0-9]+)?(?:e[0-9]+)?|[<>=!]=|\.\.|\S`)
+	for seed := range *trials / 2 {
+		d := &drafter{Rand: rand.New(rand.NewPCG(uint64(seed), 1))}
+		text, data := texts[d.IntN(len(texts))], ""
+		if seed%4 == 0 {
+			text, data = d.model(), d.data()
 		}
-		formatted, faults := lang.Format("m.bilevel", []byte(text))
-		if faults != nil {
-			return
+		words := word.FindAllString(comment.ReplaceAllString(text, ""), -1)
+		for range d.IntN(4) {
+			at, other := d.IntN(len(words)), words[d.IntN(len(words))]
+			for tries := 0; tries < 20 && lang.IsName(other) != lang.IsName(words[at]); tries++ {
+				other = words[d.IntN(len(words))]
+			}
+			words[at] = d.pick(other, other, other, "", "("+words[at]+")", words[at]+" ,", d.pick("{}", "0", "-1", "1e308", "(1, 2)", "1..0"))
 		}
-		if again, faults := lang.Format("m.bilevel", formatted); !bytes.Equal(again, formatted) || faults != nil {
-			t.Fatalf("formatting gives\n%s\nand then\n%s%v", formatted, again, faults)
+		for i := range words {
+			if words[i] += " "; d.IntN(8) == 0 {
+				words[i] += d.pick("\n", "\n\n", "# note\n", "\n# note\n\n")
+			}
 		}
-		if got, done := outcome(t, string(formatted), "", true); small && done && got != want {
-			t.Fatalf("the text gives\n%s\nbut once formatted\n%s", want, got)
-		}
-		if utf8.ValidString(text) && len(comment.FindAll(formatted, -1)) < len(comment.FindAllString(text, -1)) {
-			t.Fatalf("a comment is lost:\n%s", formatted)
-		}
-	})
+		checkText(t, strings.Join(words, ""), data)
+	}
 }
 
 const everyShape = `set Clients  set Patterns  set Demographics  set Breaks  set Lengths default {10}
@@ -104,7 +142,9 @@ leader l {
 
 // FuzzJSON holds the reader to the standard library's idea of JSON, and grounds a model on what it reads.
 func FuzzJSON(f *testing.F) {
-	seed(f, "../testdata/inputs/*.json", "../testdata/models/mpatron.json", "../testdata/models/tolls.json")
+	for _, text := range chunks(f, "../testdata/inputs/*.json", "../testdata/models/mpatron.json", "../testdata/models/tolls.json") {
+		f.Add(text)
+	}
 	f.Add(`{"Nodes": ["é\u00e9", 1], "Roads": [[1, 1]], "length": [2e-1], "Clients": [], "two": null}`)
 	model, _, err := prepare(everyShape, "")
 	if err != nil {

@@ -148,6 +148,9 @@ func (g *grounder) ready(t *table) bool {
 			g.build(t)
 			t.state = built
 		})
+		if t.state == failed && !g.refused {
+			g.within(t, g.newFrame(t).checkFixedSubscripts)
+		}
 	}
 	return t.state == built
 }

@@ -3,15 +3,17 @@ package compile
 import (
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 )
+
+var trials = flag.Int("trials", 300, "the number of random models in each property test")
 
 // groundWith grounds a model, and gives its listing or its faults, and the steps that it took.
 func groundWith(t *testing.T, text, data string, adjust func(*grounder)) (outcome string, steps int) {
@@ -225,10 +227,7 @@ func (d *drafter) data() string {
 }
 
 func TestSkippingChangesNeitherResultsNorErrors(t *testing.T) {
-	trials := 400
-	if os.Getenv("BILC_LONG_TESTS") != "" {
-		trials = 20_000
-	}
+	trials := *trials
 	var shorter, faulty int
 	for seed := range trials {
 		d := &drafter{Rand: rand.New(rand.NewPCG(uint64(seed), 0))}

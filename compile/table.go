@@ -41,6 +41,7 @@ type table struct {
 
 	steps, terms, members int    // spent on it so far
 	running               []pace // its loops that are under way, the outermost first
+	defined               int    // entries computed so far
 	measured              bool
 	incomplete            *lang.Diagnostic // what its data lacks
 	summary               summary
@@ -218,7 +219,7 @@ func (f *frame) define() {
 	}
 	watch := f.watch(t.keys.size)
 	for position := range t.keys.size {
-		if f.advance(watch, position); t.progress == nil || t.progress[position] == unbuilt {
+		if f.advance(watch, t.defined); t.progress == nil || t.progress[position] == unbuilt {
 			f.defineEntry(position)
 		}
 	}
@@ -241,6 +242,7 @@ func (f *frame) defineEntry(position int) {
 	default:
 		t.values[position] = f.definedValue(t.decl.Value)
 	}
+	t.defined++
 }
 
 func (f *frame) definedValue(e lang.Expr) atom {
@@ -283,5 +285,8 @@ func (f *frame) settle(ref *lang.Ref, t *table, position int) {
 		}
 		f.newFrame(t).defineEntry(position)
 		f.recursion -= t.decl.Depth
+		if len(t.running) > 0 {
+			f.advance(0, t.defined)
+		}
 	}
 }

@@ -211,6 +211,8 @@ func jsonHint(found string) string {
 		return "JSON has no comments"
 	case "'", "“", "”", "„", "‘", "’":
 		return `JSON takes straight double quotes: "text"`
+	case "`":
+		return "remove the lines of backquotes around the JSON"
 	case "nan", "inf", "-inf", "infinity", "-infinity":
 		return "every number must be finite"
 	}

@@ -111,7 +111,7 @@ func (s *scope) bind(part Expr, binder *Binder, siblings []*Binder) bool {
 	case bound != nil:
 		s.report(Errorf(ref.Name.Span, "%s is already bound", name).WithNote(bound.Name.Span, "it is bound here").
 			WithHint("choose another name"))
-	case decl != nil && !decl.isBlock():
+	case decl != nil && !decl.isBlock() && (decl.Block == nil || s.decl.Kind > CheckDecl): // data sees no variable
 		s.report(Errorf(ref.Name.Span, "%s is already %s, so it cannot be bound", name, decl.noun()).
 			WithNote(decl.Name.Span, "it is declared here").WithHint("choose another name"))
 	}

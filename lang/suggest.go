@@ -3,16 +3,18 @@ package lang
 import (
 	"iter"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Nearest returns the candidate that name is most likely a misspelling of, or "".
 // It is cautious: a name of three letters or fewer may differ only in case, since x is no slip for y.
 func Nearest(name string, candidates iter.Seq[string]) string {
 	const longest = 64
-	wrong := []rune(strings.ToLower(name))
+	wrong := folded(name)
 	best, least := "", min(len(wrong)/4, 2)+1
 	for candidate := range candidates {
-		right := []rune(strings.ToLower(candidate))
+		right := folded(candidate)
 		if candidate == name || len(right) > longest || max(len(right)-len(wrong), len(wrong)-len(right)) > least {
 			continue
 		}
@@ -21,6 +23,11 @@ func Nearest(name string, candidates iter.Seq[string]) string {
 		}
 	}
 	return best
+}
+
+// folded sets aside letter case, outer spaces, and the forms of a letter that look alike.
+func folded(name string) []rune {
+	return []rune(strings.ToLower(strings.TrimSpace(norm.NFKC.String(name))))
 }
 
 // editDistance counts insertions, deletions, changes and swaps of neighbours.
