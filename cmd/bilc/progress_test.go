@@ -15,7 +15,7 @@ import (
 func TestProgressInALog(t *testing.T) {
 	var log strings.Builder
 	p := newProgressLine(&log)
-	at := func(milliseconds time.Duration) { p.tick(p.started.Add(milliseconds * time.Millisecond)) }
+	at := func(ms int) { p.tick(p.started.Add(time.Duration(ms) * time.Millisecond)) }
 	at(900) // a short solve says nothing
 	p.update(models.Progress{Objective: math.NaN(), Bound: 100})
 	at(1000)
