@@ -70,12 +70,16 @@ func markFailures(cmd *cobra.Command) {
 
 // arguments checks a command's arguments against their names, such as "MODEL", "[NAME]" or "FILE...".
 func arguments(names ...string) cobra.PositionalArgs {
-	return func(_ *cobra.Command, args []string) error {
+	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < len(names) && !strings.HasPrefix(names[len(args)], "[") {
 			return fmt.Errorf("%s is missing", strings.TrimSuffix(names[len(args)], "..."))
 		}
 		if len(args) > len(names) && (len(names) == 0 || !strings.Contains(names[len(names)-1], "...")) {
-			return fmt.Errorf("unexpected argument %q", args[len(names)])
+			hint := ""
+			if cmd.Flags().Lookup("data") != nil {
+				hint = "\n  hint: if it is data, put --data before it"
+			}
+			return fmt.Errorf("unexpected argument %q%s", args[len(names)], hint)
 		}
 		return nil
 	}

@@ -28,7 +28,7 @@ func (s *Session) settingsFor(o engine.Options) settings {
 		brief := len(s.cost)+len(s.rowLower)+s.entries <= briefSize
 		return settings{threads: 1, seed: o.Seed, strict: o.Strict, brief: brief, noPresolve: brief}
 	}
-	return settings{gap: o.Gap, threads: max(o.Threads, 1), seed: o.Seed, nodeLimit: o.NodeLimit,
+	return settings{gap: o.Gap, threads: engine.OnCores(o.Threads), seed: o.Seed, nodeLimit: o.NodeLimit,
 		lean: o.Lean, strict: o.Strict, tiny: s.integers <= tinyIntegers}
 }
 

@@ -22,7 +22,7 @@ func highsDriver() Driver {
 func condaSource(name string) string { return "micromamba install -c conda-forge " + name }
 
 func invokeHighs(j *job) invocation {
-	options := fmt.Sprintf("mip_rel_gap = %g\nmip_abs_gap = %g\nthreads = %d\nrandom_seed = %d\n", j.Gap, engine.AbsoluteGap, j.Threads, j.Seed)
+	options := fmt.Sprintf("mip_rel_gap = %g\nmip_abs_gap = %g\nthreads = %d\nrandom_seed = %d\n", j.Gap, engine.AbsoluteGap, engine.OnCores(j.Threads), j.Seed)
 	if j.Strict {
 		options += fmt.Sprintf("mip_%[1]s = %[2]s\nprimal_%[1]s = %[2]s\ndual_%[1]s = %[2]s\n", "feasibility_tolerance", strictTolerance)
 	}
