@@ -35,10 +35,10 @@ const (
 )
 
 func newProgressLine(out io.Writer) *progressLine {
-	now := time.Now()
+	now, nothing := time.Now(), models.Progress{Objective: math.NaN(), Bound: math.NaN()}
 	return &progressLine{
 		out: out, terminal: isTerminal(out), started: now, shownAt: now, stop: make(chan struct{}),
-		latest: models.Progress{Objective: math.NaN(), Bound: math.NaN()},
+		latest: nothing, shown: describeProgress(nothing),
 	}
 }
 
