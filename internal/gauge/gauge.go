@@ -86,10 +86,18 @@ func (g *Gauge) Tidy(point []float64) []float64 {
 		if variable.Step != 0 {
 			tidy[v] = numeric.Round(value, variable.Step)
 		} else {
-			tidy[v] = numeric.Shortest(value, 1e-12*math.Max(math.Abs(value), g.size[v]))
+			tidy[v] = tidyValue(value, math.Max(math.Abs(value), g.size[v]))
 		}
 	}
 	return tidy
+}
+
+// tidyValue moves a value only to a short decimal. A third keeps all its digits, so that sums of thirds come out right.
+func tidyValue(value, size float64) float64 {
+	if short := numeric.Shortest(value, 1e-12*size); short == numeric.Shortest(value, 1e-10*size) {
+		return short
+	}
+	return numeric.Shortest(value, 2e-15*size)
 }
 
 // spread passes sizes from variable to variable through the expressions that they share.

@@ -12,16 +12,11 @@ import (
 )
 
 // offerResponse offers what the followers do at the point's prices, with ties going the leader's way,
-// and then the best prices for those answers.
+// at the best prices for those answers.
 func (s *search) offerResponse(ctx context.Context, point []float64) error {
 	response, err := s.oracle.Respond(ctx, point)
 	if err != nil || response.Point == nil {
 		return err
-	}
-	if response.Kept {
-		if _, err := s.offer(response.Point); err != nil {
-			return err
-		}
 	}
 	return s.offerRepriced(ctx, response.Point)
 }
@@ -35,6 +30,10 @@ func (s *search) offerRepriced(ctx context.Context, point []float64) error {
 		}
 		if _, err := s.offer(repriced); err != nil {
 			return err
+		}
+		// A solver's own prices may win by a hair, but only by leaning on its tolerances.
+		if _, best := s.incumbent(); !math.IsInf(best, 1) && s.value(point) >= best-s.tolerance(best) {
+			return nil
 		}
 	}
 	_, err := s.offer(point)
