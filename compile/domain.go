@@ -3,6 +3,7 @@ package compile
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"bilc/lang"
 )
@@ -111,11 +112,11 @@ func (f *frame) setName(written lang.Expr, members *set) string {
 		return f.label(e.Name.Text, f.keyOf(e))
 	case *lang.Chain:
 		if e.Ops[0].Text == "*" && len(members.factors) == len(e.Operands) {
-			name := f.setName(e.Operands[0], members.factors[0])
-			for i, operand := range e.Operands[1:] {
-				name += " * " + f.setName(operand, members.factors[i+1])
+			names := make([]string, len(e.Operands))
+			for i, operand := range e.Operands {
+				names[i] = f.setName(operand, members.factors[i])
 			}
-			return name
+			return strings.Join(names, " * ")
 		}
 	}
 	if members.isRange {

@@ -70,7 +70,7 @@ func (e extent) apply(op string, other extent) (extent, bool) {
 	case "-":
 		return e.apply("+", other.negated())
 	case "*":
-		result, ok = corners(multiply), !(e.leader && other.leader || e.follower && other.follower)
+		result, ok = corners(multiply), (!e.leader || !other.leader) && (!e.follower || !other.follower)
 	case "/":
 		result, ok = corners(divide), divides
 		result.fraction = true

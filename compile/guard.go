@@ -288,9 +288,10 @@ func (gf guardFinder) nonZero(e lang.Expr) *guard {
 		}
 		factors := []*guard{gf.nonZero(e.Operands[0])}
 		for i, op := range e.Ops {
-			if op.Text == "^" {
+			switch op.Text {
+			case "^":
 				return nil
-			} else if op.Text == "*" {
+			case "*":
 				factors = append(factors, gf.nonZero(e.Operands[i+1]))
 			}
 		}

@@ -110,7 +110,7 @@ func (f *frame) locate(ref *lang.Ref) (t *table, position int) {
 	base := len(f.stack)
 	f.pushKey(ref)
 	key := f.stack[base:]
-	if position = t.keys.find(key); position < 0 && !(t.partial && t.admits(key)) {
+	if position = t.keys.find(key); position < 0 && (!t.partial || !t.admits(key)) {
 		panic(f.outsideDomain(ref, t, key))
 	}
 	if f.stack = f.stack[:base]; t.progress != nil {

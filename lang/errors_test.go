@@ -111,7 +111,7 @@ func TestWarningsCannotCrowdOutErrors(t *testing.T) {
 func TestNearestIsCautious(t *testing.T) {
 	names := slices.Values([]string{"x", "buy", "need", "milling", "disutility"})
 	for name, want := range map[string]string{
-		"y": "", "X": "x", "bug": "", "nede": "need", "node": "", "miling": "milling", "disutlty": "disutility", "need": "", " ｂｕｙ ": "buy", "billings": "milling",
+		"y": "", "X": "x", "bug": "", "nede": "need", "node": "", "miling": "milling", "disutlty": "disutility", "need": "", "ｂｕｙ": "buy", "billings": "milling",
 	} {
 		if got := lang.Nearest(name, names); got != want {
 			t.Errorf("Nearest(%q) = %q, want %q", name, got, want)

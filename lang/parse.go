@@ -162,9 +162,24 @@ func (p *parser) statement(at int) int {
 		p.faults = append(p.faults, f.faults...)
 	}
 	if decl != nil {
+		if parsed == nil && (decl.Kind == VarDecl || decl.Kind == ParamDecl || decl.Kind == SetDecl) {
+			decl.meant = namesBeforeValue(tokens)
+		}
 		p.place(decl, at)
 	}
 	return next
+}
+
+func namesBeforeValue(tokens []token) []string {
+	var names []string
+	for _, t := range tokens[:min(len(tokens), 100)] {
+		if t.text == "=" {
+			break
+		} else if t.kind == nameToken {
+			names = append(names, t.text)
+		}
+	}
+	return names
 }
 
 // match runs the grammar, and returns nil after an error.

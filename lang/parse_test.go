@@ -44,11 +44,11 @@ func parenthesised(e Expr) string {
 	case *Unary:
 		return "(" + e.Op + " " + parenthesised(e.Operand) + ")"
 	case *Chain:
-		text := parenthesised(e.Operands[0])
+		parts := []string{parenthesised(e.Operands[0])}
 		for i, op := range e.Ops {
-			text += " " + op.Text + " " + parenthesised(e.Operands[i+1])
+			parts = append(parts, op.Text, parenthesised(e.Operands[i+1]))
 		}
-		return "(" + text + ")"
+		return "(" + strings.Join(parts, " ") + ")"
 	case *If:
 		return "if(" + all([]Expr{e.Condition, e.Then, e.Else}) + ")"
 	case *Call:

@@ -176,7 +176,7 @@ func (s *scope) direct(ref *Ref) *Decl {
 		}
 	}
 	switch {
-	case decl == nil && !s.blind:
+	case decl == nil && !s.blind && !s.meant[name]:
 		s.report(s.unknown(ref))
 	case decl != nil && decl.isBlock():
 		s.report(Errorf(ref.Name.Span, "%s is %s, which has no value", name, decl.noun()).
@@ -203,7 +203,7 @@ func (s *scope) unknown(ref *Ref) Diagnostic {
 			return fault.WithHint("outside its block, write %s.%s", block.Name.Text, name)
 		}
 	}
-	if nearest := Nearest(name, s.visibleNames(s.decl.follower(), nil)); nearest != "" {
+	if nearest := Nearest(name, s.visibleNames(s.decl.follower(), nil)); nearest != "" && (nearest != s.decl.Name.Text || s.decl.Index != nil) {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	if hint := wordHint(name); hint != "" {

@@ -81,6 +81,9 @@ func (s stumble) errorf(format string, args ...any) Diagnostic {
 
 func (s stumble) noStatement(first token) Diagnostic {
 	fault := Errorf(first.span(s.source), "a statement cannot start with %s", brief(first.text))
+	if next := s.next(); s.tokens[0].text == "subject" && (next == ":" || next == "[") {
+		return fault.WithHint("each constraint starts with subject to")
+	}
 	keywords := []string{"set", "param", "check", "leader", "follower", "var", "let", "minimize", "maximize", "subject", "data"}
 	if hint := wordHint(first.text); hint != "" {
 		return fault.WithHint("%s", hint)
@@ -89,6 +92,14 @@ func (s stumble) noStatement(first token) Diagnostic {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	return fault.WithHint("it starts with data, set, param, check, leader or follower; in a block, with var, let, minimize, maximize or subject to")
+}
+
+// next is the text of the token after the one found, or "".
+func (s stumble) next() string {
+	if s.at+1 < len(s.tokens) {
+		return s.tokens[s.at+1].text
+	}
+	return ""
 }
 
 func brief(text string) string { return fmt.Sprintf("%.40s", text) }
@@ -161,7 +172,10 @@ func (s stumble) hint() string {
 	}
 	startsOperand := s.found.kind == nameToken || s.found.kind == numberToken || s.found.text == "("
 	switch {
-	case s.before.text == "," && s.found.kind == numberToken && takesAttributes:
+	case s.before.text == "," && s.found.kind == nameToken && takesAttributes:
+		return "each name needs its own " + keyword
+	case s.before.text == "," && s.found.kind == numberToken && takesAttributes,
+		s.before.kind == numberToken && s.found.text == "," && s.next() != "" && isDigit(s.next()[0]):
 		return "a number has a decimal point and no thousands separator: 1234.5"
 	case s.before.text == "%" && s.wanted == "a value":
 		return "% is the remainder; write ten per cent as 0.1"

@@ -60,7 +60,8 @@ type Decl struct {
 	Slots     int  // the most binders in scope at once, its block's included
 	Depth     int  // of its deepest expression
 
-	broken bool // it has a syntax error, so only its kind and name are known
+	broken bool     // it has a syntax error, so only its kind and name are known
+	meant  []string // if so, the other names that it may have been meant to declare
 }
 
 // Attribute returns the first attribute with this keyword or operator, or nil.

@@ -47,10 +47,11 @@ func Run(t *testing.T, path string, diagnose func(text string) lang.Diagnostics)
 }
 
 func words(d lang.Diagnostic) string {
-	text := d.Message + " | " + d.Hint
+	parts := []string{d.Message, d.Hint}
 	for _, note := range d.Notes {
-		text += " | " + note.Message
+		parts = append(parts, note.Message)
 	}
+	text := strings.Join(parts, " | ")
 	if d.Warning {
 		return "warning: " + text
 	}

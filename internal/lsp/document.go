@@ -174,7 +174,7 @@ func lookOf(kind lang.DeclKind) look {
 // formatting changes nothing in a text with a syntax error.
 func (d *document) formatting(documentParams) ([]protocol.TextEdit, error) {
 	formatted, faults := lang.Format(d.tree.Source.File, []byte(d.content))
-	if faults != nil || string(formatted) == d.content {
+	if faults.HasErrors() || string(formatted) == d.content {
 		return []protocol.TextEdit{}, nil
 	}
 	whole := protocol.Range{End: d.position(len(d.starts), len(d.content)+1)}

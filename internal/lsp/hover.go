@@ -2,6 +2,7 @@ package lsp
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	protocol "github.com/tliron/glsp/protocol_3_16"
@@ -30,12 +31,8 @@ func (d *document) hover(p protocol.TextDocumentPositionParams) (*protocol.Hover
 			size, comment = d.size(set.Decl), set.Decl.Comment
 		}
 	}
-	value := "```bilevel\n" + code + "\n```"
-	for _, paragraph := range []string{size, comment} {
-		if paragraph != "" {
-			value += "\n\n" + plainMarkdown(paragraph)
-		}
-	}
+	paragraphs := []string{"```bilevel\n" + code + "\n```", plainMarkdown(size), plainMarkdown(comment)}
+	value := strings.Join(slices.DeleteFunc(paragraphs, func(text string) bool { return text == "" }), "\n\n")
 	return &protocol.Hover{Contents: protocol.MarkupContent{Kind: protocol.MarkupKindMarkdown, Value: value}, Range: new(d.span(u.span))}, nil
 }
 

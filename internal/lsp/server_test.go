@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -117,12 +118,13 @@ func (e *editor) diagnostics() []protocol.Diagnostic {
 // ask sends a request with the cursor at the | in a fragment of the text.
 func (e *editor) ask(method, cursor string, extra map[string]any, result any) error {
 	left, right, _ := strings.Cut(cursor, "|")
-	before := e.text[:strings.Index(e.text, left+right)] + left
+	before, _, found := strings.Cut(e.text, left+right)
+	if before += left; !found {
+		e.Fatalf("the text has no %s", cursor)
+	}
 	column := len(utf16.Encode([]rune(before[strings.LastIndex(before, "\n")+1:])))
 	params := map[string]any{"textDocument": map[string]any{"uri": e.uri}, "position": map[string]int{"line": strings.Count(before, "\n"), "character": column}}
-	for key, value := range extra {
-		params[key] = value
-	}
+	maps.Copy(params, extra)
 	return e.conn.Call(e.Context(), "textDocument/"+method, params, result)
 }
 
@@ -273,11 +275,11 @@ func TestFormatting(t *testing.T) {
 // Were grounding in the way of requests, or not cancelled by an edit, this would take hours.
 func TestGroundingHoldsNothingUp(t *testing.T) {
 	e, _ := open(t, shop, shopData)
-	slow := shop
+	slow := []byte(shop)
 	for i := range 1000 {
-		slow += fmt.Sprintf("param slow%d = sum(i / 7 for i in 1..99000000)\n", i)
+		slow = fmt.Appendf(slow, "param slow%d = sum(i / 7 for i in 1..99000000)\n", i)
 	}
-	e.change(slow)
+	e.change(string(slow))
 	time.Sleep(2 * typingPause)
 	var location protocol.Location
 	if e.mustAsk("definition", "- |price", nil, &location); location.URI != e.uri {
