@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -50,9 +49,8 @@ func abandonable[T any](ctx context.Context, read func() (*T, error)) (*T, error
 
 // keepInputs refuses an output that would replace the model or its data.
 func keepInputs(model *load.Model, output string) error {
-	target, absent := os.Stat(output)
 	for _, path := range model.Files {
-		if input, err := os.Stat(path); absent == nil && err == nil && os.SameFile(input, target) && !safefile.IsStream(output) {
+		if safefile.Replaces(output, path) {
 			return fmt.Errorf("can't write %s: the model or its data is read from there\n  hint: choose another name", output)
 		}
 	}

@@ -89,6 +89,10 @@ func (f *resultFlags) deliver(cmd *cobra.Command, program *models.Bilevel, resul
 }
 
 func (f *resultFlags) write(cmd *cobra.Command, program *models.Bilevel, result *models.Result) error {
+	if result.Point == nil && safefile.Replaces(f.output, f.report.StartName) {
+		printWarning(cmd.ErrOrStderr(), f.output+" is left as it was, since there is no solution to put in place of the start")
+		return nil
+	}
 	if f.writesJSON() {
 		return safefile.Write(f.output, func(w io.Writer) error { return resultfile.Write(w, program, result) })
 	}

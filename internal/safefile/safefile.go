@@ -75,6 +75,13 @@ func IsStream(path string) bool {
 	return err == nil && isStream(info)
 }
 
+// Replaces reports whether writing to output would change the file or folder at input.
+func Replaces(output, input string) bool {
+	target, targetErr := os.Stat(output)
+	source, sourceErr := os.Stat(input)
+	return targetErr == nil && sourceErr == nil && os.SameFile(target, source) && !isStream(target)
+}
+
 func isStream(info fs.FileInfo) bool {
 	return !info.IsDir() && !info.Mode().IsRegular() || standardStream(info) != nil
 }
