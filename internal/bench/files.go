@@ -147,4 +147,3 @@ func countCells(folder string) (int, error) {
 	}
 	return cells, nil
 }
-
