@@ -59,8 +59,10 @@ func (r *builder) decisions() section {
 			ranges[r.why.Ranges[i].Variable] = &r.why.Ranges[i]
 		}
 	}
-	if len(ranges) > 0 {
+	if r.isPriced() {
 		s.Title = "Prices"
+	}
+	if len(ranges) > 0 {
 		s.Lead = "A price can move alone between “from” and “to” and no follower's answer changes. Any higher, and those who hold it down turn elsewhere."
 	}
 	now := resultfile.Entries(r.program, models.Leader, r.point)
@@ -170,6 +172,10 @@ func (r *builder) shortName(follower int) string {
 		return strings.Join(label.Index, ",")
 	}
 	return followers[follower].Label.String()
+}
+
+func (r *builder) isPriced() bool {
+	return slices.ContainsFunc(r.program.Followers, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
 }
 
 func (r *builder) isLinked() bool {

@@ -17,7 +17,7 @@ const mostVariables = 4
 // followers has a table for each kind of follower.
 func (r *builder) followers() section {
 	s, all := section{ID: "followers", Title: "What the followers do"}, r.program.Followers
-	priced := slices.ContainsFunc(all, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
+	priced := r.isPriced()
 	if priced {
 		s.Title = "Who buys what"
 	}
