@@ -49,6 +49,7 @@ func Solve(ctx context.Context, b *models.Bilevel, options Options) (*models.Res
 	if err != nil {
 		return nil, err
 	}
+	s.stats.Solver = s.Solver.Name()
 	return s.solve(ctx, func(ctx context.Context) error { return s.blameLinked(ctx, s.run(ctx)) })
 }
 
