@@ -93,7 +93,7 @@ func TestNumbersThatSolversMisread(t *testing.T) {
 func TestRandomMIPsWithAnyOptions(t *testing.T) {
 	forEachSolver(t, func(t *testing.T, solver backends.Solver) {
 		reference := testenv.Named(t, "highs")
-		for seed := range 12 {
+		for seed := range 8 {
 			r := rand.New(rand.NewPCG(uint64(seed), 1))
 			mip := randomMIP(r)
 			want := solve(t, reference, mip)

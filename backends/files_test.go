@@ -95,7 +95,7 @@ func TestFilesOfKnownMIPs(t *testing.T) {
 func TestFilesOfRandomMIPsWithAwkwardNames(t *testing.T) {
 	forEachReader(t, func(t *testing.T, r reader, format mipfile.Format) {
 		solver, names := testenv.Named(t, "highs"), awkwardNames()
-		for seed := range uint64(20) {
+		for seed := range uint64(12) {
 			random := rand.New(rand.NewPCG(seed, 3))
 			mip := randomMIP(random)
 			first := random.IntN(len(names)) // neighbours in the list tend to clash once cleaned

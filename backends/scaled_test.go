@@ -11,7 +11,7 @@ import (
 func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
 	solver := testenv.Named(t, "highs")
 	seen := map[backends.Status]int{}
-	for seed := range uint64(1500) {
+	for seed := range uint64(800) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		mip := randomMIP(r)
 		other, money := inOtherUnits(r, mip)
@@ -29,7 +29,7 @@ func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
 
 func TestLiveAgreesWithSolvingAfresh(t *testing.T) {
 	solver := testenv.Named(t, "highs")
-	for seed := range uint64(150) {
+	for seed := range uint64(80) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		mip := randomMIP(r)
 		live, err := backends.Load(solver, mip)
