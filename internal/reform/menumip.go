@@ -175,6 +175,11 @@ func (m *MenuMIP) addComparisons(f int) {
 	}
 }
 
+// Takes is the y column of a buyer's offer.
+func (m *MenuMIP) Takes(buyer, offer int) int {
+	return m.columns[m.shop.Counters[buyer].Vars[offer]].take
+}
+
 // Read returns a solution's point, with the private variables at 0.
 func (m *MenuMIP) Read(solution []float64) []float64 {
 	point := make([]float64, len(m.shop.Box))

@@ -32,7 +32,7 @@ func NewRelaxedMenu(s *Shop, part market.Part) *RelaxedMenu {
 		r.MIP.Columns[j].Integer = false
 	}
 	r.Quotas = part.AddQuotas(&r.MIP, func(c, k int) []models.Term {
-		return []models.Term{term(1, r.columns[s.Counters[part.Members[c]].Vars[k]].take)}
+		return []models.Term{term(1, r.Takes(part.Members[c], k))}
 	})
 	return r
 }

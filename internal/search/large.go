@@ -3,7 +3,6 @@ package search
 import (
 	"context"
 	"math"
-	"time"
 
 	"bilc/backends"
 	"bilc/internal/market"
@@ -93,14 +92,13 @@ func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 
 // relax solves a relaxation for its bound, while any other threads improve the plan.
 func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends.Options, work, threads int) (backends.Solution, error) {
-	solving, stop := context.WithCancel(ctx)
+	solving, stop := withShareOfTime(ctx)
 	defer stop()
 	// The two lanes don't look at each other, so that their timing can't change the outcome.
 	before := l.barOf(l.part)
 	more, enough := func(done int) bool { return done < work }, func(bound float64) bool { return bound <= before }
 	// A time limit changes that: the solver leaves time for plans, and those go on for as long as it runs.
-	if deadline, ok := ctx.Deadline(); ok {
-		defer time.AfterFunc(time.Until(deadline)/2, stop).Stop()
+	if _, ok := ctx.Deadline(); ok {
 		enough = func(bound float64) bool { return bound <= l.barOf(l.part) }
 		more = func(int) bool {
 			if l.finished(l.part) {

@@ -70,6 +70,11 @@ func (s *search) runMenu(ctx context.Context, shop *reform.Shop, listed bool) er
 		}
 		s.fellBack = true
 	}
+	if !shop.Plain && !forSolver && len(shop.Market.Buyers) > s.tuning.wholeUpTo {
+		if err := s.searchRuled(ctx, shop); err != nil || s.closed() {
+			return err
+		}
+	}
 	for try := 0; listed && try < 2; try++ {
 		if err := s.solveMenuMIP(ctx, shop, try > 0); s.closed() || err != nil {
 			return err
