@@ -60,6 +60,10 @@ func (m *Master) addDuality(follower, firstRow int) {
 	}
 	for v := f.First; v < f.End; v++ {
 		variable := m.Program.Vars[v]
+		// The box may exclude a declared bound by round-off alone, and would then rule out the side of a pair.
+		if column := &m.MIP.Columns[v]; d.branching && !column.Integer {
+			column.Lower, column.Upper = declaredOr(variable.Lower, column.Lower), declaredOr(variable.Upper, column.Upper)
+		}
 		d.addSides(m.Program.VarName(v), models.Constraint{Expr: models.Expr{Terms: []models.Term{term(1, v)}}, Lower: variable.Lower, Upper: variable.Upper}, v)
 	}
 	for j, cost := range f.Cost {
@@ -73,6 +77,13 @@ func (m *Master) addDuality(follower, firstRow int) {
 		row.Lower = 0
 	}
 	m.MIP.AddRow(row)
+}
+
+func declaredOr(declared, implied float64) float64 {
+	if math.IsInf(declared, 0) {
+		return implied
+	}
+	return declared
 }
 
 // giveColumn moves a row's bounds to a new column that equals its sum, so that a limit can make the row tight.
