@@ -35,6 +35,8 @@ type Search struct {
 	limit     float64     // the driver's cutoff
 	// nextResponse is the node at which the followers are next asked for a solution.
 	nextResponse int
+	// lastObjective is the relaxation's before the last round of cuts.
+	lastObjective float64
 }
 
 // Suits reports whether the method is meant for a master: one with complementary pairs, or one with links whose
@@ -72,7 +74,7 @@ func New(solver backends.Solver, m *reform.Master, o *oracle.Oracle, driver Driv
 		}
 		f.cheap = native || f.replier != nil
 		for _, link := range f.Links {
-			s.tree.preferred[m.Counter(link)] = f.rivalry > 0 && f.Blocking == nil
+			s.tree.preferred[m.Counter(link)] = f.rivalry > 0 && !f.monotone()
 		}
 		s.followers = append(s.followers, f)
 	}

@@ -93,6 +93,8 @@ func (f *follower) findRivalry() {
 	}
 }
 
+func (f *follower) monotone() bool { return f.Blocking != nil && f.Blocking.Monotone }
+
 func times(terms []models.Term, factor float64) []models.Term {
 	product := slices.Clone(terms)
 	for k := range product {

@@ -36,29 +36,30 @@ func (s *Search) separate(ctx context.Context, round int) ([]*models.Row, error)
 	if err := s.consult(ctx); err != nil {
 		return nil, err
 	}
-	rounds := nodeRounds
+	rounds, rivals := nodeRounds, slices.ContainsFunc(s.followers, func(f *follower) bool { return f.rivalry > 0 })
 	if s.tree.current.depth == 0 {
 		rounds = rootRounds
-	} else if slices.ContainsFunc(s.followers, func(f *follower) bool { return f.rivalry > 0 }) {
+	} else if rivals {
 		rounds = wholeRounds // a rival's cuts are sparse and need no basis
 	}
-	if round >= rounds {
+	stalled := round > 1 && s.tree.objective <= s.lastObjective+1e-4*math.Abs(s.lastObjective) && !rivals
+	if s.lastObjective = s.tree.objective; round >= rounds || stalled {
 		return nil, nil
 	}
 	return s.knownCuts(), nil
 }
 
-// consult asks the followers at a fractional solution, which may give a solution of the program: LP followers now and
-// then, and a lone follower whenever its links are whole, if it is a rival or quick to answer.
+// consult asks the followers at a fractional solution, which may give a solution of the program: all of them now and
+// then, or a lone follower with cuts whenever its links are whole, if it is a rival or quick to answer.
 func (s *Search) consult(ctx context.Context) error {
 	t := s.tree
-	if t.nodes >= s.nextResponse && len(t.disjunctions) > 0 {
-		s.nextResponse = t.nodes + 1 + t.nodes/4
+	if t.nodes >= s.nextResponse && (len(s.followers) != 1 || len(s.master.Followers) > 1 || s.followers[0].HasPrices()) {
+		s.nextResponse = t.nodes + 8 + t.nodes/2
 		err := s.driver.Respond(ctx, s.tidyPoint())
 		s.limit = s.driver.Cutoff()
 		return err
 	}
-	if len(s.followers) != 1 || s.followers[0].rivalry == 0 && !s.followers[0].cheap {
+	if len(s.followers) != 1 || len(s.master.Followers) > 1 || s.followers[0].rivalry == 0 && !s.followers[0].cheap {
 		return nil
 	}
 	f := s.followers[0]

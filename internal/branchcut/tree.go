@@ -2,6 +2,7 @@ package branchcut
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"bilc/internal/engine"
@@ -15,6 +16,8 @@ const (
 	mostOpen = 1 << 20
 	// spareCuts is how many cuts that no longer bind may stay loaded during a dive.
 	spareCuts = 8
+	// manyCuts is how many cuts may pile up within a node.
+	manyCuts = 60
 )
 
 // A referee knows what a tree is looking for, beyond whole numbers and disjunctions. Values are minimised.
@@ -175,10 +178,18 @@ func (t *tree) visit(ctx context.Context, n *node) (*node, error) {
 			return t.divide(n, choices, r.column)
 		}
 		t.cuts += len(r.cuts)
-		if err := t.add(r.cuts); err != nil {
+		if err := errors.Join(t.thin(), t.add(r.cuts)); err != nil {
 			return nil, err
 		}
 	}
+}
+
+// thin removes the cuts that no longer bind, once they are many.
+func (t *tree) thin() error {
+	if len(t.relaxation.cuts) <= manyCuts {
+		return nil
+	}
+	return t.keepOnly(t.save().cuts)
 }
 
 // divide branches on the best of the choices, or else at the value of a column, or else on whatever is inexact.

@@ -11,6 +11,9 @@ import (
 // In each round, this many of a follower's known answers and improving directions are tried, and the deepest cuts kept.
 const mostCovering, mostDirections, mostCuts = 2, 4, 2
 
+// mostCovered is the share of a cover from which on its cut is too shallow to add.
+const mostCovered = 0.9
+
 // A facet is terms <= bound, in scaled units. A zone is some facets, such that no solution worth finding lies strictly
 // inside all of them.
 type facet struct {
@@ -84,18 +87,20 @@ func (h *harvest) takeDeepest() (rows []*models.Row) {
 	return rows
 }
 
-// addRow adds terms <= upper if the solution breaks it.
-func (h *harvest) addRow(terms []models.Term, upper float64) {
+// addRow adds terms <= upper if the solution breaks it, and reports whether it does.
+func (h *harvest) addRow(terms []models.Term, upper float64) bool {
 	row, norm := normalised(terms, upper), 0.0
 	for _, t := range row.Terms {
 		norm += t.Coef * t.Coef
 	}
-	if excess := dot(row.Terms, h.tree.values) - row.Upper; excess > whole {
+	excess := dot(row.Terms, h.tree.values) - row.Upper
+	if excess > whole {
 		h.cuts = append(h.cuts, deepCut{row, excess / math.Sqrt(norm)})
 	}
+	return excess > whole
 }
 
-// addZone adds a zone's intersection cut. With one facet or none, that needs no basis and has no round-off.
+// addZone adds a zone's intersection cut, unless there is a sparse one that needs no basis.
 func (h *harvest) addZone(zone []facet) {
 	switch {
 	case len(zone) == 0:
@@ -103,6 +108,8 @@ func (h *harvest) addZone(zone []facet) {
 		return
 	case len(zone) == 1:
 		h.addRow(times(zone[0].terms, -1), -zone[0].bound)
+		return
+	case h.addCover(zone):
 		return
 	case !h.built:
 		h.corner, h.built = h.tree.newCorner(), true
@@ -115,14 +122,17 @@ func (h *harvest) addZone(zone []facet) {
 	}
 }
 
-// addAnswer adds the strongest kind of cut that an answer gives.
+// addAnswer adds the strongest kinds of cut that an answer gives.
 func (h *harvest) addAnswer(f *follower, a *answer) {
 	if f.Blocking != nil {
 		h.addInterdiction(f, a.filled)
-	} else if before := len(h.cuts); !h.tree.useless(f.floor(a)) {
-		h.addZone(f.answerZone(a))
-	} else if h.addCover(f.linkFacets(a)); len(h.cuts) == before {
+	}
+	switch {
+	case f.monotone():
+	case h.tree.useless(f.floor(a)):
 		h.addZone(f.linkFacets(a))
+	case f.Blocking == nil:
+		h.addZone(f.answerZone(a))
 	}
 }
 
@@ -133,26 +143,29 @@ func (h *harvest) addInterdiction(f *follower, values []float64) {
 
 // addCover requires some facet to be reached, measuring each from its least value in the node. For binary links it
 // says that the leader must block part of an answer that would hold it to no better than it has (Israeli and Wood, 2002).
-func (h *harvest) addCover(facets []facet) {
+// It reports whether the solution is far enough from that to be cut off.
+func (h *harvest) addCover(facets []facet) bool {
 	var terms []models.Term
 	upper := -1.0
 	for _, f := range facets {
 		least := h.tree.least(f.terms)
-		if f.bound-least <= whole*math.Abs(f.bound) {
-			return
+		if f.bound-least <= whole*math.Abs(f.bound) || math.IsInf(least, 0) {
+			return false
 		}
 		terms, upper = append(terms, times(f.terms, -1/(f.bound-least))...), upper-least/(f.bound-least)
 	}
-	h.addRow(models.MergeTerms(terms), upper)
+	return dot(terms, h.tree.values)-upper > 1-mostCovered && h.addRow(models.MergeTerms(terms), upper)
 }
 
 // addKnown adds the cuts that need no solve of the follower.
 func (h *harvest) addKnown(f *follower) {
+	if !f.monotone() {
+		h.addCovers(f)
+	}
 	if f.Blocking != nil {
 		h.addMostWorth(f)
-		return
 	}
-	if h.addCovers(f); len(h.cuts) > 0 {
+	if f.Blocking != nil || len(h.cuts) > 0 {
 		return
 	}
 	for _, a := range f.covering(h.point, mostCovering) {
@@ -180,7 +193,7 @@ func (h *harvest) addCovers(f *follower) {
 				covered += above[b.Var]/(b.Coef-least[b.Var]) - 1
 			}
 		}
-		if covered < 0.9 && h.tree.useless(f.floor(a)) {
+		if covered < mostCovered && h.tree.useless(f.floor(a)) {
 			h.addCover(f.linkFacets(a))
 		}
 	}

@@ -18,6 +18,8 @@ const (
 	AtUpper
 )
 
+const devex = 1
+
 // A Simplex is an LP for a tree of the caller's own, which needs its basis and must be able to remove rows.
 // It ignores integrality, scales nothing, and does not watch a context: each solve has a limit instead.
 type Simplex struct {
@@ -47,6 +49,8 @@ func (s *Session) NewSimplex(mip *models.MIP) (*Simplex, error) {
 		return nil, err
 	}
 	x.session.configure(settings{threads: 1, strict: true, noPresolve: true})
+	// Steepest-edge weights would be computed afresh for every basis that is set.
+	s.lib.setInt(x.session.highs, "simplex_dual_edge_weight_strategy", devex)
 	return x, nil
 }
 

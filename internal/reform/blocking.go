@@ -10,19 +10,23 @@ import (
 )
 
 // A Blocking is the structure of interdiction. Each link has two values, of which one forces a variable of the
-// follower to 0, and taking such a variable out of a feasible answer leaves a feasible one. So every answer
-// bounds the follower's cost at all values of the links, with no big-M.
+// follower to 0, and what that can cost the follower is known. So every answer bounds the follower's cost at all
+// values of the links, with no big-M.
 type Blocking struct {
 	follower *Follower
 	vars     []models.Variable
 	// Blocked holds, for each of the follower's variables, a sum of links that is 0 where it is open and
 	// otherwise at least 1. It has no terms if the variable can't be blocked.
 	Blocked []models.Expr
-	open    []float64 // each variable's upper bound where it is open
+	// Monotone says that taking a blocked variable out of a feasible answer leaves a feasible one, so that the follower
+	// loses only that variable's profit. Otherwise it is an LP on a network, and loses at most a bound on the duals.
+	Monotone bool
+	loss     []float64 // for each unit of a variable that is blocked
+	open     []float64 // each variable's upper bound where it is open
 	// Each variable's entries in the rows without links. Their Var is the row.
 	entries [][]models.Term
-	order   []int // the variables that are worth adding to an answer, the best first
-	bulk    []float64
+	order   []int     // the variables that are worth adding to an answer, the best first
+	bulk    []float64 // for each variable, its share of the rows' room
 }
 
 // findBlocking returns nil unless the follower has that structure.
@@ -44,17 +48,32 @@ func (p *Problem) findBlocking(f *Follower) *Blocking {
 			}
 		}
 	}
+	b.Monotone = true
 	for j, blocked := range b.Blocked {
-		if len(blocked.Terms) > 0 && slices.ContainsFunc(b.entries[j], b.needs) {
-			return nil
-		}
+		b.Monotone = b.Monotone && (len(blocked.Terms) == 0 || !slices.ContainsFunc(b.entries[j], b.needs))
+		b.loss = append(b.loss, math.Max(0, -f.Cost[j].Const))
+	}
+	if b.Monotone {
+		b.prepareFilling()
+		return b
+	}
+	most, ok := p.mostNetworkDual(f)
+	if !ok || f.Class != LPFollower {
+		return nil
+	}
+	b.loss = slices.Repeat([]float64{most}, n)
+	return b
+}
+
+func (b *Blocking) prepareFilling() {
+	f := b.follower
+	for j, blocked := range b.Blocked {
 		if len(blocked.Terms) > 0 && f.Cost[j].Const < 0 && b.vars[f.First+j].Step > 0 {
 			b.order = append(b.order, j)
 		}
 	}
 	slices.SortStableFunc(b.order, func(i, j int) int { return cmp.Compare(f.Cost[i].Const, f.Cost[j].Const) })
 	b.bulk = b.findBulk()
-	return b
 }
 
 // readBlock accepts a row in which one link decides whether one variable may leave 0.
@@ -107,9 +126,7 @@ func (b *Blocking) Fill(answer []float64) []float64 { return b.fill(answer, b.or
 func (b *Blocking) Costs(point []float64) []float64 {
 	costs := make([]float64, len(b.Blocked))
 	for j, blocked := range b.Blocked {
-		if costs[j] = b.follower.Cost[j].Const; costs[j] < 0 {
-			costs[j] *= 1 - blocked.Value(point)
-		}
+		costs[j] = b.follower.Cost[j].Const + b.loss[j]*blocked.Value(point)
 	}
 	return costs
 }
@@ -172,11 +189,8 @@ func (b *Blocking) fill(answer []float64, order []int) []float64 {
 func (b *Blocking) Worth(answer []float64) models.Expr {
 	var worth models.Expr
 	for j, value := range answer {
-		cost := b.follower.Cost[j].Const * value
-		if worth.Const += cost; cost < 0 {
-			worth.Const -= cost * b.Blocked[j].Const
-			worth.Terms = appendScaled(worth.Terms, b.Blocked[j].Terms, -cost)
-		}
+		worth.Const += value * (b.follower.Cost[j].Const + b.loss[j]*b.Blocked[j].Const)
+		worth.Terms = appendScaled(worth.Terms, b.Blocked[j].Terms, value*b.loss[j])
 	}
 	worth.Terms = models.MergeTerms(worth.Terms)
 	return worth

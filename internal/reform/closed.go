@@ -75,8 +75,14 @@ func (m *Master) boundMultipliers(follower int) {
 		v.costs = append(v.costs, m.Range(cost))
 	}
 	v.most = make([]float64, len(v.multipliers))
-	if !v.boundAsNetwork(f) && !v.boundByBases() {
-		return
+	if !v.boundByBases() {
+		most, ok := m.mostNetworkDual(f)
+		if !ok {
+			return
+		}
+		for k, mu := range v.multipliers {
+			v.most[k] = most / math.Abs(mu.own[0].Coef)
+		}
 	}
 	for k, mu := range v.multipliers {
 		most := numeric.Shortest(v.most[k]*(1+numeric.Feasible), numeric.Feasible*v.most[k])
@@ -92,27 +98,6 @@ type vertices struct {
 	costs       []numeric.Interval
 	most        []float64
 	rank, tried int
-}
-
-// boundAsNetwork uses that the inverse of a network's basis holds only 0, 1 and -1.
-func (v *vertices) boundAsNetwork(f *Follower) bool {
-	var nodes []models.Constraint
-	for _, c := range f.Constraints {
-		if own := ownTerms(f, c.Expr); len(own) > 1 {
-			nodes = append(nodes, models.Constraint{Expr: models.Expr{Terms: own}})
-		}
-	}
-	if len(v.costs) <= 3 || orient(nodes) == nil {
-		return false // a few variables have few bases, which give tighter bounds
-	}
-	total := 0.0
-	for _, cost := range v.costs {
-		total += math.Max(-cost.Lower, cost.Upper)
-	}
-	for k, mu := range v.multipliers {
-		v.most[k] = total / math.Abs(mu.own[0].Coef)
-	}
-	return true
 }
 
 // A reduced row is a combination of a basis's rows that is 1 at its pivot and 0 at the other pivots. Its

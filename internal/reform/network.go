@@ -160,6 +160,23 @@ func orient(rows []models.Constraint) []float64 {
 	return signs
 }
 
+// mostNetworkDual bounds every multiplier at the vertices of a follower's dual, with rows scaled to coefficients of 1, if
+// its rows form a network. The inverse of a network's basis holds only 0, 1 and -1.
+func (p *Problem) mostNetworkDual(f *Follower) (float64, bool) {
+	var nodes []models.Constraint
+	for _, c := range f.Constraints {
+		if own := ownTerms(f, c.Expr); len(own) > 1 {
+			nodes = append(nodes, models.Constraint{Expr: models.Expr{Terms: own}})
+		}
+	}
+	total := 0.0
+	for _, cost := range f.Cost {
+		span := p.Range(cost)
+		total += math.Max(-span.Lower, span.Upper)
+	}
+	return total, orient(nodes) != nil
+}
+
 func (n network) grain() float64 { return numeric.Grain(n.numbers) }
 
 // mostFlow bounds each variable, above its lower bound, at the vertices that carry nothing round a cycle for its own sake.
