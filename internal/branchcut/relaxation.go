@@ -34,20 +34,9 @@ type relaxation struct {
 	slice int
 }
 
-func inProcess(solver backends.Solver) (*highs.Session, bool) {
-	starter, ok := solver.(interface{ Start() engine.Session })
-	if !ok {
-		return nil, false
-	}
-	session := starter.Start()
-	session.Close()
-	found, ok := session.(*highs.Session)
-	return found, ok
-}
-
 func newRelaxation(solver backends.Solver, mip *models.MIP) (*relaxation, error) {
 	r := &relaxation{values: make([]float64, len(mip.Columns)), reducedCosts: make([]float64, len(mip.Columns))}
-	session, ok := inProcess(solver)
+	session, ok := highs.Of(solver)
 	if !ok {
 		return nil, ErrUnsuited
 	}

@@ -31,6 +31,18 @@ type Simplex struct {
 	}
 }
 
+// Of returns an empty session of a solver's library, if that solver is HiGHS in-process.
+func Of(solver interface{ Name() string }) (*Session, bool) {
+	starter, ok := solver.(engine.Engine)
+	if !ok {
+		return nil, false
+	}
+	session := starter.Start()
+	session.Close()
+	found, ok := session.(*Session)
+	return found, ok
+}
+
 // NewSimplex loads an LP into a new instance of the session's library.
 func (s *Session) NewSimplex(mip *models.MIP) (*Simplex, error) {
 	x := &Simplex{session: Session{lib: s.lib}}

@@ -19,10 +19,25 @@ func (t *Task) Best(ctx context.Context) (Answer, error) {
 		return answers[0], nil
 	}
 	answer, err := t.solve(ctx, t.mip(), t.feasible)
+	if math.IsInf(answer.Cost, 1) && t.loosen() {
+		answer, err = t.solve(ctx, t.mip(), t.feasible)
+	}
 	if answer.Values != nil {
 		answer.Cost = t.CostOf(answer.Values)
 	}
 	return answer, err
+}
+
+// loosen widens the rows by their play, and reports whether any has some. An optimum of the leader often leaves a
+// follower one feasible point, which rounding the links can take away.
+func (t *Task) loosen() (loosened bool) {
+	t.rows = slices.Clone(t.rows)
+	for i := range t.rows {
+		r := &t.rows[i]
+		loosened = loosened || r.play > 0
+		r.lower, r.upper, r.play = r.lower-r.play, r.upper+r.play, 0
+	}
+	return loosened
 }
 
 // Ranked lists up to limit answers, cheapest first: the best one for each choice of the discrete

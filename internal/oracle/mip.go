@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"bilc/backends"
+	"bilc/internal/engine"
+	"bilc/internal/highs"
 	"bilc/internal/numeric"
 	"bilc/models"
 )
@@ -53,6 +55,9 @@ func (t *Task) mip() *models.MIP {
 // solve returns the MIP's optimum in the task's variables; accept may reject it as too inexact.
 // The answer's cost is set only where there are no values.
 func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []float64) error) (Answer, error) {
+	if values := t.solveRelaxed(ctx, mip); values != nil && accept(values) == nil {
+		return Answer{Values: values}, nil
+	}
 	var fault error
 	for _, strict := range []bool{false, true} {
 		solution, err := t.oracle.solver.Solve(ctx, mip, backends.Options{Lean: true, Strict: strict})
@@ -72,6 +77,29 @@ func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []
 		}
 	}
 	return Answer{}, fault
+}
+
+// solveRelaxed returns the optimum of a small MIP's relaxation if that is whole, as it is for choices and routes.
+// In-process, the LP takes a tenth of the time.
+func (t *Task) solveRelaxed(ctx context.Context, mip *models.MIP) []float64 {
+	const mostColumns = 60
+	if _, inProcess := highs.Of(t.oracle.solver); !inProcess || len(mip.Columns) > mostColumns || !engine.HasIntegers(mip) {
+		return nil
+	}
+	lp := models.MIP{Columns: slices.Clone(mip.Columns), Rows: mip.Rows}
+	for j := range lp.Columns {
+		lp.Columns[j].Integer = false
+	}
+	solution, err := t.oracle.solver.Solve(ctx, &lp, backends.Options{Strict: true})
+	if err != nil || solution.Status != backends.Optimal {
+		return nil
+	}
+	for j, value := range solution.Point {
+		if mip.Columns[j].Integer && math.Abs(value-math.Round(value)) > 100*numeric.Exact {
+			return nil
+		}
+	}
+	return t.tidy(solution.Point)
 }
 
 func stopped(ctx context.Context) error {

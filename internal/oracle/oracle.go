@@ -80,6 +80,7 @@ type row struct {
 	source       *models.Constraint
 	lower, upper float64
 	terms        []models.Term
+	play         float64 // how far the bounds may be off, through the rounding of continuous links
 }
 
 // Pose returns a follower's problem at the leader's values in the point.
@@ -147,6 +148,9 @@ func (t *Task) poseRow(c *models.Constraint, point []float64) {
 		value, roundOff := fixed.Value(point), numeric.Exact/100*fixed.Magnitude(point)
 		// What continuous links leave of a bound may be all noise, which a solver would take for the row's scale.
 		noise := t.oracle.Gauge.Slack(fixed, point) / 10
+		for _, link := range fixed.Terms {
+			r.play += math.Abs(link.Coef) * t.oracle.Gauge.Play(link.Var, point[link.Var]) / 100
+		}
 		for _, bound := range []*float64{&r.lower, &r.upper} {
 			if *bound = numeric.Shortest(*bound-value, roundOff); math.Abs(*bound) <= noise {
 				*bound = 0

@@ -117,6 +117,9 @@ func (d *dualBuilder) addSides(name string, c models.Constraint, column int) {
 		level := sign * bound
 		if at > 0 {
 			level = math.Min(level-d.Range(links).Scale(sign).Lower, d.Range(own).Scale(sign).Upper)
+			if math.Abs(level) <= numeric.Exact*(math.Abs(bound)+d.reach(c.Expr.Terms)) {
+				level = 0
+			}
 			d.unlimited = d.unlimited || free || math.IsInf(level, 0)
 		}
 		d.objective = append(d.objective, term(level, mu.column))
@@ -124,6 +127,14 @@ func (d *dualBuilder) addSides(name string, c models.Constraint, column int) {
 			d.Disjunctions = append(d.Disjunctions, Disjunction{{mu.column, numeric.Point(0)}, {column, numeric.Point(bound)}})
 		}
 	}
+}
+
+// reach is the sum of the terms' sizes at the finite ends of the box, which round-off is relative to.
+func (p *Problem) reach(terms []models.Term) (size float64) {
+	for _, t := range terms {
+		size += math.Abs(t.Coef) * math.Max(math.Abs(finite(p.Box[t.Var].Lower)), math.Abs(finite(p.Box[t.Var].Upper)))
+	}
+	return size
 }
 
 // relax stands a column in for a product in the cost of a follower with KKT conditions. Only McCormick's rows

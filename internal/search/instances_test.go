@@ -1,0 +1,165 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"bilc/backends"
+	"bilc/internal/brute"
+	"bilc/internal/load"
+	"bilc/internal/testenv"
+	"bilc/models"
+)
+
+func opened(t *testing.T, request load.Request) *models.Bilevel {
+	t.Helper()
+	model, err := load.Open(t.Context(), request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return model.Program
+}
+
+func written(t *testing.T, text string) *models.Bilevel {
+	t.Helper()
+	return opened(t, load.Request{Path: "t.bilevel", Source: []byte(text)})
+}
+
+func expectOutcome(t *testing.T, b *models.Bilevel, solver backends.Solver, status, objective string) {
+	t.Helper()
+	got, err := Solve(t.Context(), b, Options{Solver: solver, Threads: 1})
+	want, _ := strconv.ParseFloat(objective, 64)
+	if err != nil || string(got.Status) != status || got.Status == models.Optimal && !near(got.Objective, want) {
+		t.Errorf("%s: got %+v, %v; want %s %s", b.Name, got, err, status, objective)
+	}
+}
+
+func TestTextbookProblems(t *testing.T) {
+	t.Parallel()
+	dir := testenv.Shared(t, "public/textbook")
+	for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
+		b := opened(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")})
+		expectOutcome(t, b, testenv.Solver(t), row["status"], row["objective"])
+	}
+}
+
+func TestMibSInstances(t *testing.T) {
+	t.Parallel()
+	dir := testenv.Shared(t, "public/mibs")
+	for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
+		b := opened(t, load.Request{Path: filepath.Join(dir, row["mps"]), Aux: filepath.Join(dir, row["aux"])})
+		expectOutcome(t, b, testenv.Solver(t), "optimal", row["optimum"])
+	}
+}
+
+func TestEveryClassWithEverySolverProgram(t *testing.T) {
+	dir := testenv.Root(t, "testdata/cases")
+	for name, program := range map[string]string{"highs-cli": "highs", "scip": "scip", "cbc": "cbc", "glpk": "glpsol"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			testenv.Program(t, program)
+			solver, err := backends.Open(t.Context(), name, t.Output())
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
+				if row["needs"] != "pricing" {
+					expectOutcome(t, opened(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")}), solver, row["status"], row["objective"])
+				}
+			}
+		})
+	}
+}
+
+func TestChargingExampleEqualsEnumeration(t *testing.T) {
+	t.Parallel()
+	b := opened(t, load.Request{Path: testenv.Root(t, "examples/charging.bilevel")})
+	solveAndAgree(t, "charging", 0, b, brute.Solve(b), Options{Solver: testenv.Solver(t)})
+}
+
+func TestAwkwardModels(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ name, text, status, objective string }{
+		{"a follower's cost has no upper bound, so no big-M exists", `
+			leader l { var x integer, >= 0, <= 6  maximize gain: f.y - x / 2 }
+			follower f { var y integer, >= 0  minimize cost: y  subject to a: 2 * y >= 3 * x - 4  subject to b: y >= 5 - 2 * x }`, "optimal", "5"},
+		{"a tie lets an integer follower's variable grow for ever", `
+			leader l { var x binary  maximize gain: f.z }
+			follower f { var y binary  var z integer, >= 0  maximize worth: y  subject to a: y <= x }`, "unbounded", ""},
+		{"the follower is unbounded unless a product holds it", `
+			leader l { var x integer, >= 0, <= 3  minimize loss: x + f.y  subject to most: f.y <= 100 }
+			follower f { var y integer, >= 0  maximize worth: y  subject to a: x * y <= 7 }`, "optimal", "5"},
+		{"the links have no common unit", `
+			leader l { var x[1..3] integer, >= 0, <= 3  minimize loss: x[1] + 1.2 * x[2] + 1.5 * x[3] + 9 * f.y }
+			follower f { var y binary  maximize worth: y  subject to a: sqrt(2) * x[1] + sqrt(3) * x[2] + sqrt(5) * x[3] + y <= 6 }`, "optimal", "3.6"},
+		{"a trip has no road without a toll", `
+			leader l { var toll >= 0  maximize revenue: toll * f.flow }
+			follower f { var flow >= 0  minimize cost: (1 + toll) * flow  subject to go: flow == 1 }`, "unbounded", ""},
+		{"an integer link of an LP follower needs no bound", `
+			leader l { var x integer, >= 0  minimize loss: x + 3 * f.y }
+			follower f { var y >= 0  minimize cost: y  subject to a: y >= 4.5 - x }`, "optimal", "5"},
+	} {
+		b := written(t, c.text)
+		b.Name = c.name
+		expectOutcome(t, b, testenv.Solver(t), c.status, c.objective)
+		expectOutcome(t, b, struct{ backends.Solver }{testenv.Solver(t)}, c.status, c.objective) // as with a solver's program
+	}
+}
+
+func TestInfeasibilityNamesTheLinkedFollower(t *testing.T) {
+	b := written(t, `
+		leader l { var x integer, >= 0, <= 2  minimize loss: x }
+		follower calm { var y binary  maximize worth: y  subject to a: y <= x }
+		follower stuck { var y integer, >= 0, <= 9  minimize cost: y  subject to odd: 2 * y + 2 * x == 5 }`)
+	got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t)})
+	if err != nil || got.Status != models.Infeasible || !strings.Contains(got.Reason, "the follower stuck") {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestRefusalsPointAtTheTerm(t *testing.T) {
+	for _, c := range []struct {
+		leader, follower string
+		algorithm        Algorithm
+		want             string
+	}{
+		{"var x >= 0, <= 4  minimize loss: x - f.y", "var y integer, >= 0  minimize cost: y\nsubject to a: y >= x", Auto, "3:12: the continuous variable x"},
+		{"var x integer, >= 0  minimize loss: x - f.y", "var y integer, >= 0  minimize cost: y\nsubject to a: y >= x", Auto, "3:12: x needs an upper bound"},
+		{"var x integer, >= 0, <= 4  minimize loss: x", "var y integer, >= 0  minimize cost: y\nsubject to a: y >= x", A1, "3:12: a1 can't handle the leader's x"},
+		{"var x >= 0, <= 4\nminimize loss: x * f.y", "var y >= 0, <= 9  minimize cost: x * y  subject to a: y >= 3 - x", Auto, "2:16: x times f.y can't be solved exactly here, because both are continuous, and the leader's x is in a constraint of f"},
+		{"var x >= 0, <= 4\nminimize loss: x * f.y", "var y >= 0  var z >= 0  minimize cost: x * z + y  subject to a: 2 * y + 3 * z >= 3", Auto, "2:16: x times f.y can't be solved exactly here, because both are continuous, and the leader's products with f are not a multiple"},
+		{"var x >= 0, <= 4  minimize loss: x", "var y >= 0, <= 9  maximize worth: y  subject to a:\nx * y <= 3", Auto, "3:1: the continuous variable x"},
+	} {
+		b := written(t, "leader l { "+c.leader+" }\nfollower f { "+c.follower+" }")
+		_, err := Describe(t.Context(), b, Options{Solver: testenv.Solver(t), Algorithm: c.algorithm})
+		if refusal, ok := errors.AsType[*models.Refusal](err); !ok || refusal.Hint == "" || !strings.Contains(err.Error(), "t.bilevel:"+c.want) {
+			t.Errorf("got %v, want %q", err, c.want)
+		}
+	}
+}
+
+// A search that is stopped after each of its first reports must still give a true solution and a true bound.
+func TestStoppedSearchesInEveryClass(t *testing.T) {
+	solver := testenv.Solver(t)
+	eachClass(t, 20, func(t *testing.T, seed int, b *models.Bilevel) {
+		want, sign := brute.Solve(b), b.Leader.Sense.Sign()
+		ctx, stop := context.WithCancel(t.Context())
+		defer stop()
+		reports := seed % 3
+		got, err := Solve(ctx, b, Options{Solver: solver, Threads: 1, OnProgress: func(models.Progress) {
+			if reports--; reports < 0 {
+				stop()
+			}
+		}})
+		slack := 1e-6 * math.Max(1, math.Abs(want.Objective))
+		if err != nil || got.Status != want.Status && got.Status != models.Feasible && got.Status != models.Unknown ||
+			sign*(got.Bound-want.Objective) > slack || sign*(want.Objective-got.Objective) > slack {
+			t.Fatalf("seed %d: got %+v, %v; want %+v\n%s", seed, got, err, want, brute.Dump(b))
+		}
+	})
+}
