@@ -96,7 +96,7 @@ func TestAwkwardModels(t *testing.T) {
 			follower f { var y integer, >= 0  maximize worth: y  subject to a: x * y <= 7 }`, "optimal", "5"},
 		{"the links have no common unit", `
 			leader l { var x[1..3] integer, >= 0, <= 3  minimize loss: x[1] + 1.2 * x[2] + 1.5 * x[3] + 9 * f.y }
-			follower f { var y binary  maximize worth: y  subject to a: sqrt(2) * x[1] + sqrt(3) * x[2] + sqrt(5) * x[3] + y <= 6 }`, "optimal", "3.6"},
+			follower f { var y binary  maximize worth: y  subject to a: sqrt(2) * x[1] + sqrt(3) * x[2] + sqrt(5) * x[3] + y <= 6 }`, "optimal", "3.5"},
 		{"a trip has no road without a toll", `
 			leader l { var toll >= 0  maximize revenue: toll * f.flow }
 			follower f { var flow >= 0  minimize cost: (1 + toll) * flow  subject to go: flow == 1 }`, "unbounded", ""},
