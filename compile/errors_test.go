@@ -72,7 +72,7 @@ func TestRefusalsComeLongBeforeTheLimit(t *testing.T) {
 		{"let all = sum(x[j] for j in A)  subject to r[i in A]: all <= i", "r is too large: it has 10,000,000,000 terms"},
 		{"subject to r: sum(x[j] for j in A) * sum(f.y[j] for j in A) <= 1", "r is too large: it has 10,000,000,000 terms"},
 		{"var w[i in A, j in 1..i]", "w is too large: it has 5,000,050,000 columns"},
-		{"subject to r[i in A, j in A, k in A if k < 0]: x[i] <= 1", "r is too large: it has about 1,000,000,000,000,000 combinations"},
+		{"subject to r[i in A, j in A, k in A if k + 1 < 0]: x[i] <= 1", "r is too large: it has about 1,000,000,000,000,000 combinations"},
 		{"let so_far[i in A] = x[i] + (if i > 1 then so_far[i - 1] else 0)", "so_far is too large: it has about"},
 		{"} set Rest[i in A] = i..100000  follower g { minimize z: 0", "Rest is too large: it has about 10,000,000,000 members"},
 	} {

@@ -84,6 +84,7 @@ func (f *frame) plan(l *loop) {
 		lv.stages = stagesOf(l.levels[k:], l.body)
 		finder := guardFinder{f, lv.base, lv.item}
 		for i, s := range lv.stages {
+			lv.edges = append(lv.edges, finder.edges(s.condition, i)...)
 			if g := finder.stage(s); g != nil {
 				lv.guards = append(lv.guards, stagedGuard{g, i})
 			}

@@ -24,6 +24,7 @@ type level struct {
 	sliced partMask  // the parts that already have a value
 	filter lang.Expr // the condition to test once it is bound; may be nil
 	stages []stage   // from this level on
+	edges  []edge
 	guards []stagedGuard
 }
 
@@ -183,6 +184,9 @@ func (f *frame) runFrom(l *loop, k int, visit func()) {
 // runLevel binds one level to each of its members that may matter, and that passes its filter.
 func (f *frame) runLevel(lv *level, visit func()) {
 	members, tuple := f.open(lv, make([]atom, 0, shortList))
+	if lv.edges != nil && members.isRange && members.size > f.scanUpTo {
+		members = f.window(lv, members)
+	}
 	count := members.size
 	var positions []int32
 	if lv.sliced != 0 {

@@ -121,7 +121,7 @@ func (d *drafter) condition(depth int) string {
 		return d.number(0) + d.pick(" > 0", " != 0", " >= 0", " == 2", " < 1", " <= 0", "")
 	}
 	return d.fill(d.pick("$B in W[$A]", "$B in W[$A]", "($A, $B) in R", "$A in Some", "$B not in W[$A]", "$B == $B",
-		"$A == $A", "home[$A] == $B", "$B < $B", "0 < s[$A, $B]", "$B == 0.1 * 30"))
+		"$A == $A", "home[$A] == $B", "$B < $B", "$B - 1.5 <= $B <= $B + 1", "$B >= $B / 10 * 10", "1 / dense[$B] > $B", "0 < s[$A, $B]", "$B == 0.1 * 30"))
 }
 
 func (d *drafter) sum(body func() string) string {
@@ -277,6 +277,7 @@ func TestWorkFollowsTheNonZeros(t *testing.T) {
 		"subject to r[n in M]: sum(x[j] for (i, j) in Roads if i == n) <= 1",
 		"subject to r[n in M]: sum(x[j] for j in M if (n, j) in Roads or (j, n) in Roads) <= 1",
 		"subject to r[n in M]: sum(x[p] for p in M if owner[p] == n) <= 1",
+		"subject to r[t in 1..card(M)]: sum(s * x[first(M)] for s in 1..card(M) if s > t - 3 and t >= s) <= 1",
 		"subject to r[p in M, s in M if used[p, s] != 0]: x[p] <= x[s]",
 	} {
 		text := `set M  set L = {15, 30}  set Wanted[M] within M  set Roads within M * M
