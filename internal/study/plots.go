@@ -78,18 +78,18 @@ func (r results) series(m int) []series {
 	return all
 }
 
-// plots draws values by the method with the most proofs, and times by all.
+// plots draws values by the method with the most proofs and solutions, and times by all.
 func (r results) plots() []picture {
 	var every []series
 	best, most := 0, 0
 	for m := range r.methods {
 		every = append(every, r.series(m)...)
-		proofs := 0
+		score := 0
 		for _, byMethod := range r.groups {
-			proofs += byMethod[m].count(models.Optimal)
+			score += 2*byMethod[m].count(models.Optimal) + byMethod[m].count(models.Feasible)
 		}
-		if proofs > most {
-			best, most = m, proofs
+		if score > most {
+			best, most = m, score
 		}
 	}
 	a := r.axis()

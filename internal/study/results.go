@@ -155,6 +155,9 @@ func (g group) change(baseline group) string {
 	if len(ours) > 1 {
 		text += fmt.Sprintf(" ± %.1f", differences.Deviation()/math.Sqrt(float64(len(ours))))
 	}
+	if g.stopped()+baseline.stopped() > 0 {
+		text += ", unproven"
+	}
 	return g.over(text, len(ours))
 }
 

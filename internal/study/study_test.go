@@ -113,7 +113,7 @@ func TestNoRunIsDroppedUnannounced(t *testing.T) {
 			"9 runs: 6 optimal, 1 stopped with a solution, 1 stopped with none, 1 failed.",
 			"| 1 | auto | 3 optimal | 10 | 0 | baseline |",
 			"| 2 | auto | 2 optimal, 1 failed | 20 (2 of 3) | 0 | +100.0% ± 0.0 (2 of 3) |",
-			"| 16 (2 of 3) | 19.8 | +60.0% ± 140.0 (2 of 3) | – | 16 (2 of 3) |",
+			"| 16 (2 of 3) | 19.8 | +60.0% ± 140.0, unproven (2 of 3) | – | 16 (2 of 3) |",
 			"| 3 | auto | 3 | 2 | ≥ ",
 			`| 2 | b.json | auto | failed: exit status 5: the \<solver\> crashed |`,
 		},

@@ -175,7 +175,8 @@ func legend() section {
 			"and its time in the mean time, which is then marked ≥.",
 		"A figure that leaves runs out says so: (8 of 10). Failed runs are in no mean, and runs with no solution are in no mean objective.",
 		"A deviation is the standard deviation over instances, and a plot's bar reaches one to each side. " +
-			"A change compares mean objectives with the baseline on the same instances, ± its standard error in points.",
+			"A change compares mean objectives with the baseline on the same instances, ± its standard error in points. " +
+			"It is unproven if a run on either side was stopped.",
 		"Times are those of whole processes, and speeds are geometric means. On a busy machine, trust processor time. Every run is in runs.csv.",
 	}}
 }
