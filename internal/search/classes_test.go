@@ -120,3 +120,13 @@ func inOtherUnits(b *models.Bilevel, seed int) (*models.Bilevel, float64) {
 	money := restateBlock(&other.Leader)
 	return &other, money
 }
+
+func TestDeepTreesEqualEnumeration(t *testing.T) {
+	t.Parallel()
+	solver := testenv.Solver(t)
+	for seed := range seeds(20) {
+		for _, b := range []*models.Bilevel{brute.Packing(seed), brute.RouteInterdiction(seed)} {
+			solveAndAgree(t, "auto", seed, b, brute.Solve(b), Options{Solver: solver})
+		}
+	}
+}
