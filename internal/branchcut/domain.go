@@ -82,14 +82,13 @@ func (d *domain) narrow(l reform.Limit) bool {
 // propagate narrows integer columns by the rows that have changed, and reports whether all still have a value.
 func (d *domain) propagate() bool {
 	possible := true
-	for k := 0; k < len(d.pending); k++ {
-		i := d.pending[k]
-		d.queued[i] = false
+	for k := 0; len(d.pending) > 0; k++ {
+		i := d.pending[0]
+		d.queued[i], d.pending = false, d.pending[1:]
 		if row := &d.mip.Rows[i]; possible && k < 4*len(d.queued) {
 			possible = d.propagateSide(row.Terms, 1, row.Upper) && d.propagateSide(row.Terms, -1, -row.Lower)
 		}
 	}
-	d.pending = d.pending[:0]
 	return possible
 }
 

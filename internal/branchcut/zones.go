@@ -189,8 +189,10 @@ func (h *harvest) addCovers(f *follower) {
 	for _, a := range f.answers {
 		covered := 0.0
 		for _, b := range a.breaches {
-			if covered += 1; b.Coef > least[b.Var] {
-				covered += above[b.Var]/(b.Coef-least[b.Var]) - 1
+			if b.Coef > least[b.Var] {
+				covered += above[b.Var] / (b.Coef - least[b.Var])
+			} else {
+				covered++
 			}
 		}
 		if covered < mostCovered && h.tree.useless(f.floor(a)) {

@@ -92,7 +92,7 @@ func (e *enumeration) listed(x box) ([]int, bool) {
 func (e *enumeration) run(x box) {
 	e.regimes = make([][]regime, len(e.Followers))
 	for f := range e.Followers {
-		if e.extra[f] > 0 {
+		if e.extra[f] > 0 && !x.settles(&e.Followers[f]) {
 			e.regimes[f] = activeSets(&e.Followers[f], x, e.extra[f])
 		} else {
 			e.regimes[f] = e.answerRegimes(&e.Followers[f], x)
@@ -100,6 +100,13 @@ func (e *enumeration) run(x box) {
 		e.regimes[f] = slices.DeleteFunc(e.regimes[f], func(r regime) bool { return !possible(x, r.conditions) })
 	}
 	e.descend(0, x, nil)
+}
+
+// settles reports whether the follower's problem is the same all over the box.
+func (x box) settles(follower *models.Block) bool {
+	varies := func(t models.Term) bool { return t.Var < follower.First && !x.fixed(t.Var) }
+	return len(follower.Objective.Products) == 0 &&
+		!slices.ContainsFunc(follower.Constraints, func(c models.Constraint) bool { return slices.ContainsFunc(c.Expr.Terms, varies) })
 }
 
 func (e *enumeration) answerRegimes(follower *models.Block, x box) []regime {

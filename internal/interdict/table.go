@@ -3,6 +3,7 @@ package interdict
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // A table bounds the game from below by another, in which the players take turns, item by item, so that the
@@ -44,11 +45,10 @@ func (g *Game) newTable(ctx context.Context, budgets, rooms grid) *table {
 		total += it.profit
 	}
 	t := &table{budgets, rooms, max(1, math.Ceil(total/math.MaxInt32)), make([]int32, (len(g.items)+1)*budgets.points*rooms.points)}
-	for i := len(g.items) - 1; i >= 0; i-- {
+	for i, it := range slices.Backward(g.items) {
 		if ctx.Err() != nil {
 			return nil
 		}
-		it := g.items[i]
 		cost := int(min(it.cost/budgets.step, float64(budgets.points)))
 		weight := int(min(math.Ceil(it.weight/rooms.step), float64(rooms.points)))
 		for budget := range budgets.points {

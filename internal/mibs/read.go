@@ -43,8 +43,8 @@ func pickListed(m *mps, aux *auxiliary) (share, lang.Diagnostics) {
 	}
 	indexed, indexFaults := lookUpAll(aux, byIndex("column", 0, len(m.columns)), byIndex("row", 0, len(m.rows)))
 	switch {
-	case nameFaults != nil:
-	case indexFaults != nil:
+	case len(nameFaults) > 0:
+	case len(indexFaults) > 0:
 		return named, nil
 	case !slices.Equal(named.columns, indexed.columns) || !slices.Equal(named.rows, indexed.rows):
 		aux.warnings = append(aux.warnings, listed[0].warnf("these numbers are read as indices from 0, although the MPS file has columns and rows of these names").
@@ -146,7 +146,7 @@ func (m *mps) addInterdiction(aux *auxiliary) {
 		})
 	}
 	m.constant, m.sense = -m.sense.Sign()*m.constant, models.Minimize
-	m.columns, m.rows = append(blockers, m.columns...), slices.Insert(m.rows, 0, budget)
+	m.columns, m.rows = slices.Concat(blockers, m.columns), slices.Insert(m.rows, 0, budget)
 }
 
 // An assembly turns the two files into a program.

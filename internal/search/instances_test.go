@@ -111,6 +111,31 @@ func TestAwkwardModels(t *testing.T) {
 	}
 }
 
+// Lot sizing defeats plain branching, and is easy with a MIP solver's cuts.
+func TestLoopRescuesTheTreeFromAHardLeader(t *testing.T) {
+	t.Parallel()
+	const plan = `
+		set T = 1..60
+		leader l {
+			var open[T] binary  var make[T] >= 0  var stock[0..60] >= 0  var x integer, >= 0, <= 3
+			minimize cost: sum((200 + t * 37 % 90) * open[t] + stock[t] for t in T) + 1000 * stock[0] + 2 * x + `
+	const rows = `
+			subject to balance[t in T]: stock[t - 1] + make[t] == 20 + t * 17 % 31 + stock[t]
+			subject to setup[t in T]: make[t] <= 3000 * open[t]
+		}`
+	options := Options{Solver: testenv.Solver(t), Threads: 1}
+	// The follower answers 3 - x, so x = 3 is best.
+	alone, err := Solve(t.Context(), written(t, plan+"5 * (3 - x)"+rows), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	b := written(t, plan+"5 * f.y"+rows+"follower f { var y integer, >= 0, <= 3  maximize worth: y  subject to a: x + y <= 3 }")
+	got, err := Solve(t.Context(), b, options)
+	if err != nil || got.Status != models.Optimal || !near(got.Objective, alone.Objective) || got.Stats.Iterations > 8*firstTurn {
+		t.Errorf("got %v %v in %+v, %v; want %v", got.Status, got.Objective, got.Stats, err, alone.Objective)
+	}
+}
+
 func TestInfeasibilityNamesTheLinkedFollower(t *testing.T) {
 	b := written(t, `
 		leader l { var x integer, >= 0, <= 2  minimize loss: x }

@@ -26,6 +26,9 @@ var errEndless = &proof{models.Unbounded, "the leader can improve without limit 
 // until the node is settled or has children.
 func (t *tree) loop(ctx context.Context, n *node) error {
 	for strict := false; ; {
+		if t.lastRound > 0 && t.stats.Iterations >= t.lastRound {
+			return errStopped
+		}
 		began, gap := time.Now(), t.gap
 		solution, found, err := t.solveMaster(ctx, n, strict)
 		if err != nil {
@@ -89,6 +92,7 @@ func (t *tree) solveMaster(ctx context.Context, n *node, strict bool) (backends.
 	t.load(n)
 	options := t.solverOptions()
 	options.Gap, options.Strict = t.gap, strict
+	options.NodeLimit = t.nodeLimit
 	if t.bounded {
 		options.OnBound = func(bound float64) { t.publish(math.Max(n.bound, t.sign*bound)) }
 	}

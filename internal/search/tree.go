@@ -30,6 +30,8 @@ type tree struct {
 	anyPoint bool
 	// bounded says that the linear relaxation of every node is known to be.
 	bounded bool
+	// lastRound and nodeLimit, unless they are 0, stop the search after that round, and each master after so many nodes.
+	lastRound, nodeLimit int
 	// discontent lists the followers that had a better answer than the last master's, or no best one.
 	discontent []int
 }
