@@ -74,7 +74,7 @@ func New(solver backends.Solver, m *reform.Master, o *oracle.Oracle, driver Driv
 		}
 		f.cheap = native || f.replier != nil
 		for _, link := range f.Links {
-			s.tree.preferred[m.Counter(link)] = f.rivalry > 0 && !f.monotone()
+			s.tree.preferred[m.Counter(link)] = len(m.Followers) > 1 || f.rivalry > 0 && !f.monotone()
 		}
 		s.followers = append(s.followers, f)
 	}

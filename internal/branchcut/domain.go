@@ -127,27 +127,16 @@ func (d *domain) keepWithin(column int, rate, room float64) {
 	d.narrow(reform.Limit{Column: column, Interval: span})
 }
 
-// most is the greatest value of the terms within the bounds.
-func (d *domain) most(terms []models.Term) float64 {
-	sum := 0.0
-	for _, t := range terms {
-		if t.Coef > 0 {
-			sum += t.Coef * d.upper[t.Var]
-		} else {
-			sum += t.Coef * d.lower[t.Var]
-		}
-	}
-	return sum
-}
+// most is the greatest value of the terms within the bounds, and least their least.
+func (d *domain) most(terms []models.Term) float64  { return extreme(terms, d.upper, d.lower) }
+func (d *domain) least(terms []models.Term) float64 { return extreme(terms, d.lower, d.upper) }
 
-// least is their least value.
-func (d *domain) least(terms []models.Term) float64 {
-	sum := 0.0
+func extreme(terms []models.Term, ifPositive, ifNegative []float64) (sum float64) {
 	for _, t := range terms {
 		if t.Coef > 0 {
-			sum += t.Coef * d.lower[t.Var]
+			sum += t.Coef * ifPositive[t.Var]
 		} else {
-			sum += t.Coef * d.upper[t.Var]
+			sum += t.Coef * ifNegative[t.Var]
 		}
 	}
 	return sum

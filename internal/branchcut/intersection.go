@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// mostTight is the most rows of a basis for which dense linear algebra is quick enough.
-	mostTight = 250
+	// mostTight is the most rows of a basis for which the cuts, which are dense, pay their way.
+	mostTight = 80
 	// A cut is dropped unless it is this deep, and a coefficient if it is this small beside the largest.
 	leastDepth, leastCoefficient = 1e-4, 1e-6
 )

@@ -19,7 +19,7 @@ type Blocking struct {
 	// otherwise at least 1. It has no terms if the variable can't be blocked.
 	Blocked []models.Expr
 	// Monotone says that taking a blocked variable out of a feasible answer leaves a feasible one, so that the follower
-	// loses only that variable's profit. Otherwise it is an LP on a network, and loses at most a bound on the duals.
+	// loses only that variable's profit. Otherwise its rows are a network, and it loses at most a bound on the duals.
 	Monotone bool
 	loss     []float64 // for each unit of a variable that is blocked
 	open     []float64 // each variable's upper bound where it is open
@@ -58,11 +58,29 @@ func (p *Problem) findBlocking(f *Follower) *Blocking {
 		return b
 	}
 	most, ok := p.mostNetworkDual(f)
-	if !ok || f.Class != LPFollower {
+	if !ok || f.Class != LPFollower && !b.onGrid() {
 		return nil
 	}
 	b.loss = slices.Repeat([]float64{most}, n)
 	return b
+}
+
+// onGrid reports whether the variables share a step of which every bound is a multiple. A network's LP then has the same value.
+func (b *Blocking) onGrid() bool {
+	f := b.follower
+	step := b.vars[f.First].Step
+	if step == 0 || slices.ContainsFunc(b.vars[f.First:f.End], func(v models.Variable) bool { return v.Step != step }) {
+		return false
+	}
+	numbers := slices.Clone(b.open)
+	for _, c := range f.Constraints {
+		if terms := c.Expr.Terms; len(terms) > 0 && terms[0].Var >= f.First {
+			numbers = append(numbers, c.Lower/terms[0].Coef, c.Upper/terms[0].Coef)
+		}
+	}
+	return !slices.ContainsFunc(numbers, func(number float64) bool {
+		return math.Abs(finite(number)-numeric.Round(finite(number), step)) > numeric.Exact*math.Abs(number)
+	})
 }
 
 func (b *Blocking) prepareFilling() {
