@@ -100,6 +100,6 @@ func (b *bench) threads(ctx context.Context) error {
 	if s.atLeast {
 		s.wall = limit / seconds[1]
 	}
-	b.judgeSpeedup("week-1: two threads faster than one", s, 1, 1.7)
+	b.judgeSpeedup("week-1: two threads against one", s, 1, 1.7)
 	return nil
 }

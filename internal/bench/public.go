@@ -196,7 +196,7 @@ func (b *bench) againstMibS(ctx context.Context, work string, trials []trial, ai
 	b.say(mibsCaveat)
 	total, err := b.runTrials(ctx, trials, "MibS")
 	b.targets = append(b.targets, target{
-		work: work, must: "each proven in 60 s", aim: fmt.Sprintf("in all, %g times as fast as MibS", aim),
+		work: work, must: "each proven in 60 s", aim: faster(aim) + " than MibS in all",
 		measured: fmt.Sprintf("%s: %s times", total.totals(), figure(total.lead())),
 		mustMet:  total.proven == total.n, aimMet: total.lead() >= aim,
 	})

@@ -99,13 +99,23 @@ func (s speedup) inFull() string {
 	return fmt.Sprintf("%s (%s in processor time)", s, figure(s.cpu))
 }
 
+func faster(times float64) string {
+	if times == 1 {
+		return "faster"
+	}
+	return fmt.Sprintf("%g times faster", times)
+}
+
 func (b *bench) judgeSpeedup(work string, s speedup, must, aim float64) {
 	t := target{
-		work: work, must: fmt.Sprintf("%g times", must), measured: s.String() + " times",
+		work: work, must: faster(must), measured: s.String() + " times",
 		mustMet: !s.void && s.wall >= must,
 	}
+	if s.void {
+		t.measured = s.String()
+	}
 	if aim > 0 {
-		t.aim, t.aimMet = fmt.Sprintf("%g times", aim), s.wall >= aim
+		t.aim, t.aimMet = faster(aim), s.wall >= aim
 	}
 	b.targets = append(b.targets, t)
 }
@@ -122,16 +132,16 @@ func (b *bench) evening(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.judgeSpeedup("an evening: faster than a1", lead(heats, byA1), 70, 300)
+	b.judgeSpeedup("an evening: auto against a1", lead(heats, byA1), 70, 300)
 	basic := lead(slices.DeleteFunc(slices.Clone(heats), func(h heat) bool {
 		return classOf(h.name) != "base" && classOf(h.name) != "prime"
 	}), byA1)
 	b.say("On base and prime alone, a1 / auto: %s.", basic.inFull())
-	b.judgeSpeedup("base and prime: faster than a1", basic, 30, 0)
+	b.judgeSpeedup("base and prime: auto against a1", basic, 30, 0)
 	if noSCIP != nil {
 		return skipped("the comparison with SCIP, since scip is not on PATH")
 	}
-	b.judgeSpeedup("an evening: faster than SCIP on the exact export", lead(heats, bySCIP), 1, 5)
+	b.judgeSpeedup("an evening: auto against SCIP on the exact export", lead(heats, bySCIP), 1, 5)
 	return nil
 }
 
@@ -142,7 +152,7 @@ func (b *bench) longMenus(ctx context.Context) error {
 	}
 	heats, err := b.race(ctx, markets, pick(b, 10.0, 120), false)
 	if err == nil {
-		b.judgeSpeedup("open and spotS: faster than a1", lead(heats, byA1), 5, 50)
+		b.judgeSpeedup("open and spotS: auto against a1", lead(heats, byA1), 5, 50)
 	}
 	return err
 }
