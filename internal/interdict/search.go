@@ -30,12 +30,13 @@ type State struct {
 func (g *Game) Solve(ctx context.Context, gap float64, report func(State)) State {
 	s := &search{Game: g, ctx: ctx, gap: gap, report: report, best: math.Inf(1)}
 	s.removed, s.lists = make([]bool, len(g.items)), make([][]packed, len(g.items))
-	for cells := firstCells; ; cells *= 4 {
+	largest := mostCells / (len(g.items) + 1)
+	for cells := min(firstCells, largest); ; cells = min(4*cells, largest) {
 		budgets, rooms := g.grids(cells)
 		if s.table = g.newTable(ctx, budgets, rooms); s.table == nil {
 			return s.state(false)
 		}
-		last := budgets.step == 1 && rooms.step == 1 || 4*len(s.values) > mostCells
+		last := budgets.step == 1 && rooms.step == 1 || cells == largest
 		if s.allowance = len(s.values); last {
 			s.allowance = math.MaxInt
 		}

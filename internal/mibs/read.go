@@ -159,11 +159,11 @@ type assembly struct {
 func assemble(m *mps, aux *auxiliary, follower share) *models.Bilevel {
 	a := assembly{m, &models.Bilevel{Name: strings.TrimSpace(m.name)}, make([]int, len(m.columns))}
 	b := a.program
-	b.Leader = a.addBlock("leader", "x", m.objective, models.Leader, complement(follower.columns, len(m.columns)))
+	b.Leader = a.addBlock("leader", m.objective, models.Leader, complement(follower.columns, len(m.columns)))
 	if len(follower.columns) == 0 {
 		follower.rows = nil // with nothing to decide, a follower's rows only limit the leader
 	} else {
-		b.Followers = []models.Block{a.addBlock("follower", "y", aux.columnCount.at, 0, slices.Sorted(slices.Values(follower.columns)))}
+		b.Followers = []models.Block{a.addBlock("follower", aux.columnCount.at, 0, slices.Sorted(slices.Values(follower.columns)))}
 		block := &b.Followers[0]
 		costs := make([]models.Term, len(follower.columns))
 		for k, j := range follower.columns {
@@ -197,17 +197,18 @@ func complement(taken []int, n int) (rest []int) {
 }
 
 // addBlock declares a block, its variables and its objective.
-func (a assembly) addBlock(name, variable string, at word, owner int, columns []int) models.Block {
+func (a assembly) addBlock(name string, at word, owner int, columns []int) models.Block {
 	b := a.program
 	block := models.Block{First: len(b.Vars), End: len(b.Vars) + len(columns)}
 	block.Label.Decl = &models.Decl{Kind: models.DeclBlock, Name: name, Span: at.modelSpan()}
 	var inside *models.Decl
+	variable, objective := "x", "value"
 	if owner != models.Leader {
-		inside = block.Label.Decl
+		inside, variable, objective = block.Label.Decl, "y", "objective"
 		b.Decls = append(b.Decls, inside)
 	}
 	decl := &models.Decl{Kind: models.DeclVariable, Name: variable, Sets: []string{"Columns"}, Block: inside, Span: at.modelSpan()}
-	block.ObjectiveDecl = &models.Decl{Kind: models.DeclObjective, Name: "objective", Block: inside, Span: at.modelSpan()}
+	block.ObjectiveDecl = &models.Decl{Kind: models.DeclObjective, Name: objective, Block: inside, Span: at.modelSpan()}
 	b.Decls = append(b.Decls, decl, block.ObjectiveDecl)
 	for _, j := range columns {
 		c := a.columns[j]
