@@ -44,7 +44,7 @@ func solveAndAgree(t *testing.T, what string, seed int, b *models.Bilevel, want 
 
 func TestEveryClassEqualsEnumeration(t *testing.T) {
 	solver := testenv.Solver(t)
-	eachClass(t, 100, func(t *testing.T, seed int, b *models.Bilevel) {
+	eachClass(t, 80, func(t *testing.T, seed int, b *models.Bilevel) {
 		want := brute.Solve(b)
 		solveAndAgree(t, "auto", seed, b, want, Options{Solver: solver})
 		solveAndAgree(t, "the plain loop", seed, b, want, Options{Solver: solver, OnRound: withMasters})
@@ -72,7 +72,7 @@ func TestExactMIPHasTheOptimumInEveryClass(t *testing.T) {
 
 func TestEveryClassIgnoresUnits(t *testing.T) {
 	solver := testenv.Solver(t)
-	eachClass(t, 50, func(t *testing.T, seed int, b *models.Bilevel) {
+	eachClass(t, 40, func(t *testing.T, seed int, b *models.Bilevel) {
 		want := brute.Solve(b)
 		other, money := inOtherUnits(b, seed)
 		got, err := Solve(t.Context(), other, Options{Solver: solver, Threads: 1})

@@ -131,7 +131,7 @@ func (s *search) newMaster(ctx context.Context, exact bool) (*reform.Master, err
 				return s.problem.HasBinaryLinks(f) // cuts are stronger there
 			}
 			_, few := s.linkValues(f)
-			return few
+			return few && !f.HasPrices()
 		})
 	}
 	return reform.NewMaster(s.problem)
