@@ -21,8 +21,15 @@ func Find() (*Library, error) {
 	if path := os.Getenv("BILC_HIGHS"); path != "" {
 		return findNamed(path)
 	}
+	paths := candidates()
+	// Once a library is loaded, the loader answers to its bare name too, which no other process could use.
+	for _, path := range paths {
+		if library, ok := libraries.Load(path); ok {
+			return library.(*Library), nil
+		}
+	}
 	failure := ErrNotFound
-	for _, path := range candidates() {
+	for _, path := range paths {
 		library, err := loadOnce(path)
 		if err == nil {
 			return library, nil
