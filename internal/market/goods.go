@@ -10,6 +10,7 @@ import (
 // A good is an item as it is sold to some buyers, who all use the same capacity for it. The number of sales
 // of a good is a whole number that many options share, so it is what a search should branch on first.
 type good struct {
+	item int
 	uses []Use
 	most int
 }
@@ -46,7 +47,7 @@ func newPacking(m *Market) *packing {
 			at := slices.IndexFunc(known, func(g int) bool { return slices.Equal(p.goods[g].uses, offer.Uses) })
 			if at < 0 {
 				at, byItem[offer.Item] = len(known), append(known, len(p.goods))
-				p.goods = append(p.goods, good{uses: offer.Uses})
+				p.goods = append(p.goods, good{item: offer.Item, uses: offer.Uses})
 			}
 			p.goodOf[c][k] = byItem[offer.Item][at]
 			p.goods[p.goodOf[c][k]].most++

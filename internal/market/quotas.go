@@ -104,3 +104,19 @@ func (m *Market) PackingMIP() (*models.MIP, *Quotas) {
 		return terms
 	})
 }
+
+// MostSales is, for each item, the most sales that the capacities allow.
+func (m *Market) MostSales() []int {
+	most := make([]int, len(m.Items))
+	for _, good := range newPacking(m).goods {
+		most[good.item] += good.most
+	}
+	for _, buyer := range m.Buyers {
+		for _, offer := range buyer.Offers {
+			if len(offer.Uses) == 0 {
+				most[offer.Item]++
+			}
+		}
+	}
+	return most
+}

@@ -18,9 +18,11 @@ const (
 //
 // The buyer never pays more than its outlay R at the highest prices, so a bundle earns at most
 // share * (R - f) plus its gains. Bundles are appraised in the order of that promise, a batch at a time.
+// Promises, floors and the other limits here are all net of tolls.
 type Shortlist struct {
 	market *Market
 	buyer  int
+	tolls  Tolls
 	// A bundle's promise is share * (reserve - its cost at these surcharges).
 	share, reserve float64
 	surcharge      []float64
@@ -41,9 +43,7 @@ func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
 		tops[k], s.share = m.Items[offer.Item].Top, max(s.share, offer.Share)
 	}
 	s.share = cmp.Or(s.share, 1)
-	for _, offer := range b.Offers {
-		s.surcharge = append(s.surcharge, -offer.Gain/s.share)
-	}
+	s.Charge(make(Tolls, len(m.Capacity)))
 	dearest, ok := b.Knapsack.tabulate(tops)
 	if !ok {
 		return nil, ErrTooHard
@@ -52,6 +52,23 @@ func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
 	// A power of two, so that whole costs stay as they are.
 	s.grain = math.Exp2(math.Ceil(math.Log2(1e-10*slices.Max(append(tops, 0)) + 10*roundOff(s.reserve, 0) + 1e-300)))
 	return s, nil
+}
+
+// Charge sets the tolls. They can't be changed once the list has been extended.
+func (s *Shortlist) Charge(tolls Tolls) {
+	s.tolls, s.surcharge = tolls, s.surcharge[:0]
+	for _, offer := range s.market.Buyers[s.buyer].Offers {
+		s.surcharge = append(s.surcharge, (tolls.on(offer.Uses)-offer.Gain)/s.share)
+	}
+}
+
+// next ranks the first n bundles that aren't appraised yet, and promise more than the floor.
+func (s *Shortlist) next(ctx context.Context, n int, floor float64) ([]Bundle, error) {
+	r := ranking{
+		buyer: s.market.Buyers[s.buyer], surcharge: s.surcharge, capacity: s.market.Capacity,
+		after: s.last, ceiling: s.reserve - floor/s.share, grain: s.grain,
+	}
+	return r.cheapest(ctx, n)
 }
 
 // Rest limits the worth of the bundles that aren't listed, but for those below an earlier floor.
@@ -66,23 +83,15 @@ func (s *Shortlist) promise(cost float64) float64 {
 	return s.share * (s.reserve - cost + s.grain)
 }
 
-// Best limits the worth of every bundle above the floor.
-func (s *Shortlist) Best() float64 {
-	if options := s.market.Buyers[s.buyer].Options; len(options) > 0 {
-		return max(options[0].Worth, s.Rest())
-	}
-	return s.Rest()
-}
-
 // Extend appraises the next n bundles, and keeps those worth more than the floor. Where the buyer is alone in
-// its market and prices have no steps, each option raises the floor to its own worth.
+// its market, which has no tolls, and prices have no steps, each option raises the floor to its own worth.
 func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 	b := s.market.Buyers[s.buyer]
 	p := newPricer(s.market)
+	b.Options = slices.DeleteFunc(b.Options, func(o Option) bool { return s.tolls.net(&o) <= floor })
 	alone := len(s.market.Buyers) == 1 && !slices.ContainsFunc(s.market.Items, func(i Item) bool { return i.Step != 0 })
 	for ; n > 0 && !s.exhausted && s.promise(s.last.Cost) > max(floor, s.spilled); n -= maxBatch {
-		r := ranking{buyer: b, surcharge: s.surcharge, capacity: s.market.Capacity, after: s.last, ceiling: s.reserve - floor/s.share, grain: s.grain}
-		batch, err := r.cheapest(ctx, min(n, maxBatch))
+		batch, err := s.next(ctx, min(n, maxBatch), floor)
 		if err != nil {
 			return err
 		}
@@ -94,7 +103,7 @@ func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 			if s.promise(bundle.Cost) <= floor {
 				break
 			}
-			if option, ok := p.appraiseUnlisted(s.buyer, bundle.Set, max(floor, s.spilled)); ok {
+			if option, ok := p.appraiseUnlisted(s.buyer, bundle.Set, max(floor, s.spilled)+s.tollOn(bundle.Set)); ok {
 				if b.Options = append(b.Options, option); alone {
 					floor = option.Worth
 				}
@@ -112,9 +121,19 @@ func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 
 func (s *Shortlist) tidy() {
 	b := s.market.Buyers[s.buyer]
-	if sortByWorth(b.Options); len(b.Options) > maxOptions {
-		s.spilled, b.Options = max(s.spilled, b.Options[maxOptions].Worth), b.Options[:maxOptions]
+	if len(b.Options) > maxOptions {
+		slices.SortStableFunc(b.Options, func(x, y Option) int { return cmp.Compare(s.tolls.net(&y), s.tolls.net(&x)) })
+		s.spilled, b.Options = max(s.spilled, s.tolls.net(&b.Options[maxOptions])), b.Options[:maxOptions]
 	}
+	sortByWorth(b.Options)
+}
+
+func (s *Shortlist) tollOn(set Set) float64 {
+	toll := 0.0
+	for k := range set.All() {
+		toll += s.tolls.on(s.market.Buyers[s.buyer].Offers[k].Uses)
+	}
+	return toll
 }
 
 // sketch makes an option of an unlisted bundle, with the caps that dropping one offer gives, and the worth

@@ -28,6 +28,7 @@ func NewRelaxedMenu(s *Shop, part market.Part) *RelaxedMenu {
 			}
 		}
 	}
+	r.addScarcity()
 	for j := range r.MIP.Columns {
 		r.MIP.Columns[j].Integer = false
 	}
@@ -35,6 +36,29 @@ func NewRelaxedMenu(s *Shop, part market.Part) *RelaxedMenu {
 		return []models.Term{term(1, r.Takes(part.Members[c], k))}
 	})
 	return r
+}
+
+// addScarcity keeps a price from rising to its top while the item's sales are spread thinly over several buyers.
+// If it can be sold at most u times, then (u - sales) (top - t) >= 0, in which sales times t is what is paid.
+func (r *RelaxedMenu) addScarcity() {
+	s := r.shop
+	offers := make([][]offerColumns, len(s.Prices))
+	for c, f := range r.part.Members {
+		for k, offer := range r.part.Buyers[c].Offers {
+			offers[offer.Item] = append(offers[offer.Item], r.columns[s.Counters[f].Vars[k]])
+		}
+	}
+	for item, most := range r.part.MostSales() {
+		price := s.Prices[item]
+		if price < 0 || most == 0 || most >= len(offers[item]) {
+			continue
+		}
+		terms := []models.Term{term(float64(most), price)}
+		for _, columns := range offers[item] {
+			terms = append(terms, term(-1, columns.pay), term(s.Market.Items[item].Top, columns.take))
+		}
+		r.MIP.AddRow(atMost("scarce_"+s.Program.VarName(price), float64(most)*s.Box[price].Upper, terms...))
+	}
 }
 
 // Tighten makes whole every buyer that the solution splits between options, and else the prices that have

@@ -14,6 +14,7 @@ type longPart struct {
 	*campaign
 	part  *part
 	lists []*market.Shortlist // nil for a buyer with a menu
+	tolls market.Tolls
 	batch int
 	// reach is the share of the gap that the next search tries to close.
 	reach float64
@@ -21,7 +22,7 @@ type longPart struct {
 
 func (l *longPart) advance(ctx context.Context, work, threads int) error {
 	if l.lists == nil {
-		if err := l.open(); err != nil {
+		if err := l.open(ctx); err != nil {
 			return err
 		}
 	}
@@ -34,28 +35,31 @@ func (l *longPart) advance(ctx context.Context, work, threads int) error {
 	return l.polish(ctx, l.part, threads, l.upTo(l.part, 2*work*threads))
 }
 
-func (l *longPart) open() (err error) {
+func (l *longPart) open(ctx context.Context) (err error) {
 	l.lists, l.batch, l.reach = make([]*market.Shortlist, len(l.part.Buyers)), l.tuning.firstBatch, 1
 	for c, buyer := range l.part.Buyers {
 		if buyer.Menu == nil && err == nil {
 			l.lists[c], err = market.NewShortlist(l.part.Market, c)
 		}
 	}
+	if err == nil {
+		l.tolls, err = l.part.SetTolls(ctx, l.lists)
+	}
 	return err
 }
 
-// others gives, for each buyer, a limit on what all the others can earn, but for bundles that were ruled out.
+// others gives, for each buyer, a limit on what a plan earns besides that buyer's bundle, net of its tolls.
+// It doesn't cover the bundles that were ruled out.
 func (l *longPart) others() []float64 {
 	best := make([]float64, len(l.lists))
 	for c, list := range l.lists {
-		if best[c] = math.Inf(-1); list != nil {
-			best[c] = list.Best()
-		} else if options := l.part.Buyers[c].Options; len(options) > 0 {
-			best[c] = options[0].Worth
+		if _, best[c] = l.tolls.Favourite(l.part.Buyers[c].Options); list != nil {
+			best[c] = math.Max(best[c], list.Rest())
 		}
 	}
 	others := make([]float64, len(best))
 	for c := range others {
+		others[c] = l.tolls.Total(l.part.Capacity)
 		for d, worth := range best {
 			if d != c {
 				others[c] += worth
