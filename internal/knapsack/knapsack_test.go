@@ -35,17 +35,19 @@ func measure(items []Item, counts []int) (weight, cost float64, key string) {
 // enumerate gives the least cost of each choice of the distinct items.
 func enumerate(items []Item, need float64) map[string]float64 {
 	costs := map[string]float64{}
-	for counts, i := make([]int, len(items)), 0; ; counts[i]++ {
+	for counts := make([]int, len(items)); ; {
 		weight, cost, key := measure(items, counts)
 		if known, ok := costs[key]; weight >= need && (!ok || cost < known) {
 			costs[key] = cost
 		}
-		for i = 0; i < len(items) && counts[i] == items[i].Count; i++ {
+		i := 0
+		for ; i < len(items) && counts[i] == items[i].Count; i++ {
 			counts[i] = 0
 		}
 		if i == len(items) {
 			return costs
 		}
+		counts[i]++
 	}
 }
 

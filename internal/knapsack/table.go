@@ -133,9 +133,9 @@ type window struct{ least, enough float64 }
 // weightWindows gives the window that applies after each item.
 func weightWindows(items []Item, least, most float64) []window {
 	windows := make([]window, len(items))
-	for i := len(items) - 1; i >= 0; i-- {
+	for i, item := range slices.Backward(items) {
 		windows[i] = window{least, most}
-		if weight := items[i].Weight * float64(items[i].Count); weight > 0 {
+		if weight := item.Weight * float64(item.Count); weight > 0 {
 			least -= weight
 		} else {
 			most -= weight

@@ -72,7 +72,10 @@ func (s Set) Len() int { return bits.OnesCount64(uint64(s)) }
 // All yields the set's offers in order.
 func (s Set) All() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for rest := s; rest != 0 && yield(rest.first()); rest &= rest - 1 {
+		for rest := s; rest != 0; rest &= rest - 1 {
+			if !yield(rest.first()) {
+				return
+			}
 		}
 	}
 }

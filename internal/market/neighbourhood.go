@@ -32,6 +32,9 @@ func (im *Improver) carve(random *rand.Rand) *neighbourhood {
 	for _, c := range n.buyers {
 		buyer := *m.Buyers[c]
 		buyer.Options = im.candidates(c, n.Capacity, random)
+		if n.work += 4 * len(m.Buyers[c].Options); buyer.Menu == nil {
+			n.work += 3000 * len(buyer.Offers)
+		}
 		var offered Set
 		for i := range buyer.Options {
 			offered |= buyer.Options[i].Set

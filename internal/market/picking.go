@@ -68,21 +68,19 @@ const maxCandidates = 64
 // Of a long menu, they are the ones that come cheapest at some blend of the present prices.
 func (im *Improver) candidates(c int, room []float64, random *rand.Rand) []Option {
 	buyer, held := im.market.Buyers[c], im.held(c)
-	var options []Option
+	from := buyer.Options
 	if buyer.Menu == nil {
-		options = im.nearby(c, room, random)
-	} else {
-		for _, option := range buyer.Options {
-			if fits(option.Uses, room) {
-				options = append(options, option)
-			}
-		}
+		from = im.nearby(c, room, random)
 	}
-	options = slices.DeleteFunc(options, func(o Option) bool { return o.Set == held.Set })
-	for len(options) > maxCandidates {
-		// Of two options, the one that is worth less goes.
-		i := max(random.IntN(len(options)), random.IntN(len(options)))
-		options = slices.Delete(options, i, i+1)
+	// Of a long list, each option that fits has a chance that falls with its rank.
+	var options []Option
+	for i, rank := 0, 0; i < len(from) && len(options) < maxCandidates; i++ {
+		if from[i].Set == held.Set || !fits(from[i].Uses, room) {
+			continue
+		}
+		if rank++; len(from) <= maxCandidates || random.IntN(rank) < maxCandidates/4 {
+			options = append(options, from[i])
+		}
 	}
 	return append(options, held)
 }

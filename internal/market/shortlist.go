@@ -38,9 +38,10 @@ type Shortlist struct {
 func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
 	b := m.Buyers[buyer]
 	s := &Shortlist{market: m, buyer: buyer, last: Bundle{Cost: math.Inf(-1)}, spilled: math.Inf(-1)}
-	tops := make([]float64, len(b.Offers))
+	tops, highest := make([]float64, len(b.Offers)), 0.0
 	for k, offer := range b.Offers {
 		tops[k], s.share = m.Items[offer.Item].Top, max(s.share, offer.Share)
+		highest = max(highest, tops[k])
 	}
 	s.share = cmp.Or(s.share, 1)
 	s.Charge(make(Tolls, len(m.Capacity)))
@@ -50,7 +51,7 @@ func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
 	}
 	s.reserve = dearest[len(tops)].Cheapest(b.Knapsack.need)
 	// A power of two, so that whole costs stay as they are.
-	s.grain = math.Exp2(math.Ceil(math.Log2(1e-10*slices.Max(append(tops, 0)) + 10*roundOff(s.reserve, 0) + 1e-300)))
+	s.grain = math.Exp2(math.Ceil(math.Log2(1e-10*highest + 10*roundOff(s.reserve, 0) + 1e-300)))
 	return s, nil
 }
 

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -68,10 +69,11 @@ type Outcome struct {
 func NewTree(m *Market) *Tree {
 	t := &Tree{market: m, packing: newPacking(m), pricer: newPricer(m)}
 	goods := t.packing.goods
-	cost, upper := make([]float64, len(goods)), make([]float64, len(goods))
+	var cost, upper []float64
 	sales := make([][]models.Term, len(goods))
 	for g := range goods {
-		upper[g], sales[g] = float64(goods[g].most), []models.Term{{Var: g, Coef: -1}}
+		cost, upper = append(cost, 0), append(upper, float64(goods[g].most))
+		sales[g] = []models.Term{{Var: g, Coef: -1}}
 	}
 	for c, buyer := range m.choosers() {
 		t.first = append(t.first, len(cost))
@@ -197,7 +199,7 @@ func (t *Tree) addViolated() bool {
 			found = append(found, violation{r, used / row.room})
 		}
 	}
-	slices.SortStableFunc(found, func(a, b violation) int { return int(math.Copysign(1, b.amount-a.amount)) })
+	slices.SortStableFunc(found, func(a, b violation) int { return cmp.Compare(b.amount, a.amount) })
 	for _, v := range found[:min(len(found), 1+len(found)/3)] {
 		row := t.pool[v.row]
 		terms := slices.Clone(row.terms)

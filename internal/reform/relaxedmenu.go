@@ -2,6 +2,7 @@ package reform
 
 import (
 	"math"
+	"slices"
 
 	"bilc/internal/market"
 	"bilc/models"
@@ -61,21 +62,26 @@ func (r *RelaxedMenu) addScarcity() {
 	}
 }
 
+// MakeWhole keeps a follower from being split between options.
+func (r *RelaxedMenu) MakeWhole(follower int) {
+	for _, v := range r.shop.Counters[follower].Vars {
+		r.MIP.Columns[r.columns[v].take].Integer = true
+	}
+}
+
 // Tighten makes whole every buyer that the solution splits between options, and else the prices that have
 // steps. It reports false if the solution is a plan already.
 func (r *RelaxedMenu) Tighten(solution []float64) bool {
 	tightened := false
 	for _, f := range r.part.Members {
-		split := false
-		for _, v := range r.shop.Counters[f].Vars {
+		split := slices.ContainsFunc(r.shop.Counters[f].Vars, func(v int) bool {
 			y := solution[r.columns[v].take]
-			split = split || math.Abs(y-math.Round(y)) > 1e-6
+			return math.Abs(y-math.Round(y)) > 1e-6
+		})
+		if split {
+			r.MakeWhole(f)
+			tightened = true
 		}
-		for _, v := range r.shop.Counters[f].Vars {
-			column := &r.MIP.Columns[r.columns[v].take]
-			column.Integer = column.Integer || split
-		}
-		tightened = tightened || split
 	}
 	if tightened {
 		return true

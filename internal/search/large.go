@@ -24,8 +24,15 @@ type largePart struct {
 	strict bool
 }
 
-// workPerBuyer is about what the neighbourhood search needs to settle, from a good start.
-const workPerBuyer = 2_000_000
+const (
+	// workPerBuyer is about what the neighbourhood search needs to settle, from a good start.
+	workPerBuyer = 2_000_000
+	// firstNodes, over the number of buyers, limits the first solve of the relaxed menu.
+	firstNodes = 4_000_000
+	// Splitting buyers pays only if the solver's tree can end. Past mostToSplit buyers it can't, and what counts
+	// is its cuts, which are stronger if they are whole.
+	mostToSplit = 150
+)
 
 func (l *largePart) advance(ctx context.Context, _, threads int) error {
 	work := len(l.part.Buyers) * workPerBuyer * l.tuning.firstWork / usualTuning.firstWork
@@ -34,7 +41,7 @@ func (l *largePart) advance(ctx context.Context, _, threads int) error {
 		return l.open(ctx, work, threads)
 	case 2:
 		mip, quotas := l.part.PackingMIP()
-		solution, err := l.relax(ctx, mip, backends.Options{NodeLimit: 1}, work, threads)
+		solution, err := l.relax(ctx, mip, backends.Options{NodeLimit: 1}, 0.6, work, threads)
 		if err != nil || solution.Point == nil || l.finished(l.part) {
 			return err
 		}
@@ -61,13 +68,16 @@ func (l *largePart) open(ctx context.Context, work, threads int) error {
 
 func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 	if l.relaxed == nil {
-		l.relaxed, l.nodes = reform.NewRelaxedMenu(l.shop, l.part.Part), 4000
+		l.relaxed, l.nodes = reform.NewRelaxedMenu(l.shop, l.part.Part), 1+firstNodes/len(l.part.Buyers)
+		for i := 0; len(l.part.Members) > mostToSplit && i < len(l.part.Members); i++ {
+			l.relaxed.MakeWhole(l.part.Members[i])
+		}
 	}
 	options := backends.Options{Lean: true, NodeLimit: l.nodes, Strict: l.strict}
 	if plan := l.planOf(l.part); plan != nil {
 		options.Start = l.relaxed.Lift(plan)
 	}
-	solution, err := l.relax(ctx, &l.relaxed.MIP, options, work, threads)
+	solution, err := l.relax(ctx, &l.relaxed.MIP, options, 0.9, work, threads)
 	if err != nil || l.finished(l.part) {
 		return err
 	}
@@ -87,12 +97,12 @@ func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 	if solution.Point != nil && solution.Objective > l.barOf(l.part) {
 		return l.follow(ctx, l.relaxed.Quotas.Within(solution.Point), work, threads)
 	}
-	return l.polish(ctx, l.part, threads, l.upTo(l.part, work*l.nodes/1000))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, work*l.round))
 }
 
-// relax solves a relaxation for its bound, while any other threads improve the plan.
-func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends.Options, work, threads int) (backends.Solution, error) {
-	solving, stop := withShareOfTime(ctx)
+// relax solves a relaxation for its bound, in a share of the time that is left, while any other threads improve the plan.
+func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends.Options, share float64, work, threads int) (backends.Solution, error) {
+	solving, stop := withShareOfTime(ctx, share)
 	defer stop()
 	// The two lanes don't look at each other, so that their timing can't change the outcome.
 	before := l.barOf(l.part)

@@ -68,16 +68,16 @@ func (r *ruledMarket) copyMIP() *models.MIP {
 	return &mip
 }
 
-// withShareOfTime limits a step to half of the time that is left, so that later steps get their turn.
-func withShareOfTime(ctx context.Context) (context.Context, context.CancelFunc) {
+// withShareOfTime limits a step to a share of the time that is left, so that later steps get their turn.
+func withShareOfTime(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
 	if deadline, ok := ctx.Deadline(); ok {
-		return context.WithTimeout(ctx, time.Until(deadline)/2)
+		return context.WithTimeout(ctx, time.Duration(share*float64(time.Until(deadline))))
 	}
 	return context.WithCancel(ctx)
 }
 
 func (r *ruledMarket) relax(ctx context.Context, relaxed *models.MIP, nodes int) (backends.Solution, error) {
-	share, cancel := withShareOfTime(ctx)
+	share, cancel := withShareOfTime(ctx, 0.5)
 	defer cancel()
 	raise := func(bound float64) { r.raise(r.sign * bound) }
 	solution, err := r.Solver.Solve(share, relaxed, backends.Options{Seed: r.Seed, NodeLimit: nodes, Lean: nodes > 1, OnBound: raise})
@@ -97,7 +97,7 @@ func (r *ruledMarket) follow(ctx context.Context, relaxed []float64) error {
 	for j := r.quotas; j < len(mip.Columns); j++ {
 		mip.Columns[j].Upper = relaxed[j]
 	}
-	share, cancel := withShareOfTime(ctx)
+	share, cancel := withShareOfTime(ctx, 0.5)
 	defer cancel()
 	solution, err := r.Solver.Solve(share, mip, backends.Options{Seed: r.Seed, NodeLimit: 1})
 	if err != nil {
