@@ -40,12 +40,11 @@ func (l *largePart) advance(ctx context.Context, _, threads int) error {
 	case 1:
 		return l.open(ctx, work, threads)
 	case 2:
-		mip, quotas := l.part.PackingMIP()
-		solution, err := l.relax(ctx, mip, backends.Options{NodeLimit: 1}, 0.6, work, threads)
-		if err != nil || solution.Point == nil || l.finished(l.part) {
-			return err
+		return l.pack(ctx, backends.Options{NodeLimit: 1}, work, threads)
+	case 3:
+		if len(l.part.Buyers) <= mostToSplit {
+			return l.pack(ctx, backends.Options{Lean: true, NodeLimit: 1 + firstNodes/4/len(l.part.Buyers)}, work/4, threads)
 		}
-		return l.follow(ctx, quotas.Within(solution.Point), 2*work, threads)
 	}
 	return l.tighten(ctx, work, threads)
 }
@@ -66,6 +65,17 @@ func (l *largePart) open(ctx context.Context, work, threads int) error {
 	return l.polish(ctx, l.part, threads, l.upTo(l.part, work/16))
 }
 
+// pack bounds the part by the packing problem, and follows its quotas.
+func (l *largePart) pack(ctx context.Context, options backends.Options, work, threads int) error {
+	mip, quotas := l.part.PackingMIP()
+	solution, err := l.relax(ctx, mip, options, 0.6, work, threads)
+	if err != nil || solution.Point == nil || l.finished(l.part) {
+		return err
+	}
+	return l.follow(ctx, quotas.Within(solution.Point), 2*work, threads)
+}
+
+// tighten solves the relaxed menu, and prepares a tighter one or a longer solve for the next round.
 func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 	if l.relaxed == nil {
 		l.relaxed, l.nodes = reform.NewRelaxedMenu(l.shop, l.part.Part), 1+firstNodes/len(l.part.Buyers)

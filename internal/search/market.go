@@ -202,7 +202,7 @@ func (c *campaign) offerPlans() error {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.pause = max(minPause, 30*time.Since(began))
+	c.pause = max(minPause, 12*time.Since(began))
 	return err
 }
 
