@@ -3,6 +3,8 @@ package compile
 import (
 	"cmp"
 	"math"
+
+	"bilc/internal/numeric"
 )
 
 // Data is written in decimals and computed in binary. So that 0.1 + 0.2 is 0.3, a result that lies
@@ -70,7 +72,7 @@ func equal(a, b float64) bool {
 	if a == b || isWhole(a) && isWhole(b) && size <= maxWhole {
 		return a == b
 	}
-	return math.Abs(a-b) <= sameness*size && isFinite(size)
+	return math.Abs(a-b) <= sameness*size && numeric.IsFinite(size)
 }
 
 func order(a, b float64) int {
@@ -108,8 +110,6 @@ func snap(x float64) float64 {
 	}
 	return x
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // roundTo rounds halves away from zero, to a number of decimal places.
 func roundTo(x, places float64) float64 {

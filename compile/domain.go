@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/spell"
 	"bilc/lang"
 )
 
@@ -94,7 +95,7 @@ func (f *frame) notIn(member []atom, members *set, written lang.Expr) (reason, h
 	if len(member) > 1 || !member[0].isText() || members.isRange {
 		return reason, ""
 	}
-	nearest := lang.Nearest(f.text(member[0]), func(yield func(string) bool) {
+	nearest := spell.Nearest(f.text(member[0]), func(yield func(string) bool) {
 		for position := 0; position < min(members.size, 100_000) && yield(f.text(members.part(position, 0))); {
 			position++
 		}

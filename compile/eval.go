@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/numeric"
 	"bilc/lang"
 )
 
@@ -62,7 +63,7 @@ func (f *frame) asNumber(e lang.Expr, a atom) float64 {
 }
 
 func (f *frame) finite(e lang.Expr, x float64) float64 {
-	if !isFinite(x) {
+	if !numeric.IsFinite(x) {
 		panic(f.fault(e, "this value is not a finite number").WithHint("numbers go up to about 1e308, and a power or root must be real"))
 	}
 	return x

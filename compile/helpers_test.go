@@ -59,16 +59,16 @@ func listing(b *models.Bilevel) string {
 			}
 			out.WriteString("\n")
 		}
-		fmt.Fprintf(&out, "  %s %s\n", [...]string{"minimize", "maximize"}[block.Sense], spell(b, block.Objective))
+		fmt.Fprintf(&out, "  %s %s\n", [...]string{"minimize", "maximize"}[block.Sense], spellExpr(b, block.Objective))
 		for _, let := range block.Lets {
-			fmt.Fprintf(&out, "  let %s = %s\n", let.Label, spell(b, let.Expr))
+			fmt.Fprintf(&out, "  let %s = %s\n", let.Label, spellExpr(b, let.Expr))
 		}
 		for _, c := range block.Constraints {
 			fmt.Fprintf(&out, "  %s: ", c.Label)
 			if !math.IsInf(c.Lower, 0) {
 				fmt.Fprintf(&out, "%v <= ", c.Lower)
 			}
-			out.WriteString(spell(b, c.Expr))
+			out.WriteString(spellExpr(b, c.Expr))
 			if !math.IsInf(c.Upper, 0) {
 				fmt.Fprintf(&out, " <= %v", c.Upper)
 			}
@@ -78,7 +78,7 @@ func listing(b *models.Bilevel) string {
 	return out.String()
 }
 
-func spell(b *models.Bilevel, e models.Expr) string {
+func spellExpr(b *models.Bilevel, e models.Expr) string {
 	var parts []string
 	for _, term := range e.Terms {
 		parts = append(parts, fmt.Sprintf("%v %s", term.Coef, b.VarName(term.Var)))

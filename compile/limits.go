@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"bilc/internal/spell"
 	"bilc/lang"
 )
 
@@ -22,11 +23,7 @@ func grouped(count float64) string {
 	if count > 1e18 {
 		return fmt.Sprintf("%.3g", count)
 	}
-	digits := strconv.FormatFloat(count, 'f', 0, 64)
-	for at := len(digits) - 3; at > 0; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
-	}
-	return digits
+	return spell.Thousands(strconv.FormatFloat(count, 'f', 0, 64))
 }
 
 // refuse ends all grounding, since a declaration is too large.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/numeric"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -27,11 +28,11 @@ func (a *accumulator) apply(m mark, operation func(coef, k float64) float64, k f
 	finite := true
 	for i := m.terms; i < len(a.terms); i++ {
 		a.terms[i].Coef = operation(a.terms[i].Coef, k)
-		finite = finite && isFinite(a.terms[i].Coef)
+		finite = finite && numeric.IsFinite(a.terms[i].Coef)
 	}
 	for i := m.products; i < len(a.products); i++ {
 		a.products[i].Coef = operation(a.products[i].Coef, k)
-		finite = finite && isFinite(a.products[i].Coef)
+		finite = finite && numeric.IsFinite(a.products[i].Coef)
 	}
 	return finite
 }

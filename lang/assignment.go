@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"bilc/internal/spell"
 )
 
 // ReadAssignment reads a change to one entry of a parameter: budget=12, need[c1]=90 or
@@ -27,7 +29,7 @@ func ReadAssignment(origin, text string, schema Schema) (Dataset, Diagnostics) {
 		return nil, Diagnostics{Errorf(whole, "%s is a set, and only a parameter can be changed in this way", name).
 			WithHint("give its members in a file, with --with")}
 	case len(key) != len(input.Index):
-		return nil, Diagnostics{Errorf(whole, "%s takes %s, but has %d here", name, count(len(input.Index), "subscript"), len(key)).
+		return nil, Diagnostics{Errorf(whole, "%s takes %s, but has %d here", name, spell.Count(len(input.Index), "subscript"), len(key)).
 			WithNote(input.Span, "it is declared here")}
 	case isNumber && !input.Symbolic:
 		entry.Number = number

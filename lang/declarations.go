@@ -1,6 +1,10 @@
 package lang
 
-import "strings"
+import (
+	"strings"
+
+	"bilc/internal/spell"
+)
 
 // declaration resolves the whole of the scope's declaration.
 func (s *scope) declaration() {
@@ -110,7 +114,7 @@ func (s *scope) paramValue(e Expr, level int) {
 		s.report(Errorf(e.Span(), "%s has no index for a list to follow", s.decl.Name.Text).
 			WithHint("write param %s[Items] = [...]", s.decl.Name.Text))
 	case isList || level > 0 && level < sets:
-		s.report(Errorf(e.Span(), "%s runs over %s, so its lists must nest %d deep", s.decl.Name.Text, count(sets, "set"), sets).
+		s.report(Errorf(e.Span(), "%s runs over %s, so its lists must nest %d deep", s.decl.Name.Text, spell.Count(sets, "set"), sets).
 			WithHint("one set takes [1, 2], and two take [[1, 2], [3, 4]]"))
 	default:
 		s.scalar(e, "a parameter", false)

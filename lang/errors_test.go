@@ -2,7 +2,6 @@ package lang_test
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -105,16 +104,5 @@ func TestWarningsCannotCrowdOutErrors(t *testing.T) {
 	text := append(list, lang.Diagnostic{Message: "grave"}).Error()
 	if !strings.HasPrefix(text, "error: grave\n") || !strings.HasSuffix(text, "and 31 more not shown") {
 		t.Error(text)
-	}
-}
-
-func TestNearestIsCautious(t *testing.T) {
-	names := slices.Values([]string{"x", "buy", "need", "milling", "disutility"})
-	for name, want := range map[string]string{
-		"y": "", "X": "x", "bug": "", "nede": "need", "node": "", "miling": "milling", "disutlty": "disutility", "need": "", "ｂｕｙ": "buy", "billings": "milling",
-	} {
-		if got := lang.Nearest(name, names); got != want {
-			t.Errorf("Nearest(%q) = %q, want %q", name, got, want)
-		}
 	}
 }

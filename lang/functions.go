@@ -3,6 +3,8 @@ package lang
 import (
 	"cmp"
 	"slices"
+
+	"bilc/internal/spell"
 )
 
 // Functions lists the names of the built-in functions.
@@ -68,7 +70,7 @@ func (s *scope) unknownFunction(name Ident) Diagnostic {
 	if s.declared(name.Text) != nil || s.binder(name.Text) != nil {
 		return fault.WithHint("subscripts go in square brackets, %s[i], and a product is written %s * (...)", name.Text, name.Text)
 	}
-	if nearest := Nearest(name.Text, slices.Values(Functions())); nearest != "" {
+	if nearest := spell.Nearest(name.Text, slices.Values(Functions())); nearest != "" {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	return fault.WithHint("%s", cmp.Or(wordHint(name.Text), "there are sum, min, max, abs, floor, ceil, round, sqrt, card, first, last, ord, prev and next"))

@@ -162,11 +162,3 @@ func wordHint(word string) string {
 	}
 	return ""
 }
-
-// count spells a number with its noun: 1 subscript, 2 subscripts.
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}

@@ -5,6 +5,8 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+
+	"bilc/internal/spell"
 )
 
 // JSONKind is the type of a JSON value.
@@ -170,7 +172,7 @@ func (s Schema) Undeclared(name string, at Span) Diagnostic {
 	for i, input := range s {
 		names[i] = input.Name
 	}
-	if nearest := Nearest(name, slices.Values(names)); nearest != "" {
+	if nearest := spell.Nearest(name, slices.Values(names)); nearest != "" {
 		return warning.WithHint("did you mean %s?", nearest)
 	}
 	return warning

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"bilc/internal/spell"
 )
 
 type tokenKind uint8
@@ -111,7 +113,7 @@ func scan(source *Source) ([]token, Diagnostics) {
 	}
 	for i, fault := range s.faults {
 		if more := s.repeats[fault.Message] - 1; more > 0 {
-			s.faults[i] = fault.WithNote(Span{}, "the same comes %s below", count(more, "more time"))
+			s.faults[i] = fault.WithNote(Span{}, "the same comes %s below", spell.Count(more, "more time"))
 		}
 	}
 	return s.tokens, s.faults

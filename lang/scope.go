@@ -3,6 +3,8 @@ package lang
 import (
 	"iter"
 	"slices"
+
+	"bilc/internal/spell"
 )
 
 // A scope resolves the names in one declaration.
@@ -62,7 +64,7 @@ func (s *scope) item(item *IndexItem) {
 	if item.Pattern != nil {
 		if set.Width != 0 && set.Width != len(item.Pattern) {
 			s.report(Errorf(item.Pattern[0].Span().To(item.Set.Span()), "the set's members have %s, but the pattern has %d",
-				count(set.Width, "part"), len(item.Pattern)).
+				spell.Count(set.Width, "part"), len(item.Pattern)).
 				WithHint("pairs are declared as set Roads within Nodes * Nodes, and bound as (i, j) in Roads"))
 		}
 		width = len(item.Pattern)
@@ -203,7 +205,7 @@ func (s *scope) unknown(ref *Ref) Diagnostic {
 			return fault.WithHint("outside its block, write %s.%s", block.Name.Text, name)
 		}
 	}
-	if nearest := Nearest(name, s.visibleNames(s.decl.follower(), nil)); nearest != "" && (nearest != s.decl.Name.Text || s.decl.Index != nil) {
+	if nearest := spell.Nearest(name, s.visibleNames(s.decl.follower(), nil)); nearest != "" && (nearest != s.decl.Name.Text || s.decl.Index != nil) {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	if hint := wordHint(name); hint != "" {
@@ -248,7 +250,7 @@ func (s *scope) member(ref *Ref) *Decl {
 	block := s.names[nil][owner.Name.Text]
 	if block == nil || !block.isBlock() {
 		fault := Errorf(owner.Name.Span, "%s is not a follower", owner.Name.Text)
-		if nearest := Nearest(owner.Name.Text, s.visibleNames(nil)); nearest != "" && block == nil {
+		if nearest := spell.Nearest(owner.Name.Text, s.visibleNames(nil)); nearest != "" && block == nil {
 			fault = fault.WithHint("did you mean %s?", nearest)
 		}
 		s.report(fault)
@@ -277,7 +279,7 @@ func noMember(block *Decl, name Ident) Diagnostic {
 			names = append(names, decl.Name.Text)
 		}
 	}
-	if nearest := Nearest(name.Text, slices.Values(names)); nearest != "" {
+	if nearest := spell.Nearest(name.Text, slices.Values(names)); nearest != "" {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	return fault.WithNote(block.Name.Span, "the block is declared here")
@@ -310,7 +312,7 @@ func (s *scope) countSubscripts(ref *Ref) bool {
 	if decl.Index != nil && slices.ContainsFunc(decl.Index.Items, func(item *IndexItem) bool { return item.Set.Type().Kind != SetKind }) {
 		return false // the index has an error of its own
 	}
-	fault := Errorf(ref.span, "%s takes %s, but has %d here", decl.Name.Text, count(wanted, "subscript"), len(ref.Subscripts)).
+	fault := Errorf(ref.span, "%s takes %s, but has %d here", decl.Name.Text, spell.Count(wanted, "subscript"), len(ref.Subscripts)).
 		WithNote(decl.Name.Span, "it is declared here")
 	if ref.Subscripts == nil {
 		fault = fault.WithHint("name one entry, or add them up: sum(%s[i] for i in ...)", decl.Name.Text)

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/alecthomas/participle/v2"
+
+	"bilc/internal/spell"
 )
 
 // A stumble is where the grammar stopped in a statement.
@@ -88,7 +90,7 @@ func (s stumble) noStatement(first token) Diagnostic {
 	if hint := wordHint(first.text); hint != "" {
 		return fault.WithHint("%s", hint)
 	}
-	if nearest := Nearest(first.text, slices.Values(keywords)); nearest != "" {
+	if nearest := spell.Nearest(first.text, slices.Values(keywords)); nearest != "" {
 		return fault.WithHint("did you mean %s?", nearest)
 	}
 	return fault.WithHint("it starts with data, set, param, check, leader or follower; in a block, with var, let, minimize, maximize or subject to")
@@ -163,7 +165,7 @@ func (s stumble) hint() string {
 	takesAttributes := (keyword == "var" || keyword == "param" || keyword == "set") && s.open.text == ""
 	if s.found.kind == nameToken {
 		attributes := slices.Values([]string{"binary", "integer", "step", "default", "within"})
-		if nearest := Nearest(s.found.text, attributes); nearest != "" && takesAttributes {
+		if nearest := spell.Nearest(s.found.text, attributes); nearest != "" && takesAttributes {
 			return "did you mean " + nearest + "?"
 		}
 		if hint := wordHint(s.found.text); hint != "" {

@@ -3,6 +3,8 @@ package lang
 import (
 	"cmp"
 	"slices"
+
+	"bilc/internal/spell"
 )
 
 // expr resolves an expression and records its type. An invalid type has been reported already.
@@ -166,7 +168,7 @@ func (s *scope) sameWidth(set Type, e Expr) Type {
 		return Type{}
 	}
 	if set.Width != 0 && other.Width != 0 && set.Width != other.Width {
-		s.report(Errorf(e.Span(), "expected members with %s, but these have %d", count(set.Width, "part"), other.Width).
+		s.report(Errorf(e.Span(), "expected members with %s, but these have %d", spell.Count(set.Width, "part"), other.Width).
 			WithHint("a set of pairs is declared as set Roads within Nodes * Nodes"))
 		return Type{}
 	}
@@ -291,7 +293,7 @@ func (s *scope) sameElements(list []Expr, user string) (width int, valid bool) {
 		own := s.element(e, user)
 		width = cmp.Or(width, own)
 		if own != 0 && own != width && valid {
-			s.report(Errorf(e.Span(), "expected %s as before, but this has %d", count(width, "part"), own))
+			s.report(Errorf(e.Span(), "expected %s as before, but this has %d", spell.Count(width, "part"), own))
 		}
 		valid = valid && own != 0 && own == width
 	}

@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/resultfile"
 	"bilc/internal/search"
+	"bilc/internal/spell"
 	"bilc/models"
 )
 
@@ -85,7 +86,7 @@ func (s *size) add(program *models.Bilevel, block *models.Block) {
 
 func (s size) String() string {
 	return fmt.Sprintf("%s (%d discrete), %s, %s",
-		counted(s.Variables, "variable"), s.Discrete, counted(s.Constraints, "constraint"), counted(s.Terms, "term"))
+		spell.Count(s.Variables, "variable"), s.Discrete, spell.Count(s.Constraints, "constraint"), spell.Count(s.Terms, "term"))
 }
 
 func (f findings) print(w io.Writer, path string) error {
@@ -96,11 +97,4 @@ func (f findings) print(w io.Writer, path string) error {
 	_, err := fmt.Fprintf(w, "%s has no faults.\nleader:    %s\nfollowers: %s\nclass:     %s\nmethod:    %s (%s)\n",
 		path, f.Leader, followers, f.Class, f.Method, f.About)
 	return err
-}
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

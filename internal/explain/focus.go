@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/lang"
+	"bilc/internal/spell"
 	"bilc/models"
 )
 
@@ -133,7 +133,7 @@ func unknownName(name, what string, labels []models.Label) error {
 		}
 	}
 	message := fmt.Sprintf("no %s is named %s", what, name)
-	if near := lang.Nearest(name, slices.Values(names)); near != "" {
+	if near := spell.Nearest(name, slices.Values(names)); near != "" {
 		return fmt.Errorf("%s\n  hint: the nearest name is %s", message, near)
 	}
 	if len(examples) > 0 {

@@ -5,7 +5,6 @@ import (
 	"image/color"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -13,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"bilc/internal/chart"
+	"bilc/internal/numeric"
 	"bilc/internal/summary"
 )
 
@@ -28,8 +28,7 @@ func short(x float64) string {
 	if math.Abs(x) >= 1e5 {
 		return summary.Number(math.Round(x))
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 4, 64), 64)
-	return summary.Number(rounded)
+	return summary.Number(numeric.Significant(x, 5))
 }
 
 func (s *Survey) name(a Axis) string { return summary.Printable(s.variable(a).Label.String()) }

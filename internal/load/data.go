@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/spell"
 	"bilc/internal/tables"
 	"bilc/lang"
 )
@@ -179,7 +180,7 @@ func missingHint(path string, err error) string {
 		}
 		names = append(names, entry.Name())
 	}
-	if nearest := lang.Nearest(filepath.Base(path), slices.Values(names)); nearest != "" {
+	if nearest := spell.Nearest(filepath.Base(path), slices.Values(names)); nearest != "" {
 		return "did you mean " + filepath.Join(filepath.Dir(path), nearest) + "?"
 	}
 	return "a path in a data statement is relative to the model, and one on the command line to the working folder"

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"bilc/internal/spell"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -309,7 +310,7 @@ func (p *mpsParser) readPairs(owner int, fields []word, store func(row int, numb
 
 func unknownName(kind string, name word, known map[string]int) lang.Diagnostic {
 	d := name.errorf("the MPS file has no %s named %s", kind, name)
-	if near := lang.Nearest(name.text, slices.Values(slices.Sorted(maps.Keys(known)))); near != "" {
+	if near := spell.Nearest(name.text, slices.Values(slices.Sorted(maps.Keys(known)))); near != "" {
 		return d.WithHint("did you mean `%s`?", near)
 	}
 	return d

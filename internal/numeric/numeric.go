@@ -38,6 +38,15 @@ func Shortest(v, reach float64) float64 {
 	return v
 }
 
+// Significant rounds v to so many significant digits.
+func Significant(v float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
+	return rounded
+}
+
+// IsFinite reports whether v is neither infinite nor NaN.
+func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
 // Text spells a number for a message, with up to ten significant digits.
 func Text(v float64) string {
 	v = Shortest(v, 1e-10*math.Abs(v))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"bilc/internal/numeric"
+	"bilc/internal/spell"
 	"bilc/internal/summary"
 )
 
@@ -47,11 +48,11 @@ func newTable(rows int) *table {
 
 var blank = cell{Text: "–", Tone: quiet}
 
-func numberCell(x float64, spell func(float64) string) cell {
+func numberCell(x float64, format func(float64) string) cell {
 	if math.IsNaN(x) {
 		return blank
 	}
-	c := cell{Text: spell(x), Key: strconv.FormatFloat(max(-math.MaxFloat64, min(x, math.MaxFloat64)), 'g', -1, 64)}
+	c := cell{Text: format(x), Key: strconv.FormatFloat(max(-math.MaxFloat64, min(x, math.MaxFloat64)), 'g', -1, 64)}
 	if x == 0 {
 		c.Tone = quiet
 	}
@@ -74,10 +75,7 @@ func exact(x float64) string {
 	}
 	digits, negative := strings.CutPrefix(text, "-")
 	if !strings.Contains(digits, "e") && !math.IsNaN(x) {
-		whole, _, _ := strings.Cut(digits, ".")
-		for i := len(whole) - 3; i > 0; i -= 3 {
-			digits = digits[:i] + "," + digits[i:]
-		}
+		digits = spell.Thousands(digits)
 	}
 	if negative {
 		return "−" + digits
@@ -90,8 +88,7 @@ func brief(x float64) string {
 	if math.Abs(x) >= 10 {
 		return exact(math.Round(100*x) / 100)
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 3, 64), 64)
-	return exact(rounded)
+	return exact(numeric.Significant(x, 4))
 }
 
 func signed(x float64) string {

@@ -4,16 +4,17 @@ import (
 	"fmt"
 	"math"
 
+	"bilc/internal/numeric"
 	"bilc/models"
 )
 
 // validate checks the rows that are new, and all bounds and costs.
 func (m *Model) validate(mip *models.MIP) error {
-	if !finite(mip.Offset) {
+	if !numeric.IsFinite(mip.Offset) {
 		return fmt.Errorf("the objective's constant is %g", mip.Offset)
 	}
 	for j := range mip.Columns {
-		if c := &mip.Columns[j]; !finite(c.Cost) || math.IsNaN(c.Lower) || math.IsNaN(c.Upper) {
+		if c := &mip.Columns[j]; !numeric.IsFinite(c.Cost) || math.IsNaN(c.Lower) || math.IsNaN(c.Upper) {
 			return fmt.Errorf("%s has cost %g and bounds %g and %g", columnName(mip, j), c.Cost, c.Lower, c.Upper)
 		}
 	}
@@ -24,15 +25,13 @@ func (m *Model) validate(mip *models.MIP) error {
 	}
 	for i := len(m.MIP.Rows); i < len(mip.Rows); i++ {
 		for _, t := range mip.Rows[i].Terms {
-			if !finite(t.Coef) {
+			if !numeric.IsFinite(t.Coef) {
 				return fmt.Errorf("%s has the coefficient %g on %s", rowName(mip, i), t.Coef, columnName(mip, t.Var))
 			}
 		}
 	}
 	return nil
 }
-
-func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
 
 func hugeBound(name string, lower, upper float64) error {
 	return fmt.Errorf("%s has a bound of size %g, which a solver would take for infinity\n"+

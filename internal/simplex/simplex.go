@@ -55,9 +55,6 @@ func New(cost, upper []float64) *LP {
 	}
 }
 
-// Rows is the number of rows.
-func (lp *LP) Rows() int { return len(lp.rhs) }
-
 // AddRow requires that the terms add up to at most rhs, or to exactly that.
 func (lp *LP) AddRow(terms []models.Term, rhs float64, exactly bool) {
 	row, slack, room := len(lp.rhs), rhs, rhs

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"bilc/internal/resultfile"
+	"bilc/internal/spell"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -27,7 +28,6 @@ func newReader(path string, b *models.Bilevel, mode Mode) *reader {
 		Objective: math.NaN(),
 		model:     b,
 		source:    lang.Place{Source: &lang.Source{File: path}},
-		places:    make([]lang.Place, len(b.Vars)),
 	}}
 }
 
@@ -49,7 +49,7 @@ func (r *reader) step(from *node, key string, at lang.Span) *node {
 	if harmless {
 		fault.Warning, fault.Message = true, fault.Message+", so this is ignored"
 	}
-	if nearest := lang.Nearest(key, from.keys); nearest != "" {
+	if nearest := spell.Nearest(key, from.keys); nearest != "" {
 		fault = fault.WithHint("did you mean %s?", nearest)
 	} else if !harmless {
 		fault = fault.WithHint("use the model and the data that this solution was made for")
@@ -72,7 +72,7 @@ func (r *reader) set(leaf *node, value float64, at lang.Place) {
 	}
 	leaf.given = at
 	if leaf.expr == nil {
-		r.Point[leaf.variable], r.places[leaf.variable] = value, at
+		r.Point[leaf.variable] = value
 		r.found++
 		return
 	}

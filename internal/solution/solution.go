@@ -36,7 +36,6 @@ type Solution struct {
 
 	model  *models.Bilevel
 	source lang.Place
-	places []lang.Place
 }
 
 // A Claim says that an expression has a value at the solution's point.
@@ -69,14 +68,6 @@ func Read(ctx context.Context, path string, b *models.Bilevel, mode Mode) (*Solu
 		return nil, err
 	}
 	return r.finish()
-}
-
-// Place is where the file gives a variable's value, or the file as a whole if it gives none.
-func (s *Solution) Place(variable int) lang.Place {
-	if s.places[variable].Source == nil {
-		return s.source
-	}
-	return s.places[variable]
 }
 
 // PlaceOfClaim is where the file gives the value of a let or an objective, or else the file as a whole.

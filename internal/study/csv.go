@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"bilc/internal/numeric"
 	"bilc/internal/sheet"
 )
 
@@ -85,7 +86,7 @@ func sweepColumn(heading string) column {
 			return sheet.Cell{}
 		}
 		value := o.input.valuesOf(o.input.variant)[i]
-		if x, err := strconv.ParseFloat(value, 64); err == nil && finite(x) && decimal(x) == value {
+		if x, err := strconv.ParseFloat(value, 64); err == nil && numeric.IsFinite(x) && decimal(x) == value {
 			return sheet.NumberCell(x)
 		}
 		return sheet.TextCell(value)

@@ -16,6 +16,7 @@ import (
 	"bilc/internal/resultfile"
 	"bilc/internal/search"
 	"bilc/internal/solve"
+	"bilc/internal/spell"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -136,7 +137,7 @@ func (in *input) findTracked(b *models.Bilevel) (faults lang.Diagnostics) {
 		}
 		if path == nil {
 			hint := "name one variable, let or follower's objective, such as price[p1] or advertiser[c1].cost"
-			if near := lang.Nearest(name, maps.Keys(paths)); near != "" {
+			if near := spell.Nearest(name, maps.Keys(paths)); near != "" {
 				hint = fmt.Sprintf("did you mean %s?", near)
 			}
 			faults = append(faults, lang.Errorf(in.table.at("track"), "there is no %s to track", name).WithHint("%s", hint))

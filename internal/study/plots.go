@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"bilc/internal/chart"
+	"bilc/internal/numeric"
 	"bilc/models"
 )
 
@@ -48,7 +49,7 @@ func (r results) axis() axis {
 	}
 	for _, label := range a.labels {
 		x, err := strconv.ParseFloat(label, 64)
-		a.places, a.numeric = append(a.places, x), a.numeric && err == nil && finite(x)
+		a.places, a.numeric = append(a.places, x), a.numeric && err == nil && numeric.IsFinite(x)
 	}
 	if !a.numeric {
 		for i := range a.places {
@@ -177,7 +178,7 @@ func (a axis) marks(s series, q quantity, logarithmic bool) marks {
 		if len(sample) > 1 && !logarithmic {
 			m.spread = sample.Deviation()
 		}
-		if finite(m.y+m.spread) && (m.y > 0 || !logarithmic) {
+		if numeric.IsFinite(m.y+m.spread) && (m.y > 0 || !logarithmic) {
 			found = append(found, m)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"bilc/internal/parallel"
+	"bilc/internal/spell"
 	"bilc/lang"
 	"bilc/models/media"
 )
@@ -185,7 +186,7 @@ func (s *Study) Size(shard Shard) string {
 			limited, seconds = limited+1, seconds+limit
 		}
 	}
-	size := fmt.Sprintf("%s in %s", plural(len(runs), "run"), plural(len(s.parts), "experiment"))
+	size := fmt.Sprintf("%s in %s", spell.Count(len(runs), "run"), spell.Count(len(s.parts), "experiment"))
 	if limited < len(runs) {
 		return fmt.Sprintf("%s, %d of them with no time limit.", size, len(runs)-limited)
 	}

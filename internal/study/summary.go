@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/markdown"
 	"bilc/internal/measure"
+	"bilc/internal/spell"
 	"bilc/models"
 )
 
@@ -158,15 +159,8 @@ func overview(parts []results) string {
 		}
 	}
 	programs := slices.DeleteFunc(append(versions, solvers...), func(name string) bool { return name == "" })
-	return fmt.Sprintf("%s: %s. They took %s processor seconds, with %s.", plural(len(distinct), "run"), distinct.outcomes(),
+	return fmt.Sprintf("%s: %s. They took %s processor seconds, with %s.", spell.Count(len(distinct), "run"), distinct.outcomes(),
 		measure.Amount(distinct.sample(cpuSeconds).Sum(), 3), strings.Join(programs, ", "))
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func legend() section {

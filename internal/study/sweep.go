@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/numeric"
 	"bilc/lang"
 	"bilc/models/media"
 )
@@ -77,7 +78,7 @@ func (s sweep) check(generated bool) {
 		if s.kind == "with" && value != unchanged {
 			t.path("with", value)
 		}
-		if factor, err := strconv.ParseFloat(value, 64); s.kind == "scale" && (err != nil || !finite(factor)) {
+		if factor, err := strconv.ParseFloat(value, 64); s.kind == "scale" && (err != nil || !numeric.IsFinite(factor)) {
 			t.fault("values", "a scale's values are factors, such as 1.1, not %q", value)
 		}
 	}

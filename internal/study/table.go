@@ -13,6 +13,8 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"bilc/internal/numeric"
+	"bilc/internal/spell"
 	"bilc/lang"
 )
 
@@ -93,7 +95,7 @@ func (t table) allow(keys ...string) {
 			continue
 		}
 		fault := lang.Errorf(t.at(key), "unknown key %q", key).WithHint("the keys here are %s", strings.Join(keys, ", "))
-		if near := lang.Nearest(key, slices.Values(keys)); near != "" {
+		if near := spell.Nearest(key, slices.Values(keys)); near != "" {
 			fault = fault.WithHint("did you mean %s?", near)
 		}
 		*t.faults = append(*t.faults, fault)
@@ -154,8 +156,6 @@ func (t table) words(key string) []string {
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 // distinct is words that mustn't repeat.
 func (t table) distinct(key string) []string {
 	words, seen := t.words(key), map[string]bool{}
@@ -184,7 +184,7 @@ func (t table) word(key string) string {
 func (t table) number(key, what string, valid func(float64) bool) float64 {
 	word := t.word(key)
 	x, err := strconv.ParseFloat(word, 64)
-	if t.has(key) && (err != nil || !finite(x) || !valid(x)) {
+	if t.has(key) && (err != nil || !numeric.IsFinite(x) || !valid(x)) {
 		t.fault(key, "%s must be %s, not %q", key, what, word)
 		return 0
 	}

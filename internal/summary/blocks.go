@@ -49,18 +49,18 @@ func (p *printer) leader(entries []resultfile.Entry) {
 func (p *printer) byIndex(entries []resultfile.Entry) *table {
 	t := &table{}
 	for _, set := range entries[0].Label.Decl.Sets {
-		t.addColumn(printable(cmp.Or(set, "index")), false)
+		t.addColumn(Printable(cmp.Or(set, "index")), false)
 	}
 	column := map[*models.Decl]int{}
 	for _, group := range groupBy(entries, declOf) {
 		column[declOf(group[0])] = len(t.headings)
-		t.addColumn(printable(declOf(group[0]).Name), true)
+		t.addColumn(Printable(declOf(group[0]).Name), true)
 	}
 	indices := groupBy(entries, func(e resultfile.Entry) string { return strings.Join(e.Label.Index, "\x00") })
 	for _, group := range p.withoutZeros(t, indices) {
 		row := make([]string, len(t.headings))
 		for i, member := range group[0].Label.Index {
-			row[i] = printable(member)
+			row[i] = Printable(member)
 		}
 		for _, entry := range group {
 			row[column[declOf(entry)]] = Number(entry.Value)
@@ -76,7 +76,7 @@ func (p *printer) byName(title string, entries []resultfile.Entry) *table {
 	t.addColumn(title, false)
 	t.addColumn("value", !slices.ContainsFunc(entries, func(e resultfile.Entry) bool { return len(e.Label.Index) > 0 }))
 	for _, group := range p.withoutZeros(t, groupBy(entries, declOf)) {
-		t.rows = append(t.rows, []string{printable(declOf(group[0]).Name), p.cell(group, 2*listWidth)})
+		t.rows = append(t.rows, []string{Printable(declOf(group[0]).Name), p.cell(group, 2*listWidth)})
 	}
 	return t
 }
@@ -117,9 +117,9 @@ func (p *printer) cell(entries []resultfile.Entry, width int) string {
 
 func spellIndex(index []string) string {
 	if len(index) == 1 {
-		return printable(index[0])
+		return Printable(index[0])
 	}
-	return printable("(" + strings.Join(index, ",") + ")")
+	return Printable("(" + strings.Join(index, ",") + ")")
 }
 
 // An answer is one follower's values, with its objective first.
@@ -140,7 +140,7 @@ func (p *printer) followers(b *models.Bilevel, point []float64) {
 	}
 	for _, kind := range groupBy(answers, func(a answer) *models.Decl { return a.label.Decl }) {
 		if len(kind[0].label.Index) == 0 {
-			p.table(p.byName(printable(kind[0].label.Decl.Name), kind[0].entries))
+			p.table(p.byName(Printable(kind[0].label.Decl.Name), kind[0].entries))
 		} else {
 			p.table(p.byFollower(kind))
 		}
@@ -150,7 +150,7 @@ func (p *printer) followers(b *models.Bilevel, point []float64) {
 // byFollower has a row for each follower and a column for each declaration.
 func (p *printer) byFollower(answers []answer) *table {
 	t := &table{}
-	t.addColumn(printable(answers[0].label.Decl.Name), false)
+	t.addColumn(Printable(answers[0].label.Decl.Name), false)
 	column := map[*models.Decl]int{}
 	for _, a := range answers {
 		for _, entry := range a.entries {
@@ -162,7 +162,7 @@ func (p *printer) byFollower(answers []answer) *table {
 				break
 			}
 			column[declOf(entry)] = len(t.headings)
-			t.addColumn(printable(declOf(entry).Name), len(entry.Label.Index) == 0)
+			t.addColumn(Printable(declOf(entry).Name), len(entry.Label.Index) == 0)
 		}
 	}
 	for _, a := range answers {

@@ -21,9 +21,9 @@ func AnswerItems(b *models.Bilevel, follower int, values []float64) []string {
 		switch v := &b.Vars[b.Followers[follower].First+j]; {
 		case value == 0:
 		case value == 1 && v.Lower >= 0 && v.Upper == 1:
-			items = append(items, printable(v.Label.String()))
+			items = append(items, Printable(v.Label.String()))
 		default:
-			items = append(items, printable(v.Label.String())+"="+Number(value))
+			items = append(items, Printable(v.Label.String())+"="+Number(value))
 		}
 	}
 	if len(items) == 0 {
@@ -70,13 +70,13 @@ func WriteTable(w io.Writer, columns []Column, rows [][]string, options Options)
 		p.Bold = func(text string) string { return text }
 	}
 	for _, column := range columns {
-		t.addColumn(printable(column.Heading), column.Numeric)
+		t.addColumn(Printable(column.Heading), column.Numeric)
 	}
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
 			if cell != "" {
-				cells[i] = printable(cell)
+				cells[i] = Printable(cell)
 			}
 		}
 		t.rows = append(t.rows, cells)
@@ -92,6 +92,3 @@ func WriteRisks(w io.Writer, b *models.Bilevel, r *models.Result) error {
 	p.ties(b, r)
 	return p.out.Flush()
 }
-
-// Printable quotes text that is empty or would upset a terminal.
-func Printable(text string) string { return printable(text) }

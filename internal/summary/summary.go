@@ -8,6 +8,7 @@ import (
 	"math"
 	"strings"
 
+	"bilc/internal/numeric"
 	"bilc/internal/resultfile"
 	"bilc/models"
 )
@@ -49,7 +50,7 @@ func Write(w io.Writer, b *models.Bilevel, r *models.Result, options Options) er
 		p.ties(b, r)
 		p.leader(resultfile.Entries(b, models.Leader, r.Point))
 		p.followers(b, r.Point)
-	} else if r.Status == models.Unknown && isFinite(r.Bound) {
+	} else if r.Status == models.Unknown && numeric.IsFinite(r.Bound) {
 		p.line("bound:     %s", Number(r.Bound))
 	}
 	if p.cut && p.Cut != "" {
@@ -94,7 +95,7 @@ func (p *printer) ties(b *models.Bilevel, r *models.Result) {
 	}
 	if names := resultfile.AtRisk(b, r); len(names) > 0 {
 		for i := range names {
-			names[i] = printable(names[i])
+			names[i] = Printable(names[i])
 		}
 		p.line("A tie could break %s.", p.list(names, 2*listWidth))
 	}
@@ -115,6 +116,4 @@ func (p *printer) list(items []string, width int) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:kept], ", "), len(items)-kept)
 }
 
-func objectiveName(b *models.Bilevel) string { return printable(ObjectiveName(&b.Leader)) }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+func objectiveName(b *models.Bilevel) string { return Printable(ObjectiveName(&b.Leader)) }

@@ -75,8 +75,8 @@ func displayWidth(text string) int {
 	return columns
 }
 
-// printable quotes text that is empty or would upset a terminal.
-func printable(text string) string {
+// Printable quotes text that is empty or would upset a terminal.
+func Printable(text string) string {
 	if text == "" || strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) }) {
 		return strconv.QuoteToGraphic(text)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"bilc/internal/sheet"
+	"bilc/internal/spell"
 	"bilc/lang"
 )
 
@@ -184,7 +185,7 @@ func (t *table) misspeltHeading(h header) string {
 }
 
 func (v vocabulary) nearest(text string) string {
-	return lang.Nearest(text, func(yield func(string) bool) {
+	return spell.Nearest(text, func(yield func(string) bool) {
 		for _, input := range v.schema {
 			if !yield(input.Name) {
 				return
