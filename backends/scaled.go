@@ -64,11 +64,16 @@ func (s *scaledSession) outcome(ctx context.Context, options engine.Options) (en
 	case s.session == nil:
 		s.session = s.engine.Start()
 	}
+	if endless, err := s.hasRay(ctx); err != nil {
+		return engine.Outcome{}, err
+	} else if endless {
+		return s.settle(ctx, options, true)
+	}
 	outcome, err := s.session.Solve(ctx, mip, options)
 	if err != nil || outcome.Status != engine.NoOptimum {
 		return outcome, err
 	}
-	return s.settle(ctx, options)
+	return s.settle(ctx, options, false)
 }
 
 func (s *scaledSession) scaleOptions(options Options) engine.Options {

@@ -3,16 +3,15 @@ package backends
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"bilc/internal/engine"
 	"bilc/models"
 )
 
-// settle decides a solver's "no optimum". The MIP is infeasible if it has no point at all, and
-// unbounded if it has a point and a ray along which the objective improves.
-func (s *scaledSession) settle(ctx context.Context, options engine.Options) (engine.Outcome, error) {
+// settle decides a MIP that has no optimum. It is infeasible if it has no point at all, and unbounded if it
+// has a point and a ray along which the objective improves. endless says that such a ray is known.
+func (s *scaledSession) settle(ctx context.Context, options engine.Options, endless bool) (engine.Outcome, error) {
 	mip := &s.model.MIP
 	stopped := engine.Outcome{Bound: engine.NoBound(mip.Sense)}
 	options = engine.Options{Threads: options.Threads, Seed: options.Seed, Strict: options.Strict, NodeLimit: options.NodeLimit}
@@ -22,10 +21,11 @@ func (s *scaledSession) settle(ctx context.Context, options engine.Options) (eng
 		return stopped, err
 	case found.Point == nil:
 		return engine.Outcome{Status: engine.Infeasible}, nil
+	case endless:
+		return engine.Outcome{Status: engine.Unbounded, Point: found.Point}, nil
 	}
-	session, cone := s.engine.Start(), rays(mip)
-	defer session.Close()
-	ray, err := session.Solve(ctx, cone, options)
+	cone := rays(mip)
+	ray, err := s.solveApart(ctx, cone, options)
 	switch {
 	case err != nil, ray.Status == engine.Stopped:
 		return stopped, err
@@ -35,6 +35,13 @@ func (s *scaledSession) settle(ctx context.Context, options engine.Options) (eng
 	return engine.Outcome{Status: engine.Unbounded, Point: found.Point}, nil
 }
 
+// solveApart solves another model, and leaves the session's own loaded.
+func (s *scaledSession) solveApart(ctx context.Context, mip *models.MIP, options engine.Options) (engine.Outcome, error) {
+	session := s.engine.Start()
+	defer session.Close()
+	return session.Solve(ctx, mip, options)
+}
+
 func withoutCosts(mip *models.MIP) *models.MIP {
 	plain := *mip
 	plain.Columns = slices.Clone(mip.Columns)
@@ -42,24 +49,4 @@ func withoutCosts(mip *models.MIP) *models.MIP {
 		plain.Columns[j].Cost = 0
 	}
 	return &plain
-}
-
-// rays is the LP over the directions, within a box, in which a MIP's points can move for ever.
-func rays(mip *models.MIP) *models.MIP {
-	const box = 1024
-	cone := &models.MIP{Sense: mip.Sense}
-	for _, c := range mip.Columns {
-		cone.AddColumn(models.Column{Cost: c.Cost, Lower: max(recede(c.Lower), -box), Upper: min(recede(c.Upper), box)})
-	}
-	for _, r := range mip.Rows {
-		cone.AddRow(models.Row{Lower: recede(r.Lower), Upper: recede(r.Upper), Terms: r.Terms})
-	}
-	return cone
-}
-
-func recede(bound float64) float64 {
-	if math.IsInf(bound, 0) {
-		return bound
-	}
-	return 0
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"bilc/backends"
-	"bilc/internal/engine"
 	"bilc/internal/numeric"
 	"bilc/internal/reform"
 	"bilc/models"
@@ -100,47 +99,4 @@ func (t *tree) isolateLinks(n *node, solution []float64) bool {
 		}
 	}
 	return false
-}
-
-// isBounded reports whether a node's linear relaxation has no improving ray. It solves it only if the columns' own
-// bounds allow one.
-func (t *tree) isBounded(ctx context.Context, n *node) (bool, error) {
-	lp := t.master.MIP
-	lp.Columns = slices.Clone(lp.Columns)
-	for _, l := range n.limits {
-		lp.Columns[l.Column].Lower, lp.Columns[l.Column].Upper = l.Lower, l.Upper
-	}
-	open := func(c models.Column) bool {
-		return math.IsInf(numeric.Interval{Lower: c.Lower, Upper: c.Upper}.Scale(t.sign*c.Cost).Lower, -1)
-	}
-	if !engine.HasIntegers(&lp) || !slices.ContainsFunc(lp.Columns, open) {
-		return true, nil
-	}
-	for j := range lp.Columns {
-		lp.Columns[j].Integer = false
-	}
-	solution, err := t.Solver.Solve(ctx, &lp, backends.Options{})
-	if err == nil && solution.Status == backends.Stopped {
-		err = errStopped
-	}
-	return solution.Status != backends.Unbounded, err
-}
-
-// checkBounded corrects a solver that finds an optimum in an unbounded MIP, as HiGHS's presolve can. A MIP that has
-// a point is unbounded if its relaxation is.
-func (t *tree) checkBounded(ctx context.Context, n *node, solution *backends.Solution) error {
-	if t.bounded || solution.Status == backends.Infeasible || solution.Status == backends.Unbounded {
-		return nil
-	}
-	bounded, err := t.isBounded(ctx, n)
-	if t.bounded = bounded && err == nil && len(n.limits) == 0; !bounded || err != nil {
-		solution.Bound = engine.NoBound(t.master.MIP.Sense)
-	}
-	if !bounded && err == nil && solution.Status == backends.Optimal {
-		solution.Status = backends.Unbounded
-	}
-	if isStop(err) {
-		solution.Status, err = backends.Stopped, nil
-	}
-	return err
 }

@@ -93,9 +93,7 @@ func (t *tree) solveMaster(ctx context.Context, n *node, strict bool) (backends.
 	options := t.solverOptions()
 	options.Gap, options.Strict = t.gap, strict
 	options.NodeLimit = t.nodeLimit
-	if t.bounded {
-		options.OnBound = func(bound float64) { t.publish(math.Max(n.bound, t.sign*bound)) }
-	}
+	options.OnBound = func(bound float64) { t.publish(math.Max(n.bound, t.sign*bound)) }
 	var found [][]float64
 	var failure error
 	if len(t.problem.Followers) == 0 {
@@ -110,9 +108,6 @@ func (t *tree) solveMaster(ctx context.Context, n *node, strict bool) (backends.
 	solution, err := t.live.Solve(ctx, options)
 	if err != nil || failure != nil {
 		return solution, nil, cmp.Or(err, failure)
-	}
-	if err := t.checkBounded(ctx, n, &solution); err != nil {
-		return solution, nil, err
 	}
 	if !t.anyPoint || solution.Status == backends.Infeasible {
 		n.bound = math.Max(n.bound, t.sign*solution.Bound)

@@ -28,8 +28,6 @@ type tree struct {
 	gap float64
 	// anyPoint is set once the master has been found unbounded: any solution then proves the model so.
 	anyPoint bool
-	// bounded says that the linear relaxation of every node is known to be.
-	bounded bool
 	// lastRound and nodeLimit, unless they are 0, stop the search after that round, and each master after so many nodes.
 	lastRound, nodeLimit int
 	// discontent lists the followers that had a better answer than the last master's, or no best one.
@@ -59,11 +57,7 @@ func (t *tree) run(ctx context.Context) (err error) {
 	}
 	defer t.live.Close()
 	t.loaded.columns, t.loaded.rows = len(t.master.MIP.Columns), len(t.master.MIP.Rows)
-	root := &node{bound: math.Inf(-1)}
-	if t.bounded, err = t.isBounded(ctx, root); err != nil {
-		return err
-	}
-	t.push(root)
+	t.push(&node{bound: math.Inf(-1)})
 	for t.open.Len() > 0 {
 		n := t.open.Pop()
 		if n.bound >= t.cutoff() {
