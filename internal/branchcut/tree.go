@@ -14,6 +14,8 @@ import (
 const (
 	// mostOpen is the number of open nodes from which on the search goes depth first, so that memory stays bounded.
 	mostOpen = 1 << 20
+	// longestDive ends a dive that integers with no bounds would let go on for ever.
+	longestDive = 1000
 	// spareCuts is how many cuts that no longer bind may stay loaded during a dive.
 	spareCuts = 8
 	// manyCuts is how many cuts may pile up within a node.
@@ -115,7 +117,11 @@ func (t *tree) dive(ctx context.Context) error {
 	}
 	t.reset(n.above)
 	err := t.restore(n.start)
-	for err == nil && n != nil {
+	for last := t.nodes + longestDive; err == nil && n != nil; {
+		if t.nodes == last {
+			t.leaveOpen(n)
+			break
+		}
 		t.current = n
 		var child *node
 		if child, err = t.visit(ctx, n); err == nil {

@@ -100,6 +100,9 @@ func TestAwkwardModels(t *testing.T) {
 		{"a trip has no road without a toll", `
 			leader l { var toll >= 0  maximize revenue: toll * f.flow }
 			follower f { var flow >= 0  minimize cost: (1 + toll) * flow  subject to go: flow == 1 }`, "unbounded", ""},
+		{"integers with no bounds can be branched on for ever", `
+			leader l { var x integer, >= 0, <= 5  minimize loss: x }
+			follower f { var y integer  var z integer  minimize cost: y - z  subject to odd: 2 * y - 2 * z == 2 * x + 1 }`, "infeasible", ""},
 		{"an integer link of an LP follower needs no bound", `
 			leader l { var x integer, >= 0  minimize loss: x + 3 * f.y }
 			follower f { var y >= 0  minimize cost: y  subject to a: y >= 4.5 - x }`, "optimal", "5"},
