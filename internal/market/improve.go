@@ -72,7 +72,6 @@ func (im *Improver) Step(ctx context.Context, threads int) (work int, err error)
 		return 0, err
 	}
 	before := im.plan
-	im.plan = before.clone()
 	for _, n := range moves {
 		im.steps, im.idle, work = im.steps+1, im.idle+1, work+n.work
 		if im.apply(n, before) {
@@ -94,31 +93,37 @@ func (im *Improver) adapt(finished bool) {
 	}
 }
 
-// apply takes over a neighbourhood's better plan, unless an earlier one of the batch has changed what it rests on.
+// apply takes over what a neighbourhood has changed. An earlier one of the batch may have changed what that
+// rests on, so the buyers concerned are asked again.
 func (im *Improver) apply(n *neighbourhood, before *Plan) bool {
 	found := n.outcome.Plan
 	if found == nil {
 		return false
 	}
-	room := slices.Clone(im.room)
+	plan, room := im.plan.clone(), slices.Clone(im.room)
+	for _, item := range n.items {
+		if found.Prices[item] != before.Prices[item] {
+			plan.Prices[item] = found.Prices[item]
+		}
+	}
+	gain := 0.0
 	for i, c := range n.buyers {
-		buyer := im.market.Buyers[c]
+		buyer, old := im.market.Buyers[c], im.plan.Bundles[c]
+		if found.Bundles[i] != before.Bundles[c] {
+			plan.Bundles[c] = found.Bundles[i]
+			buyer.occupy(room, old.Set, -1)
+			buyer.occupy(room, plan.Bundles[c].Set, 1)
+		}
 		moved := func(o Offer) bool { return im.plan.Prices[o.Item] != before.Prices[o.Item] }
-		if im.plan.Bundles[c] != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved) {
+		if (old != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved)) && !buyer.prefers(plan.Bundles[c], plan.Prices) {
 			return false
 		}
-		buyer.occupy(room, before.Bundles[c].Set, -1)
-		buyer.occupy(room, found.Bundles[i].Set, 1)
+		gain += buyer.Earnings(plan.Bundles[c].Set, plan.Prices) - buyer.Earnings(old.Set, im.plan.Prices)
 	}
-	if overdrawn(room) {
+	if gain <= 0 || overdrawn(room) {
 		return false
 	}
-	for i, c := range n.buyers {
-		im.plan.Bundles[c] = found.Bundles[i]
-	}
-	for _, item := range n.items {
-		im.plan.Prices[item] = found.Prices[item]
-	}
-	im.room, im.plan.Value = room, im.plan.Value+found.Value-n.value
+	plan.Value += gain
+	im.plan, im.room = plan, room
 	return true
 }

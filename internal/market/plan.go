@@ -39,15 +39,28 @@ func (b *Buyer) bestPart(set Set, prices []float64) Bundle {
 		if bundle.Set == set {
 			return bundle
 		}
-		outlay := bundle.Cost
-		for k := range bundle.Set.All() {
-			outlay += prices[b.Offers[k].Item]
-		}
-		if bundle.Set&^set == 0 && outlay < least {
+		if outlay := b.outlay(bundle, prices); bundle.Set&^set == 0 && outlay < least {
 			best, least = bundle, outlay
 		}
 	}
 	return best
+}
+
+func (b *Buyer) outlay(bundle Bundle, prices []float64) float64 {
+	outlay := bundle.Cost
+	for k := range bundle.Set.All() {
+		outlay += prices[b.Offers[k].Item]
+	}
+	return outlay
+}
+
+// prefers reports whether the menu shows that the buyer takes the bundle at the prices.
+func (b *Buyer) prefers(bundle Bundle, prices []float64) bool {
+	own := b.outlay(bundle, prices) + b.Margin
+	return b.Menu != nil && !slices.ContainsFunc(b.Menu, func(rival Bundle) bool {
+		other := b.outlay(rival, prices)
+		return rival.Set != bundle.Set && other < own-roundOff(own, other)
+	})
 }
 
 func overdrawn(room []float64) bool {

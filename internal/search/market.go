@@ -21,10 +21,12 @@ type campaign struct {
 	parts []*part
 
 	mu sync.Mutex // guards the parts' plans and bounds, and what follows
-	// fresh says that a plan is better than those last offered, which took until offered.
-	fresh   bool
+	// fresh says that a plan is better than those last offered, and gained by how much.
+	fresh  bool
+	gained float64
+	// offered is when that offer began, and took how long it lasted.
 	offered time.Time
-	pause   time.Duration
+	took    time.Duration
 }
 
 // A part is an independent market, with the state of its search. It maximises.
@@ -162,9 +164,17 @@ func (c *campaign) limit(p *part, bound float64) {
 func (c *campaign) keep(p *part, plan *market.Plan) error {
 	c.mu.Lock()
 	if plan != nil && (p.plan == nil || plan.Value > p.plan.Value) {
+		if p.plan != nil {
+			c.gained += plan.Value - p.plan.Value
+		}
 		p.plan, c.fresh = plan, true
 	}
-	due := time.Since(c.started) > minPause && time.Since(c.offered) > c.pause
+	// Verifying may take a quarter of the time while plans improve fast, and else a twentieth.
+	pause := 20 * c.took
+	if _, best := c.incumbent(); c.gained > 0.002*math.Abs(best) {
+		pause = 4 * c.took
+	}
+	due := time.Since(c.started) > minPause && time.Since(c.offered) > max(minPause, pause)
 	c.mu.Unlock()
 	if due {
 		return c.offerPlans()
@@ -183,7 +193,7 @@ func (c *campaign) offerPlans() error {
 		return nil
 	}
 	began := time.Now()
-	c.fresh, c.offered = false, began
+	c.fresh, c.gained, c.offered = false, 0, began
 	prices, sets := c.shop.Market.Tops(), make([]market.Set, len(c.shop.Counters))
 	for _, p := range c.parts {
 		for i, f := range p.Members {
@@ -202,7 +212,7 @@ func (c *campaign) offerPlans() error {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.pause = max(minPause, 12*time.Since(began))
+	c.took = time.Since(began)
 	return err
 }
 
