@@ -67,10 +67,7 @@ func withChoices(sales []sale, choices []choice) []sale {
 // lossOf is how much of their worth the sales lose by sharing prices. More sales never lose less. It is +Inf
 // if the loss takes the bound down to the bar.
 func (t *Tree) lossOf(sales []sale, bound float64) float64 {
-	worth := 0.0
-	for _, s := range sales {
-		worth += s.option.Worth
-	}
+	worth := worthOf(sales)
 	return worth - t.pricer.solveInSteps(sales, worth-(bound-t.bar), nil)
 }
 

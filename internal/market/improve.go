@@ -115,10 +115,10 @@ func (im *Improver) apply(n *neighbourhood, before *Plan) bool {
 			buyer.occupy(room, plan.Bundles[c].Set, 1)
 		}
 		moved := func(o Offer) bool { return im.plan.Prices[o.Item] != before.Prices[o.Item] }
-		if (old != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved)) && !buyer.prefers(plan.Bundles[c], plan.Prices) {
+		if !n.unshared && (old != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved)) && !buyer.prefers(plan.Bundles[c], plan.Prices) {
 			return false
 		}
-		gain += buyer.Earnings(plan.Bundles[c].Set, plan.Prices) - buyer.Earnings(old.Set, im.plan.Prices)
+		gain += im.market.earnings(c, plan.Bundles[c].Set, plan.Prices) - im.market.earnings(c, old.Set, im.plan.Prices)
 	}
 	if gain <= 0 || overdrawn(room) {
 		return false

@@ -24,6 +24,13 @@ type Market struct {
 
 	// pinned counts the last buyers, in a neighbourhood, which have one option whose capacity is already set aside.
 	pinned int
+	// unshared gives each buyer prices of its own, so that every option earns its worth.
+	unshared bool
+}
+
+// Unshared is the packing relaxation: the market in which each buyer has prices of its own. Its plans have no prices.
+func (m *Market) Unshared() *Market {
+	return &Market{Items: m.Items, Buyers: m.Buyers, Capacity: m.Capacity, unshared: true}
 }
 
 // choosers are the buyers that aren't pinned.

@@ -24,7 +24,7 @@ type neighbourhood struct {
 // carve picks a neighbourhood of the present plan at random.
 func (im *Improver) carve(random *rand.Rand) *neighbourhood {
 	m := im.market
-	n := &neighbourhood{Market: Market{Items: make([]Item, len(m.Items))}}
+	n := &neighbourhood{Market: Market{Items: make([]Item, len(m.Items)), unshared: m.unshared}}
 	n.buyers, n.Capacity = im.Rivals(int(im.size), random)
 	for item, price := range im.plan.Prices {
 		n.Items[item] = Item{Low: price, Top: price}
@@ -41,7 +41,7 @@ func (im *Improver) carve(random *rand.Rand) *neighbourhood {
 		}
 		n.Buyers = append(n.Buyers, &buyer)
 		for k := range offered.All() {
-			if item := buyer.Offers[k].Item; !slices.Contains(n.items, item) {
+			if item := buyer.Offers[k].Item; !m.unshared && !slices.Contains(n.items, item) {
 				n.items, n.Items[item] = append(n.items, item), m.Items[item]
 			}
 		}
@@ -57,7 +57,7 @@ func (im *Improver) carve(random *rand.Rand) *neighbourhood {
 		}
 	}
 	for _, c := range n.buyers {
-		n.value += m.Buyers[c].Earnings(im.plan.Bundles[c].Set, im.plan.Prices)
+		n.value += m.earnings(c, im.plan.Bundles[c].Set, im.plan.Prices)
 	}
 	return n
 }
@@ -68,7 +68,13 @@ func (n *neighbourhood) search(ctx context.Context, effort int) (err error) {
 		size = math.Max(size, n.Items[item].Top)
 	}
 	raise := func(value float64) float64 { return value + 1e-8*size }
-	n.discount()
+	if n.unshared {
+		for _, buyer := range n.Buyers {
+			sortByWorth(buyer.Options)
+		}
+	} else {
+		n.discount()
+	}
 	n.outcome, err = NewTree(&n.Market).Search(ctx, Request{Bar: raise(n.value), Raise: raise, Work: effort})
 	n.work += n.outcome.Work + 2000*len(n.Buyers) + 10*(len(n.Items)+len(n.Capacity))
 	if errors.Is(err, ErrTooHard) {

@@ -57,7 +57,7 @@ func (im *Improver) held(c int) Option {
 	for k := range bundle.Set.All() {
 		option.Caps = append(option.Caps, tops[buyer.Offers[k].Item])
 	}
-	option.Worth = buyer.Earnings(bundle.Set, tops)
+	option.Worth = im.market.earnings(c, bundle.Set, tops)
 	return option
 }
 

@@ -24,7 +24,7 @@ func (m *Market) NewPlan(sets []Set, prices []float64) *Plan {
 			return nil
 		}
 		buyer.occupy(room, bundle.Set, 1)
-		plan.Bundles, plan.Value = append(plan.Bundles, bundle), plan.Value+buyer.Earnings(bundle.Set, prices)
+		plan.Bundles, plan.Value = append(plan.Bundles, bundle), plan.Value+m.earnings(c, bundle.Set, prices)
 	}
 	if overdrawn(room) {
 		return nil
@@ -80,9 +80,14 @@ func (b *Buyer) occupy(room []float64, set Set, times float64) {
 	}
 }
 
-// Earnings is what the seller earns from a buyer's bundle at the prices.
-func (b *Buyer) Earnings(set Set, prices []float64) float64 {
-	sum := 0.0
+// earnings is what the seller earns from a buyer's bundle at the prices.
+func (m *Market) earnings(buyer int, set Set, prices []float64) float64 {
+	b, sum := m.Buyers[buyer], 0.0
+	if m.unshared {
+		if i := b.Find(set); i >= 0 {
+			return b.Options[i].Worth
+		}
+	}
 	for k := range set.All() {
 		sum += b.Offers[k].Share*prices[b.Offers[k].Item] + b.Offers[k].Gain
 	}

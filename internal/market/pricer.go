@@ -11,6 +11,14 @@ type sale struct {
 	option *Option
 }
 
+func worthOf(sales []sale) float64 {
+	worth := 0.0
+	for _, s := range sales {
+		worth += s.option.Worth
+	}
+	return worth
+}
+
 // A pricer finds the prices that earn the most from some sales, while each of those buyers still prefers
 // its bundle B to every other: t(B) + f(B) + margin <= t(B') + f(B'). Items that none of them takes
 // stand at their tops. It serves one goroutine.
@@ -274,6 +282,12 @@ func (p *pricer) variables(into []int, offers []Offer, set Set) []int {
 
 // solveInSteps is solve for prices that keep their steps. It writes the paid ones into prices, if given.
 func (p *pricer) solveInSteps(sales []sale, cutoff float64, prices []float64) float64 {
+	if p.market.unshared {
+		if worth := worthOf(sales); worth > cutoff {
+			return worth
+		}
+		return math.Inf(-1)
+	}
 	p.branches = 0
 	return p.branchOnSteps(sales, cutoff, prices)
 }

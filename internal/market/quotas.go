@@ -82,6 +82,14 @@ func (q *Quotas) Within(point []float64) *Market {
 	return m
 }
 
+// WithinSalesOf is the market whose only capacities are a plan's sales.
+func (m *Market) WithinSalesOf(plan *Plan) *Market {
+	q := &Quotas{market: m, packing: newPacking(m)}
+	sales := make([]float64, len(q.packing.goods))
+	q.Count(plan, sales)
+	return q.Within(sales)
+}
+
 // PackingMIP is the relaxation in which each buyer has prices of its own, and so pays its option's worth.
 // Only its quotas are whole.
 func (m *Market) PackingMIP() (*models.MIP, *Quotas) {

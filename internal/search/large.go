@@ -20,8 +20,9 @@ type largePart struct {
 	round   int
 	relaxed *reform.RelaxedMenu
 	// nodes limits the next solve of the relaxed menu.
-	nodes  int
-	strict bool
+	nodes   int
+	scouted bool
+	strict  bool
 }
 
 const (
@@ -62,7 +63,7 @@ func (l *largePart) open(ctx context.Context, work, threads int) error {
 	if l.limit(l.part, bound); math.IsInf(bound, -1) {
 		return nil
 	}
-	return l.polish(ctx, l.part, threads, l.upTo(l.part, work/16))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, bound, work/64))
 }
 
 // pack bounds the part by the packing problem, and follows its quotas.
@@ -72,7 +73,7 @@ func (l *largePart) pack(ctx context.Context, options backends.Options, work, th
 	if err != nil || solution.Point == nil || l.finished(l.part) {
 		return err
 	}
-	return l.follow(ctx, quotas.Within(solution.Point), 2*work, threads)
+	return l.follow(ctx, quotas.Within(solution.Point), l.part.bound, 2*work, threads)
 }
 
 // tighten solves the relaxed menu, and prepares a tighter one or a longer solve for the next round.
@@ -105,9 +106,9 @@ func (l *largePart) tighten(ctx context.Context, work, threads int) error {
 		return nil
 	}
 	if solution.Point != nil && solution.Objective > l.barOf(l.part) {
-		return l.follow(ctx, l.relaxed.Quotas.Within(solution.Point), work, threads)
+		return l.follow(ctx, l.relaxed.Quotas.Within(solution.Point), l.part.bound, work, threads)
 	}
-	return l.polish(ctx, l.part, threads, l.upTo(l.part, work*l.round))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, l.part.bound, work*l.round))
 }
 
 // relax solves a relaxation for its bound, in a share of the time that is left, while any other threads improve the plan.
@@ -115,10 +116,10 @@ func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends
 	solving, stop := withShareOfTime(ctx, share)
 	defer stop()
 	// The two lanes don't look at each other, so that their timing can't change the outcome.
-	before := l.barOf(l.part)
-	more, enough := func(done int) bool { return done < work }, func(bound float64) bool { return bound <= before }
+	known, before := l.part.bound, l.barOf(l.part)
+	more, enough := l.upTo(l.part, known, work), func(bound float64) bool { return bound <= before }
 	// A time limit changes that: the solver leaves time for plans, and those go on for as long as it runs.
-	if _, ok := ctx.Deadline(); ok {
+	if _, ok := ctx.Deadline(); ok || threads == 1 {
 		enough = func(bound float64) bool { return bound <= l.barOf(l.part) }
 		more = func(int) bool {
 			if l.finished(l.part) {
@@ -137,8 +138,11 @@ func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends
 		}
 	}
 	var solution backends.Solution
-	err := parallel.For(ctx, threads, min(2, threads), func(lane int) (err error) {
-		if lane == 1 {
+	err := parallel.For(ctx, threads, 2, func(lane int) (err error) {
+		if lane == 0 {
+			if err := l.scout(ctx, known, work, max(1, threads-1)); err != nil || threads == 1 {
+				return err
+			}
 			return l.polish(ctx, l.part, threads-1, more)
 		}
 		defer stop()
@@ -150,16 +154,41 @@ func (l *largePart) relax(ctx context.Context, mip *models.MIP, options backends
 	return solution, err
 }
 
+// scout finds a fair plan long before the solver has quotas to follow. It packs options at their worths, which
+// is quick with no prices to hold buyers back, and follows those sales. It does so once.
+func (l *largePart) scout(ctx context.Context, bound float64, work, threads int) error {
+	start := l.planOf(l.part)
+	if l.scouted || start == nil {
+		return nil
+	}
+	l.scouted = true
+	unshared, sets := l.part.Unshared(), make([]market.Set, len(start.Bundles))
+	for c, bundle := range start.Bundles {
+		sets[c] = bundle.Set
+	}
+	if start = unshared.NewPlan(sets, start.Prices); start == nil {
+		return nil
+	}
+	im := market.NewImprover(unshared, start, l.Seed)
+	for done := 0; done < work/3; {
+		step, err := im.Step(ctx, threads)
+		if done += step; err != nil {
+			return err
+		}
+	}
+	return l.follow(ctx, l.part.WithinSalesOf(im.Plan()), bound, work/3, threads)
+}
+
 // follow finds a good plan within a relaxation's quotas, then lifts the quotas and goes on from it.
-func (l *largePart) follow(ctx context.Context, within *market.Market, work, threads int) error {
+func (l *largePart) follow(ctx context.Context, within *market.Market, bound float64, work, threads int) error {
 	guided := &part{Part: market.Part{Market: within, Members: l.part.Members}, bound: math.Inf(1)}
 	start, err := l.idle(ctx, guided)
 	if start == nil {
 		return err
 	}
 	im := market.NewImprover(within, start, l.Seed+l.round)
-	if err := l.improve(ctx, l.part, im, threads, l.upTo(l.part, work/2)); err != nil {
+	if err := l.improve(ctx, l.part, im, threads, l.upTo(l.part, bound, work/2)); err != nil {
 		return err
 	}
-	return l.improve(ctx, l.part, market.NewImprover(l.part.Market, im.Plan(), l.Seed+l.round), threads, l.upTo(l.part, work))
+	return l.improve(ctx, l.part, market.NewImprover(l.part.Market, im.Plan(), l.Seed+l.round), threads, l.upTo(l.part, bound, work))
 }

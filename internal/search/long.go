@@ -32,7 +32,7 @@ func (l *longPart) advance(ctx context.Context, work, threads int) error {
 	if err := l.prove(ctx, work); err != nil || l.finished(l.part) || len(l.lists) == 1 && l.planOf(l.part) != nil {
 		return err
 	}
-	return l.polish(ctx, l.part, threads, l.upTo(l.part, work*threads))
+	return l.polish(ctx, l.part, threads, l.upTo(l.part, l.part.bound, work*threads))
 }
 
 func (l *longPart) open(ctx context.Context) (err error) {

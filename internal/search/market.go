@@ -230,9 +230,9 @@ func (c *campaign) improve(ctx context.Context, p *part, im *market.Improver, th
 	return nil
 }
 
-// upTo lets a search go on for some work, unless the part is finished first.
-func (c *campaign) upTo(p *part, work int) func(int) bool {
-	return func(done int) bool { return done < work && !c.finished(p) }
+// upTo lets a search go on for some work, unless the part's plan meets the bound first.
+func (c *campaign) upTo(p *part, bound float64, work int) func(int) bool {
+	return func(done int) bool { return done < work && c.barOf(p) < bound }
 }
 
 // polish improves the part's plan, or else the idle one.

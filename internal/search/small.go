@@ -24,7 +24,7 @@ func (s *smallPart) advance(ctx context.Context, work, threads int) error {
 	}
 	if s.tree == nil {
 		s.tree = market.NewTree(s.part.Market)
-	} else if err := s.polish(ctx, s.part, threads, s.upTo(s.part, work/4)); err != nil {
+	} else if err := s.polish(ctx, s.part, threads, s.upTo(s.part, s.part.bound, work/4)); err != nil {
 		return err
 	}
 	outcome, err := s.tree.Search(ctx, market.Request{Bar: s.barOf(s.part), Raise: s.bar, Work: work})
