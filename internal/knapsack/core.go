@@ -21,12 +21,12 @@ type core struct {
 	budget float64
 }
 
-// newCore keeps every answer that costs at most slack more than the best. It fails if there is none.
-func newCore(items []Item, need, slack float64) (core, bool) {
+// A relaxation is the LP's view of a problem: its optimum lies from bound to greedy.
+type relaxation struct{ rate, bound, greedy, roundOff float64 }
+
+// newRelaxation fails if no answer reaches the need.
+func newRelaxation(items []Item, need float64) (relaxation, bool) {
 	rate, greedy, ok := relax(items, need)
-	if !ok {
-		return core{}, false
-	}
 	bound, size := rate*need, math.Abs(rate*need)+math.Abs(greedy)
 	for _, item := range items {
 		if reduced := item.Cost - rate*item.Weight; reduced < 0 {
@@ -34,7 +34,12 @@ func newCore(items []Item, need, slack float64) (core, bool) {
 			size += (math.Abs(item.Cost) + math.Abs(rate*item.Weight)) * float64(item.Count)
 		}
 	}
-	c := core{base: make([]int, len(items)), need: need, rate: rate, budget: greedy - bound + slack + 1e-11*size}
+	return relaxation{rate, bound, greedy, 1e-11 * size}, ok
+}
+
+// newCore keeps every answer that costs at most ceiling.
+func newCore(items []Item, need float64, lp relaxation, ceiling float64) core {
+	c := core{base: make([]int, len(items)), need: need, rate: lp.rate, budget: ceiling - lp.bound + lp.roundOff}
 	free := make([]int, len(items))
 	for i, item := range items {
 		free[i] = item.Count
@@ -66,7 +71,7 @@ func newCore(items []Item, need, slack float64) (core, bool) {
 		item.Count = free[i]
 		c.items = append(c.items, item)
 	}
-	return c, true
+	return c
 }
 
 func (c *core) reduced(item Item) float64 { return item.Cost - c.rate*item.Weight }
@@ -119,16 +124,16 @@ func relax(items []Item, need float64) (rate, cost float64, feasible bool) {
 func (c *core) tables() ([]Table, bool) {
 	windows := weightWindows(c.items, c.need, c.need)
 	tables := append(make([]Table, 0, len(c.items)+1), Empty())
-	allowed, steps := c.budget, 0
+	allowed, steps, scratch := c.budget, 0, Table(nil)
 	for i, item := range c.items {
 		table := tables[i]
 		for _, lot := range lots(item) {
-			table = table.merge(make(Table, 0, 2*len(table)), lot)
-			if steps += len(table); steps > maxSteps {
+			scratch = table.merge(scratch[:0], lot)
+			if steps += len(scratch); steps > maxSteps {
 				return nil, false
 			}
 			allowed += math.Min(0, lot.cost-c.rate*lot.weight)
-			table = slices.DeleteFunc(table, func(s step) bool { return s.cost-c.rate*s.weight > allowed })
+			table = slices.Clone(slices.DeleteFunc(scratch, func(s step) bool { return s.cost-c.rate*s.weight > allowed }))
 		}
 		tables = append(tables, table.trim(windows[i]))
 	}

@@ -17,17 +17,27 @@ type Answer struct {
 // the cheapest one for each choice of the distinct items. An empty list means that no answer reaches
 // the need. It reports false if the problem is too large for its tables.
 func Solve(items []Item, need, slack float64, limit int) ([]Answer, bool) {
-	c, feasible := newCore(items, need, slack)
+	lp, feasible := newRelaxation(items, need)
 	if !feasible {
 		return nil, true
 	}
-	tables, ok := c.tables()
-	if !ok {
-		return nil, false
+	// The greedy answer is often poor, and a core grows fast with its ceiling. So a low guess comes first.
+	for guess := lp.bound + (lp.greedy-lp.bound)/8; ; {
+		w, ok := walk{core: newCore(items, need, lp, guess+slack)}, false
+		if w.tables, ok = w.core.tables(); !ok {
+			return nil, false
+		}
+		best := w.cost + w.tables[len(w.items)].Cheapest(w.need)
+		if best <= guess+lp.roundOff/2 || guess >= lp.greedy || math.IsInf(slack, 1) {
+			answers := w.list(slack, limit)
+			return answers, len(answers) > 0 && w.tried <= maxSteps
+		}
+		if wider := lp.bound + 3*(guess-lp.bound); wider > guess {
+			guess = min(best, lp.greedy, wider)
+		} else {
+			guess = lp.greedy
+		}
 	}
-	w := walk{core: c, tables: tables}
-	answers := w.list(slack, limit)
-	return answers, len(answers) > 0 && w.tried <= maxSteps
 }
 
 // A walk fixes the core's items from the last to the first. The tables give the exact cost of

@@ -74,6 +74,10 @@ func (s *search) searchMarket(ctx context.Context, shop *reform.Shop) error {
 	if slices.ContainsFunc(c.parts, func(p *part) bool { return math.IsInf(p.bound, -1) }) {
 		return errNoChoice
 	}
+	// With time up, a last plan is only worth verifying if that leaves time to find its worst case.
+	if point, _ := c.incumbent(); isStop(err) && point != nil && 2*c.took > gracePeriod {
+		return err
+	}
 	if failure := c.offerPlans(); failure != nil {
 		return failure
 	}
