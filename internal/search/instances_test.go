@@ -191,3 +191,12 @@ func TestStoppedSearchesInEveryClass(t *testing.T) {
 		}
 	})
 }
+
+func TestLoopLeavesNoToleranceInAnOptimum(t *testing.T) {
+	t.Parallel()
+	b := opened(t, load.Request{Path: filepath.Join(testenv.Shared(t, "public/mibs"), "bmilplib_10_1.mps")})
+	got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t), Threads: 1, OnRound: withMasters})
+	if want := -2111.0 / 6; err != nil || got.Status != models.Optimal || math.Abs(got.Objective-want) > 1e-8 {
+		t.Errorf("got %+v, %v; want %v", got, err, want)
+	}
+}

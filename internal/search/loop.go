@@ -134,7 +134,7 @@ func (t *tree) learn(ctx context.Context, n *node, solution backends.Solution, f
 	}
 	t.scheduleGap(content)
 	if content == len(t.problem.Followers) || t.master.Cuts == before {
-		err = t.offerRepriced(ctx, point)
+		err = t.offerPolished(ctx, n, solution.Point, point)
 	}
 	if err == nil && n.bound < t.cutoff() {
 		err = t.offerResponse(ctx, point)
