@@ -14,7 +14,7 @@ import (
 )
 
 // ErrUnsuited reports that this method can't finish: the solver is not HiGHS in-process, the numbers are too
-// hard for it, or a relaxation is unbounded with nothing left to branch on. Its solutions and bounds stand.
+// hard for it, or branching can't close an unbounded range. Its solutions and bounds stand.
 var ErrUnsuited = errors.New("branch and cut can't finish this model")
 
 // A relaxation is a MIP's LP in scaled units, with the cuts that are loaded at the moment, and its last solution.

@@ -119,8 +119,7 @@ func (t *tree) dive(ctx context.Context) error {
 	err := t.restore(n.start)
 	for last := t.nodes + longestDive; err == nil && n != nil; {
 		if t.nodes == last {
-			t.leaveOpen(n)
-			break
+			return t.surface(n)
 		}
 		t.current = n
 		var child *node
@@ -132,6 +131,15 @@ func (t *tree) dive(ctx context.Context) error {
 		t.stack = append(t.stack, n)
 	}
 	return err
+}
+
+// surface leaves a long dive. If that was chasing an integer with no bound, only a MIP solver's presolve is likely to end it.
+func (t *tree) surface(n *node) error {
+	t.leaveOpen(n)
+	if j := n.limit.Column; t.MIP.Columns[j].Integer && !t.span(j).Bounded() {
+		return ErrUnsuited
+	}
+	return nil
 }
 
 // useless reports whether a part with this bound can be left, and if so notes its bound.
