@@ -92,6 +92,13 @@ func TestForms(t *testing.T) {
 	}
 }
 
+func TestObjectivesHaveDistinctNames(t *testing.T) {
+	b, _ := read(tiny, tinyAux)
+	if leader, follower := b.Leader.ObjectiveDecl.Name, b.Followers[0].ObjectiveDecl.Name; leader != "value" || follower != "objective" {
+		t.Errorf("got %q for the leader and %q for the follower", leader, follower)
+	}
+}
+
 func TestFaults(t *testing.T) {
 	for _, c := range []struct{ mps, aux, want string }{
 		{"", tinyAux, "m.mps: error: the file ends without ENDATA"},

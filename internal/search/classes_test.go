@@ -72,14 +72,17 @@ func TestExactMIPHasTheOptimumInEveryClass(t *testing.T) {
 
 func TestEveryClassIgnoresUnits(t *testing.T) {
 	solver := testenv.Solver(t)
-	eachClass(t, 40, func(t *testing.T, seed int, b *models.Bilevel) {
+	check := func(t *testing.T, seed int, b *models.Bilevel) {
 		want := brute.Solve(b)
 		other, money := inOtherUnits(b, seed)
 		got, err := Solve(t.Context(), other, Options{Solver: solver, Threads: 1})
 		if err != nil || got.Status != want.Status || want.Status == models.Optimal && !near(got.Objective/money, want.Objective) {
 			t.Fatalf("seed %d: got %+v, %v; want %+v times %v\n%s", seed, got, err, want, money, brute.Dump(other))
 		}
-	})
+	}
+	eachClass(t, 40, check)
+	// Here round-off narrows a flow's box past a declared bound at which the optimum lies.
+	check(t, 83, brute.LPFollower(83))
 }
 
 // inOtherUnits multiplies each objective and row, and each continuous variable, by a power of ten. It returns the leader's.

@@ -103,6 +103,13 @@ func TestAwkwardModels(t *testing.T) {
 		{"integers with no bounds can be branched on for ever", `
 			leader l { var x integer, >= 0, <= 5  minimize loss: x }
 			follower f { var y integer  var z integer  minimize cost: y - z  subject to odd: 2 * y - 2 * z == 2 * x + 1 }`, "infeasible", ""},
+		{"so can those that an LP follower ties together", `
+			leader l { var x integer  var k integer  var w binary  minimize loss: w  subject to same: k == f.y }
+			follower f { var y  minimize cost: y  subject to a: y >= x + 0.5 }`, "infeasible", ""},
+		{"on a network with mixed steps, blocking one unit moves five", `
+			leader l { var x binary  maximize gain: f.bulk - x }
+			follower f { var a binary  var b integer, >= 0, <= 4  var bulk >= 0, <= 5, step 5  minimize cost: bulk
+				subject to need: a + b + bulk >= 5  subject to open: a <= 1 - x }`, "optimal", "4"},
 		{"an integer link of an LP follower needs no bound", `
 			leader l { var x integer, >= 0  minimize loss: x + 3 * f.y }
 			follower f { var y >= 0  minimize cost: y  subject to a: y >= 4.5 - x }`, "optimal", "5"},
