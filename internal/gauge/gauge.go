@@ -41,8 +41,19 @@ func New(b *models.Bilevel) *Gauge {
 // Size is the variable's natural size.
 func (g *Gauge) Size(v int) float64 { return g.size[v] }
 
-// Typical is the size of a typical part of the expression, or 0 if it has none.
-func (g *Gauge) Typical(e models.Expr) float64 { return lowMedian(g.appendParts(nil, e)) }
+// Typical is the size of a typical part of the expression, penalties aside, or 0 if it has none.
+func (g *Gauge) Typical(e models.Expr) float64 { return ordinary(g.appendParts(nil, e)) }
+
+// Within returns a gauge in which no variable's size is beyond its range in the box.
+func (g *Gauge) Within(box []numeric.Interval) *Gauge {
+	within := &Gauge{vars: g.vars, size: slices.Clone(g.size)}
+	for v, span := range box {
+		if reach := math.Max(-span.Lower, span.Upper); reach > 0 {
+			within.size[v] = math.Min(g.size[v], reach)
+		}
+	}
+	return within
+}
 
 // Excess is the amount by which the point breaks the constraint, or 0 if that is within tolerance.
 func (g *Gauge) Excess(c *models.Constraint, point []float64) float64 {
@@ -119,21 +130,21 @@ func (g *Gauge) spread(b *models.Bilevel) {
 }
 
 func (g *Gauge) weighBlock(block *models.Block, evidence map[int][]float64) {
-	g.weigh(block.Objective, nil, evidence)
+	g.weigh(block.Objective, nil, ordinary, evidence)
 	for _, c := range block.Constraints {
-		g.weigh(c.Expr, []float64{c.Lower, c.Upper}, evidence)
+		g.weigh(c.Expr, []float64{c.Lower, c.Upper}, lowMedian, evidence)
 	}
 }
 
 // weigh records, for each variable of e that has no size yet, the one that e suggests.
-func (g *Gauge) weigh(e models.Expr, bounds []float64, evidence map[int][]float64) {
+func (g *Gauge) weigh(e models.Expr, bounds []float64, middle func([]float64) float64, evidence map[int][]float64) {
 	typical := math.NaN()
 	suggest := func(v int, coef float64) {
 		if g.size[v] != 0 || coef == 0 {
 			return
 		}
 		if math.IsNaN(typical) {
-			typical = lowMedian(g.appendParts(appendSizes(nil, bounds...), e))
+			typical = middle(g.appendParts(appendSizes(nil, bounds...), e))
 		}
 		if typical > 0 {
 			evidence[v] = append(evidence[v], typical/math.Abs(coef))
@@ -166,6 +177,19 @@ func appendSizes(sizes []float64, numbers ...float64) []float64 {
 		}
 	}
 	return sizes
+}
+
+// ordinary is the low median of the sizes that aren't penalties: those above a wide gap. An objective may
+// have more penalties than true costs, and they say nothing of the amounts at stake.
+func ordinary(sizes []float64) float64 {
+	const wideGap = 1e4
+	slices.Sort(sizes)
+	for i := 1; i < len(sizes); i++ {
+		if sizes[i] > wideGap*sizes[i-1] {
+			return lowMedian(sizes[:i])
+		}
+	}
+	return lowMedian(sizes)
 }
 
 // lowMedian errs on the small side, which makes for tighter tolerances. It is 0 for no values.

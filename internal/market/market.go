@@ -129,6 +129,15 @@ func roundOff(a, b float64) float64 {
 	return 4 * numeric.Exact * (math.Abs(a) + math.Abs(b))
 }
 
+// difference is a - b. Where a large part that both share leaves few digits of it, it is rid of their
+// round-off, which could cost a price a whole step.
+func difference(a, b float64) float64 {
+	if math.Abs(a-b) >= 1e-5*math.Abs(a) || a == b {
+		return a - b
+	}
+	return numeric.Shortest(a-b, 1e-15*math.Abs(a))
+}
+
 // uses adds up what a bundle takes of the packing rows.
 func (b *Buyer) uses(set Set) []Use {
 	var all []Use

@@ -94,7 +94,7 @@ func (l *lister) add(bundle Bundle, without *[MaxOffers]float64, part float64) {
 	l.menu = append(l.menu, bundle)
 	caps := make([]float64, 0, bundle.Set.Len())
 	for k := range bundle.Set.All() {
-		lead := without[k] - bundle.Cost
+		lead := difference(without[k], bundle.Cost)
 		l.ceilings[k] = math.Max(l.ceilings[k], lead+l.buyer.Margin)
 		caps = append(caps, math.Max(0, lead-l.buyer.Margin))
 	}

@@ -46,6 +46,7 @@ func (b *Buyer) bestPart(set Set, prices []float64) Bundle {
 	return best
 }
 
+// outlay is what a bundle costs the buyer at the prices.
 func (b *Buyer) outlay(bundle Bundle, prices []float64) float64 {
 	outlay := bundle.Cost
 	for k := range bundle.Set.All() {

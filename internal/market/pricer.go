@@ -160,7 +160,7 @@ func floorTo(v, step float64) float64 {
 		return v
 	}
 	count := v / step
-	return step * math.Floor(count+1e-9*(1+math.Abs(count)))
+	return step * math.Floor(count+min(1e-9*(1+math.Abs(count)), 0.01))
 }
 
 func (p *pricer) prepare(sales []sale) {

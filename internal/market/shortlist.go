@@ -148,7 +148,7 @@ func (p *pricer) sketch(buyer int, set Set) (Option, bool) {
 		if without < option.Cost-roundOff(without, option.Cost) {
 			return Option{}, false
 		}
-		caps[n] = min(max(0, without-option.Cost), p.items[b.Offers[k].Item].Top)
+		caps[n] = min(max(0, difference(without, option.Cost)), p.items[b.Offers[k].Item].Top)
 		option.Worth += b.Offers[k].Share*caps[n] + b.Offers[k].Gain
 		n++
 	}

@@ -86,6 +86,16 @@ func Floor(v, step float64) float64 {
 // Ceil is Floor's mirror image.
 func Ceil(v, step float64) float64 { return 0 - Floor(-v, step) }
 
+// Reach returns the least multiple of step that is at least v, but for round-off relative to v. Unlike Ceil it
+// suits an upper bound: a billionth of a step still takes a whole one. A step of 0 leaves v as it is.
+func Reach(v, step float64) float64 {
+	if step == 0 || math.IsInf(v, 0) {
+		return v
+	}
+	count := v / step
+	return Multiple(math.Ceil(count-math.Min(0.01, 10*Exact*math.Abs(count))), step)
+}
+
 // Times multiplies two bounds: 0 times infinity is 0.
 func Times(a, b float64) float64 {
 	if a == 0 || b == 0 {

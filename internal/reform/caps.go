@@ -140,7 +140,7 @@ func (p *Problem) ClipPrices(tops []float64) {
 	original := slices.Clone(p.Box[:leader.End])
 	for v, top := range tops {
 		if top = math.Max(top, original[v].Lower); !math.IsInf(top, -1) {
-			p.Box[v].Upper = math.Min(original[v].Upper, numeric.Ceil(top, p.Program.Vars[v].Step))
+			p.Box[v].Upper = math.Min(original[v].Upper, numeric.Reach(top, p.Program.Vars[v].Step))
 		}
 	}
 	// A chain of rows settles in as many passes as it has variables. What still rises then never settles.
@@ -152,7 +152,7 @@ func (p *Problem) ClipPrices(tops []float64) {
 				if t.Var >= leader.End || p.Box[t.Var].Upper == original[t.Var].Upper {
 					continue
 				}
-				enough := numeric.Ceil(p.enough(c, t), p.Program.Vars[t.Var].Step)
+				enough := numeric.Reach(p.enough(c, t), p.Program.Vars[t.Var].Step)
 				if enough <= p.Box[t.Var].Upper+numeric.Exact*math.Abs(p.Box[t.Var].Upper) {
 					continue
 				}

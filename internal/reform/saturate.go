@@ -31,7 +31,7 @@ func (p *Problem) saturate() {
 				}
 			}
 			if !math.IsInf(enough, 0) {
-				p.Box[v].Upper = numeric.Ceil(enough, p.Program.Vars[v].Step)
+				p.Box[v].Upper = numeric.Reach(enough, p.Program.Vars[v].Step)
 			}
 		}
 	}

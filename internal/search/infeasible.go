@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"bilc/internal/parallel"
+	"bilc/internal/reform"
 	"bilc/models"
 )
 
@@ -58,6 +59,30 @@ func (s *search) whyNoAnswer(ctx context.Context, follower int) (string, error) 
 		return fmt.Sprintf("the follower %s has no best answer: it can gain without limit, whatever the leader does", f.Label), err
 	}
 	return "", err
+}
+
+// seekCounterexample tests a solver's claim that a pricing model has no solution, at the lowest and the highest
+// prices. If one is verified there, the record doesn't believe the claim.
+func (s *search) seekCounterexample(ctx context.Context) error {
+	if slices.ContainsFunc(s.problem.Followers, func(f reform.Follower) bool { return len(f.Links) > 0 }) {
+		return nil
+	}
+	for _, side := range []float64{math.Inf(-1), math.Inf(1)} {
+		point := slices.Clone(s.origin)
+		for v, box := range s.problem.Box[:s.problem.Program.Leader.End] {
+			if end := math.Max(box.Lower, math.Min(box.Upper, side)); !math.IsInf(end, 0) {
+				point[v] = end
+			}
+		}
+		response, err := s.oracle.Respond(ctx, s.oracle.Gauge.Tidy(point))
+		if err == nil && response.Kept {
+			_, err = s.offer(response.Point)
+		}
+		if err != nil && !isStop(err) {
+			return err
+		}
+	}
+	return nil
 }
 
 // blameLinked sharpens a proof that the leader has no choice, if some linked follower has no best answer even when

@@ -54,7 +54,7 @@ func (s *search) searchMarket(ctx context.Context, shop *reform.Shop) error {
 		c.parts = append(c.parts, p)
 	}
 	c.begin()
-	var err error
+	err := c.sweep(ctx)
 	for work := s.tuning.firstWork; err == nil && !s.closed(); work = min(2*work, math.MaxInt/4) {
 		open := slices.DeleteFunc(slices.Clone(c.parts), c.finished)
 		if len(open) == 0 {
@@ -96,6 +96,26 @@ func (c *campaign) begin() {
 			p.plan = p.NewPlan(own, prices)
 		}
 	}
+}
+
+// sweep gives each crowded part a first plan, which for a single price may be known to be the best.
+func (c *campaign) sweep(ctx context.Context) error {
+	for _, p := range c.parts {
+		if !isListed(p.Market) || !p.Crowded(c.tuning.crowd) {
+			continue
+		}
+		idle, err := c.idle(ctx, p)
+		if idle != nil {
+			plan, optimal := p.Sweep(ctx, idle)
+			if err = c.keep(p, plan); optimal {
+				c.limit(p, plan.Value)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // idle is the part's plan with every price at its top, where buyers take as little as they can: usually

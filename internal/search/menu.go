@@ -27,10 +27,12 @@ type tuning struct {
 	firstWork, firstBatch int
 	// wholeUpTo is the most buyers for which the tree takes on a whole part.
 	wholeUpTo int
-	mipOnly   bool
+	// crowd is the number of buyers for each price above which prices are swept.
+	crowd   int
+	mipOnly bool
 }
 
-var usualTuning = tuning{menuLimit: searchMenuLimit, firstWork: 20_000_000, firstBatch: 256, wholeUpTo: fewBuyers}
+var usualTuning = tuning{menuLimit: searchMenuLimit, firstWork: 20_000_000, firstBatch: 256, wholeUpTo: fewBuyers, crowd: fewBuyers}
 
 // fewBuyers is the size up to which a market is searched whole from the start.
 const fewBuyers = 30
@@ -44,6 +46,7 @@ func (s *search) chooseMenu(ctx context.Context) (method, bool, error) {
 	if shop == nil || err != nil {
 		return method{}, false, err
 	}
+	s.measureWithin(shop.Box)
 	m := method{name: "menu", about: "each follower's bundles are listed, and one search picks a bundle for each, with prices"}
 	listed := isListed(shop.Market)
 	switch {

@@ -18,6 +18,7 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 		"mip":             func(t *tuning) { t.mipOnly = true },
 		"shortlists":      func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 0, 1, 10_000 },
 		"some shortlists": func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 4, 2, 10_000 },
+		"sweeps":          func(t *tuning) { t.crowd = 0 },
 		"relaxations":     func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 1 },
 		"neighbourhoods":  func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 200_000 },
 	} {

@@ -63,6 +63,7 @@ func (s *search) chooseLoop(ctx context.Context) (method, error) {
 	if err != nil {
 		return method{}, err
 	}
+	s.measureWithin(master.Box)
 	m := method{name: string(s.Algorithm), about: "value cuts, added round by round to a relaxation"}
 	switch {
 	case len(s.problem.Followers) == 0:

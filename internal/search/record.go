@@ -48,6 +48,12 @@ func newRecord(b *models.Bilevel, options Options) *record {
 	return r
 }
 
+// measureWithin keeps the proof's tolerance to the scale of a box, whose prices may be far below the costs beside them.
+// It is called before a method starts.
+func (r *record) measureWithin(box []numeric.Interval) {
+	r.typical = math.Min(r.typical, r.judge.Gauge.Within(box).Typical(r.judge.Program.Leader.Objective))
+}
+
 func (r *record) elapsed() float64 { return time.Since(r.started).Seconds() }
 
 // value is the leader's objective at a point, as one to minimise.

@@ -46,6 +46,12 @@ func (s *search) searchRuled(ctx context.Context, shop *reform.Shop) error {
 	if err := s.offerResponse(ctx, shop.LeaderValues(shop.Market.Tops())); err != nil {
 		return err
 	}
+	if point, _ := s.incumbent(); point == nil {
+		// A leader that must sell so much has its best chance at the lowest prices.
+		if err := s.offerResponse(ctx, shop.LeaderValues(make([]float64, len(shop.Prices)))); err != nil {
+			return err
+		}
+	}
 	for nodes, sweeps := 1, 2; !s.closed(); nodes, sweeps = min(100*nodes, math.MaxInt32), 2*sweeps {
 		s.stats.Iterations++
 		solution, err := r.relax(ctx, relaxed, nodes)

@@ -120,6 +120,9 @@ func (s *search) run(ctx context.Context) error {
 	if err = method.run(ctx); errors.Is(err, reform.ErrEmpty) {
 		return errNoChoice
 	}
+	if errors.Is(err, errNoChoice) {
+		return cmp.Or(s.seekCounterexample(ctx), err)
+	}
 	return err
 }
 
