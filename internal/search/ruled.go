@@ -43,7 +43,8 @@ func (s *search) searchRuled(ctx context.Context, shop *reform.Shop) error {
 	for _, mip := range []*models.MIP{relaxed, &r.menu.MIP} {
 		shop.Market.AddQuotas(mip, func(c, k int) []models.Term { return []models.Term{{Var: r.menu.Takes(c, k), Coef: 1}} })
 	}
-	if err := s.offerResponse(ctx, shop.LeaderValues(shop.Market.Tops())); err != nil {
+	// Selling nothing is usually allowed, and gives the neighbourhoods somewhere to start.
+	if err := s.offerBundles(ctx, shop, shop.LeaderValues(shop.Market.Tops())); err != nil {
 		return err
 	}
 	if point, _ := s.incumbent(); point == nil {
