@@ -44,6 +44,14 @@ func (g *Gauge) Size(v int) float64 { return g.size[v] }
 // Typical is the size of a typical part of the expression, penalties aside, or 0 if it has none.
 func (g *Gauge) Typical(e models.Expr) float64 { return ordinary(g.appendParts(nil, e)) }
 
+// Span gives the sizes of the expression's smallest and largest parts, or zeros if it has none.
+func (g *Gauge) Span(e models.Expr) (least, most float64) {
+	if parts := g.appendParts(nil, e); len(parts) > 0 {
+		return slices.Min(parts), slices.Max(parts)
+	}
+	return 0, 0
+}
+
 // Within returns a gauge in which no variable's size is beyond its range in the box.
 func (g *Gauge) Within(box []numeric.Interval) *Gauge {
 	within := &Gauge{vars: g.vars, size: slices.Clone(g.size)}

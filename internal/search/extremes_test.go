@@ -36,10 +36,12 @@ func TestNumbersOfVeryDifferentSizes(t *testing.T) {
 		"a cost that blurs a step": {`leader seller { var p >= 0 step 0.01 maximize r: p * b.y }
 			follower b { var y binary var rival binary var rent binary
 			minimize cost: p*y + 10.37*rival + 1e10*rent subject to need: y + rival + 5*rent >= 6 }`, 10.37},
+		"prices that just cover a huge cost": {buyers(3, "var p >= 0 maximize r: sum((p - 1e8) * b[i].y for i in B)",
+			"p*y + (1e8 + 3*i)*rival + 2e8*(late + none)"), 12},
 		"a switch with a big M": {`leader plant { var x >= 0 var open binary minimize cost: open
 			subject to switch: x <= 1e10*open subject to demand: x >= 1 }`, 1},
 	} {
-		for _, algorithm := range []Algorithm{Auto, A1} {
+		for _, algorithm := range []Algorithm{Auto, A0, A1, A2} {
 			got, err := Solve(t.Context(), written(t, c.text), Options{Algorithm: algorithm, Solver: solver, Threads: 1})
 			if err != nil || got.Status != models.Optimal || !near(got.Objective, c.want) {
 				t.Errorf("%s, %s: got %+v, %v; want %v", name, algorithm, got, err, c.want)
@@ -93,6 +95,19 @@ func TestOnePriceForACrowdEqualsEnumeration(t *testing.T) {
 		got, err := Solve(t.Context(), written(t, text), Options{Solver: solver, Threads: 1})
 		if err != nil || got.Status != models.Optimal || !near(got.Objective, float64(want)) || got.Stats.Iterations != 0 {
 			t.Errorf("seed %d: got %+v, %v; want %d with no search\n%s", seed, got, err, want, text)
+		}
+	}
+}
+
+func TestABadlyScaledRowIsNamed(t *testing.T) {
+	t.Parallel()
+	for limit, want := range map[string]models.Status{"1e9": models.Feasible, "2e9": models.Optimal} {
+		b := written(t, `leader l { var p >= 0 maximize r: p * f.big }
+			follower f { var big binary var small binary maximize worth: (5 - p)*big + small
+			subject to room: 1e9*big + 1e-6*small <= `+limit+` }`)
+		got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t), Threads: 1})
+		if err != nil || got.Status != want || !strings.Contains(got.Reason+strings.Join(got.Warnings, ""), "f.room") {
+			t.Errorf("with room for %s: got %+v, %v; want %s, and the row named", limit, got, err, want)
 		}
 	}
 }

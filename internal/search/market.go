@@ -140,7 +140,7 @@ func (c *campaign) idle(ctx context.Context, p *part) (*market.Plan, error) {
 
 // bar is the value that a part's plan must pass to matter, given one of that value.
 func (c *campaign) bar(value float64) float64 {
-	slack := numeric.Proof / 4 * math.Max(math.Abs(value), c.typical/float64(len(c.parts)))
+	slack := numeric.Proof / 4 * math.Max(math.Min(math.Abs(value), math.Abs(value+c.shop.Base)), c.floor()/float64(len(c.parts)))
 	if c.shop.Base >= 0 && value > 0 {
 		slack = math.Max(slack, c.Gap*value)
 	}

@@ -72,8 +72,12 @@ func (r *record) incumbent() ([]float64, float64) {
 // tolerance is the distance from a value at which a bound counts as equal to it.
 func (r *record) tolerance(value float64) float64 {
 	constant := r.sign * r.judge.Program.Leader.Objective.Const
-	return numeric.Proof*math.Max(math.Abs(value-constant), r.typical) + numeric.Exact*math.Abs(constant)
+	return numeric.Proof*math.Max(math.Min(math.Abs(value), math.Abs(value-constant)), r.floor()) + numeric.Exact*math.Abs(constant)
 }
+
+// floor is the size that the tolerance is relative to where the objective itself is near 0. It is well below a
+// typical term, because large terms may cancel, as prices and unit costs do, and leave a profit that matters.
+func (r *record) floor() float64 { return r.typical / 100 }
 
 // cutoff is the least bound that ends the search: no solution of that value or more is worth finding.
 func (r *record) cutoff() float64 {
@@ -161,6 +165,7 @@ func (r *record) own(value float64) float64 {
 
 // result sums the search up. A proof, or a bound, that a verified solution contradicts is not believed.
 func (r *record) result(proven *proof) *models.Result {
+	r.checkScale()
 	result := &models.Result{
 		Status: models.Unknown, Objective: math.NaN(), Bound: r.own(r.bound), WorstCase: math.NaN(),
 		Reason: r.stall, Trace: r.trace, Warnings: r.warnings,
