@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 
 	"bilc/internal/market"
 	"bilc/internal/parallel"
@@ -21,6 +22,10 @@ type longPart struct {
 }
 
 func (l *longPart) advance(ctx context.Context, work, threads int) error {
+	if slices.ContainsFunc(l.part.Buyers, func(b *market.Buyer) bool { return b.Menu != nil && len(b.Options) == 0 }) {
+		l.limit(l.part, math.Inf(-1))
+		return nil
+	}
 	if l.lists == nil {
 		if err := l.open(ctx); err != nil {
 			return err

@@ -54,3 +54,21 @@ func optimumOf(b *models.Bilevel, margin float64) brute.Optimum {
 	}
 	return brute.Solve(b)
 }
+
+func TestABuyerWithNoOptionBesideLongMenusIsInfeasible(t *testing.T) {
+	t.Parallel()
+	b := written(t, `set I = 1..4
+		leader l { var p[I] >= 0, <= 5
+			maximize r: sum(p[i] * (a[1].y[i] + a[2].y[i]) for i in I) + p[1] * captive.y
+			subject to none: captive.y <= 0 }
+		follower a[k in 1..2] { var y[I] binary maximize s: sum((i + k - p[i]) * y[i] for i in I) }
+		follower captive { var y binary maximize s: (9 - p[1]) * y }`)
+	s, err := newSearch(b, Options{Solver: testenv.Solver(t), Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.tuning.menuLimit = 4
+	if got, err := s.solve(t.Context(), s.run); err != nil || got.Status != models.Infeasible || got.Stats.Algorithm != "shortlist" {
+		t.Errorf("got %+v, %v; want infeasible, by shortlists", got, err)
+	}
+}
