@@ -55,7 +55,7 @@ type bench struct {
 
 func main() {
 	b := &bench{out: os.Stdout}
-	flag.BoolVar(&b.full, "full", false, "run every instance at the targets' time limits (about 25 minutes with -jobs 2)")
+	flag.BoolVar(&b.full, "full", false, "run every instance at the targets' time limits (about 20 minutes with -jobs 2)")
 	flag.IntVar(&b.jobs, "jobs", 1, "run `N` single-thread processes at a time")
 	flag.IntVar(&b.seed, "seed", 101, "the `seed` of generated markets")
 	flag.StringVar(&b.bilc, "bilc", "", "measure this `program`, and build none")
