@@ -23,10 +23,12 @@ func Solve(items []Item, need, slack float64, limit int) ([]Answer, bool) {
 	}
 	// The greedy answer is often poor, and a core grows fast with its ceiling. So a low guess comes first.
 	for guess := lp.bound + (lp.greedy-lp.bound)/8; ; {
-		w, ok := walk{core: newCore(items, need, lp, guess+slack)}, false
-		if w.tables, ok = w.core.tables(); !ok {
+		c := newCore(items, need, lp, guess+slack)
+		tables, ok := c.tables()
+		if !ok {
 			return nil, false
 		}
+		w := walk{core: c, tables: tables}
 		best := w.cost + w.tables[len(w.items)].Cheapest(w.need)
 		if best <= guess+lp.roundOff/2 || guess >= lp.greedy || math.IsInf(slack, 1) {
 			answers := w.list(slack, limit)
