@@ -47,6 +47,15 @@ func Significant(v float64, digits int) float64 {
 // IsFinite reports whether v is neither infinite nor NaN.
 func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
+// Add is a + b, but 0 where they cancel to round-off. A bound that is only round-off would become a tiny
+// coefficient of a master, and mislead its scaling.
+func Add(a, b float64) float64 {
+	if sum := a + b; math.IsInf(sum, 0) || math.Abs(sum) > Exact*(math.Abs(a)+math.Abs(b)) {
+		return sum
+	}
+	return 0
+}
+
 // Text spells a number for a message, with up to ten significant digits.
 func Text(v float64) string {
 	v = Shortest(v, 1e-10*math.Abs(v))

@@ -90,7 +90,7 @@ func (p *Problem) findCeilings(ctx context.Context, oracle Oracle, follower int)
 		}
 		for _, t := range f.Cost[j].Terms {
 			if t.Coef > 0 && !math.IsInf(room, 1) {
-				p.ceilings[pair{t.Var, f.First + j}] = p.Box[t.Var].Lower + math.Max(0, room)/(t.Coef*item.Step)
+				p.ceilings[pair{t.Var, f.First + j}] = numeric.Add(p.Box[t.Var].Lower, math.Max(0, room)/(t.Coef*item.Step))
 			}
 		}
 	}
@@ -181,7 +181,7 @@ func (p *Problem) enough(c *models.Constraint, term models.Term) float64 {
 	for _, product := range c.Expr.Products {
 		rest = rest.Plus(p.productRange(product))
 	}
-	return room.Lower - rest.Scale(1/term.Coef).Lower
+	return numeric.Add(room.Lower, -rest.Scale(1/term.Coef).Lower)
 }
 
 // reserveRows says, of each follower with an unbounded priced item, that it pays no more than its

@@ -165,7 +165,7 @@ func (m *MenuMIP) addComparisons(f int) {
 		terms, bound := []models.Term{term(1, total)}, above(rival.Cost)-buyer.Margin
 		for k := range rival.Set.All() {
 			if price := s.Prices[buyer.Offers[k].Item]; price >= 0 {
-				terms, bound = append(terms, term(-1, price)), bound-s.Box[price].Lower
+				terms, bound = append(terms, term(-1, price)), numeric.Add(bound, -s.Box[price].Lower)
 			}
 		}
 		if i := buyer.Find(rival.Set); buyer.Margin > 0 && i >= 0 {

@@ -197,7 +197,7 @@ func (s *Shop) SetTops() bool {
 	for _, buyer := range s.Market.Buyers {
 		for _, offer := range buyer.Offers {
 			if price := s.Prices[offer.Item]; price >= 0 {
-				tops[price] = math.Max(tops[price], s.Box[price].Lower+offer.Ceiling)
+				tops[price] = math.Max(tops[price], numeric.Add(s.Box[price].Lower, offer.Ceiling))
 			}
 		}
 	}

@@ -46,3 +46,14 @@ func TestPricingIgnoresHugeBounds(t *testing.T) {
 		return &other, factor
 	})
 }
+
+// In this model, a price's ceiling is its lower bound of -2 plus 2, but for round-off.
+func TestACeilingOfRoundOffIsZero(t *testing.T) {
+	const seed = 1199
+	b := brute.Pricing(seed)
+	other, money := inOtherUnits(b, seed)
+	got, err := Solve(t.Context(), other, Options{Solver: testenv.Solver(t), Threads: 1})
+	if want := brute.Solve(b); err != nil || got.Status != models.Optimal || !near(got.Objective/money, want.Objective) {
+		t.Errorf("got %+v, %v; want %v times %v", got, err, want.Objective, money)
+	}
+}
