@@ -199,3 +199,30 @@ func TestBoundsAreDerivedOrAskedFor(t *testing.T) {
 		}
 	}
 }
+
+func TestALargeMarketFollowsTheSalesOfASpoiltStart(t *testing.T) {
+	t.Parallel()
+	b, solver := openMarket(t, "mpatron", "day-1"), testenv.Solver(t)
+	good, err := Solve(t.Context(), b, Options{Solver: solver, Gap: 0.07, Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	start := slices.Clone(good.Point)
+	clear(start[:b.Leader.End])
+	s, err := newSearch(b, Options{Solver: solver, Start: start, Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := s.solve(t.Context(), func(ctx context.Context) error {
+		shop, err := s.openShop(ctx, searchMenuLimit)
+		if err != nil {
+			return err
+		}
+		// With a gap this wide, the search ends in its first round, before any solver is asked for quotas.
+		s.Gap, s.gap = 0.85, 0.85
+		return s.searchMarket(ctx, shop)
+	})
+	if err != nil || got.Stats.Iterations != 1 || got.Objective < 0.97*good.Objective {
+		t.Errorf("objective %v after %d rounds (%v), from a start whose sales are worth %v", got.Objective, got.Stats.Iterations, err, good.Objective)
+	}
+}

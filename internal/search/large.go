@@ -63,7 +63,14 @@ func (l *largePart) open(ctx context.Context, work, threads int) error {
 	if l.limit(l.part, bound); math.IsInf(bound, -1) {
 		return nil
 	}
-	return l.polish(ctx, l.part, threads, l.upTo(l.part, bound, work/64))
+	if err := l.polish(ctx, l.part, threads, l.upTo(l.part, bound, work/64)); err != nil || l.Start == nil {
+		return err
+	}
+	// New data may spoil the start's prices, but its sales are still good quotas.
+	if start := l.plansAt(l.Start, l.part)[0]; start != nil {
+		return l.follow(ctx, l.part.WithinSalesOf(start), bound, work/2, threads)
+	}
+	return nil
 }
 
 // pack bounds the part by the packing problem, and follows its quotas.

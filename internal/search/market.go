@@ -84,18 +84,27 @@ func (s *search) searchMarket(ctx context.Context, shop *reform.Shop) error {
 	return err
 }
 
-// begin gives the parts the caller's start, if there was one.
+// begin gives the parts the solution that was made of the caller's start, if there is one.
 func (c *campaign) begin() {
 	if point, _ := c.incumbent(); point != nil {
-		sets, prices := c.shop.Bundles(point), c.shop.ItemPrices(point)
-		for _, p := range c.parts {
-			own := make([]market.Set, len(p.Members))
-			for i, f := range p.Members {
-				own[i] = sets[f]
-			}
-			p.plan = p.NewPlan(own, prices)
+		for i, plan := range c.plansAt(point, c.parts...) {
+			c.parts[i].plan = plan
 		}
 	}
+}
+
+// plansAt reads the parts' plans from a point: nil for one that breaks a capacity.
+func (c *campaign) plansAt(point []float64, parts ...*part) []*market.Plan {
+	sets, prices := c.shop.Bundles(point), c.shop.ItemPrices(point)
+	plans := make([]*market.Plan, len(parts))
+	for i, p := range parts {
+		own := make([]market.Set, len(p.Members))
+		for k, f := range p.Members {
+			own[k] = sets[f]
+		}
+		plans[i] = p.NewPlan(own, prices)
+	}
+	return plans
 }
 
 // sweep gives each crowded part a first plan, which for a single price may be known to be the best.
