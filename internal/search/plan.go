@@ -25,19 +25,9 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 	}
 	plan := Plan{Class: s.problem.ClassName()}
 	var chosen method
-	_, err = s.solve(ctx, func(ctx context.Context) error {
-		err := s.checkBlocks(ctx)
-		if err == nil {
-			chosen, err = s.choose(ctx)
-		}
-		var missing *reform.MissingBound
-		if errors.As(err, &missing) {
-			err = s.seekUnbounded(ctx, missing)
-		}
+	_, err = s.solve(ctx, func(ctx context.Context) (err error) {
+		chosen, err = s.prepare(ctx)
 		var proven *proof
-		if errors.Is(err, reform.ErrEmpty) {
-			err = errNoChoice
-		}
 		if errors.As(err, &proven) {
 			chosen = method{name: "none", about: fmt.Sprintf("the model is %s: %s", proven.status, proven.reason)}
 		}
@@ -45,6 +35,22 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 	})
 	plan.Method, plan.About = chosen.name, chosen.about
 	return plan, errors.Join(err, ctx.Err())
+}
+
+// prepare returns the method to run, or a proof if the problem is settled before any search.
+func (s *search) prepare(ctx context.Context) (method, error) {
+	if err := s.checkBlocks(ctx); err != nil {
+		return method{}, err
+	}
+	chosen, err := s.choose(ctx)
+	var missing *reform.MissingBound
+	switch {
+	case errors.As(err, &missing):
+		err = s.seekUnbounded(ctx, missing)
+	case errors.Is(err, reform.ErrEmpty):
+		err = errNoChoice
+	}
+	return chosen, err
 }
 
 // choose picks the method from the problem's structure and size, and prepares it.

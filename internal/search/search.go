@@ -100,17 +100,8 @@ func isStop(err error) bool {
 
 func (s *search) run(ctx context.Context) error {
 	s.stats.Algorithm = string(s.Algorithm)
-	if err := s.checkBlocks(ctx); err != nil {
-		return err
-	}
-	method, err := s.choose(ctx)
-	var missing *reform.MissingBound
-	switch {
-	case errors.As(err, &missing):
-		return s.seekUnbounded(ctx, missing)
-	case errors.Is(err, reform.ErrEmpty):
-		return errNoChoice
-	case err != nil:
+	method, err := s.prepare(ctx)
+	if err != nil {
 		return err
 	}
 	s.stats.Algorithm = method.name
