@@ -16,18 +16,9 @@ import (
 	"bilc/models"
 )
 
-func open(t *testing.T, request load.Request) *models.Bilevel {
-	t.Helper()
-	model, err := load.Open(t.Context(), request)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return model.Program
-}
-
 func openMarket(t *testing.T, model, market string) *models.Bilevel {
 	t.Helper()
-	return open(t, load.Request{
+	return opened(t, load.Request{
 		Path: testenv.Root(t, "testdata/models/"+model+".bilevel"),
 		Data: []string{testenv.Root(t, "testdata/markets/"+market+".json")},
 	})
@@ -185,7 +176,7 @@ func TestBoundsAreDerivedOrAskedFor(t *testing.T) {
 			status: models.Optimal, optimum: 50,
 		},
 	} {
-		b := open(t, load.Request{Path: "t.bilevel", Source: []byte(c.model)})
+		b := written(t, c.model)
 		for _, algorithm := range []Algorithm{Auto, A0, A1, A2} {
 			got, err := Solve(t.Context(), b, Options{Algorithm: algorithm, Solver: testenv.Solver(t), Threads: 1})
 			switch {

@@ -31,7 +31,7 @@ func variant(t *testing.T, class string, seed int, replacements ...string) *mode
 	if len(replacements) > 0 && changed == string(text) {
 		t.Fatalf("the model has no %q", replacements[0])
 	}
-	return open(t, load.Request{Path: "market.bilevel", Source: []byte(changed), Data: []string{"market.json"}, Contents: map[string][]byte{"market.json": market.Bytes()}})
+	return opened(t, load.Request{Path: "market.bilevel", Source: []byte(changed), Data: []string{"market.json"}, Contents: map[string][]byte{"market.json": market.Bytes()}})
 }
 
 // TestMenuMethodsAgreeOnRealMarkets covers sizes at which trees are deep, but enumeration is out of reach.
