@@ -4,6 +4,7 @@ package oracle
 
 import (
 	"math"
+	"sync/atomic"
 
 	"bilc/backends"
 	"bilc/internal/gauge"
@@ -17,6 +18,9 @@ type Oracle struct {
 	Gauge   *gauge.Gauge
 	// Threads is how many followers may be solved at once.
 	Threads int
+
+	// Posed counts the followers' problems that were set up.
+	Posed atomic.Int64
 
 	solver  backends.Solver
 	visible []bool
@@ -85,6 +89,7 @@ type row struct {
 
 // Pose returns a follower's problem at the leader's values in the point.
 func (o *Oracle) Pose(follower int, point []float64) *Task {
+	o.Posed.Add(1)
 	block := &o.Program.Followers[follower]
 	n := block.End - block.First
 	numbers := make([]float64, 4*n)

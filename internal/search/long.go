@@ -108,6 +108,7 @@ func (l *longPart) prove(ctx context.Context, work int) error {
 		if err != nil {
 			return err
 		}
+		l.steps.Add(int64(outcome.Work))
 		l.limit(l.part, math.Max(outcome.Bound, unlisted))
 		if err := l.keep(l.part, outcome.Plan); err != nil {
 			return err

@@ -253,6 +253,7 @@ func (c *campaign) offerPlans() error {
 func (c *campaign) improve(ctx context.Context, p *part, im *market.Improver, threads int, more func(done int) bool) error {
 	for done := 0; more(done); {
 		work, err := im.Step(ctx, threads)
+		c.steps.Add(int64(work))
 		if err == nil {
 			err = c.keep(p, im.Plan())
 		}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"sync/atomic"
 	"time"
 
 	"bilc/backends"
@@ -32,6 +33,8 @@ type search struct {
 	tuning tuning
 	// fellBack records that the chosen method could not finish, and another took over.
 	fellBack bool
+	// steps counts the arithmetic of the methods that need no solver.
+	steps atomic.Int64
 }
 
 // A proof ends a search with a status that needs no bound.

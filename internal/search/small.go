@@ -31,6 +31,7 @@ func (s *smallPart) advance(ctx context.Context, work, threads int) error {
 	if err != nil {
 		return err
 	}
+	s.steps.Add(int64(outcome.Work))
 	s.limit(s.part, outcome.Bound)
 	return s.keep(s.part, outcome.Plan)
 }
