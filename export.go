@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"bilc/internal/export"
-	"bilc/internal/search"
-	"bilc/internal/solve"
+	"bilc/internal/app/export"
+	"bilc/internal/app/solve"
+	"bilc/internal/driver"
 )
 
 // ExportOptions say what to export. The zero value asks for one MIP whose optimum is the model's.
@@ -41,7 +41,7 @@ func (m *Model) Export(ctx context.Context, path string, options ExportOptions) 
 	program := m.loaded.Program
 	request := export.Request{
 		Form: export.Form(form), Path: path,
-		Search: search.Options{Algorithm: algorithm, Solver: solve.Lazy(ctx, "", nil)},
+		Search: driver.Options{Algorithm: algorithm, Solver: solve.Lazy(ctx, "", nil)},
 	}
 	if request.Form == export.Followers {
 		if request.Fix, err = options.Fix.requiredPoint(program, program.Leader.End); err != nil {

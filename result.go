@@ -6,8 +6,8 @@ import (
 	"math"
 	"strings"
 
-	"bilc/internal/resultfile"
-	"bilc/internal/summary"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/search"
-	"bilc/internal/solve"
+	"bilc/internal/app/solve"
+	"bilc/internal/driver"
 	"bilc/models"
 )
 
@@ -42,7 +42,7 @@ func (m *Model) Solve(ctx context.Context, options Options) (*Result, error) {
 		return nil, err
 	}
 	job := solve.Begin(options.Solver, options.Notices)
-	steering := search.Options{
+	steering := driver.Options{
 		Algorithm: algorithm, Gap: options.Gap, Threads: options.Threads, Seed: options.Seed,
 		Margin: options.Margin, OnProgress: options.OnProgress,
 	}
@@ -57,15 +57,15 @@ func (m *Model) Solve(ctx context.Context, options Options) (*Result, error) {
 	return newResult(m.loaded.Program, result), err
 }
 
-func algorithmNamed(name string) (search.Algorithm, error) {
+func algorithmNamed(name string) (driver.Algorithm, error) {
 	if name == "" {
-		return search.Auto, nil
+		return driver.Auto, nil
 	}
-	known := []search.Algorithm{search.Auto, search.A0, search.A1, search.A2}
-	if !slices.Contains(known, search.Algorithm(name)) {
+	known := []driver.Algorithm{driver.Auto, driver.A0, driver.A1, driver.A2}
+	if !slices.Contains(known, driver.Algorithm(name)) {
 		return "", fmt.Errorf("there is no algorithm %q; choose one of %q", name, known)
 	}
-	return search.Algorithm(name), nil
+	return driver.Algorithm(name), nil
 }
 
 func (o Options) checkRanges() error {

@@ -5,11 +5,11 @@ import (
 	"math"
 	"runtime"
 
-	"bilc/internal/audit"
-	"bilc/internal/oracle"
-	"bilc/internal/resultfile"
-	"bilc/internal/solution"
-	"bilc/internal/solve"
+	"bilc/internal/app/audit"
+	"bilc/internal/app/solve"
+	"bilc/internal/follower/oracle"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/format/solution"
 )
 
 // A Verdict says whether some values are a true bilevel solution.

@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

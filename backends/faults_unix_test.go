@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 // openStandIn also gives the test a temporary folder, which must be empty at its end.

@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"bilc/backends"
-	"bilc/internal/mipfile"
-	"bilc/internal/safefile"
-	"bilc/internal/testenv"
+	"bilc/internal/base/safefile"
+	"bilc/internal/format/mipfile"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

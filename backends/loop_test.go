@@ -5,17 +5,17 @@ import (
 	"testing"
 
 	"bilc/backends"
-	"bilc/internal/brute"
-	"bilc/internal/search"
+	"bilc/internal/driver"
+	"bilc/internal/testkit/brute"
 	"bilc/models"
 )
 
 func TestEveryAlgorithmRunsOnEverySolver(t *testing.T) {
-	algorithms := []search.Algorithm{search.Auto, search.A0, search.A1, search.A2}
+	algorithms := []driver.Algorithm{driver.Auto, driver.A0, driver.A1, driver.A2}
 	forEachSolver(t, func(t *testing.T, solver backends.Solver) {
 		for seed := range 4 {
 			b := brute.Pricing(seed)
-			got, err := search.Solve(t.Context(), b, search.Options{Solver: solver, Algorithm: algorithms[seed%len(algorithms)]})
+			got, err := driver.Solve(t.Context(), b, driver.Options{Solver: solver, Algorithm: algorithms[seed%len(algorithms)]})
 			if _, refused := errors.AsType[*models.Refusal](err); refused && brute.HasCaptive(b) {
 				continue
 			}

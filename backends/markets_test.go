@@ -8,12 +8,12 @@ import (
 	"testing"
 
 	"bilc/backends"
-	"bilc/internal/brute"
-	"bilc/internal/export"
+	"bilc/internal/app/export"
+	"bilc/internal/driver"
+	"bilc/internal/format/mipfile"
 	"bilc/internal/load"
-	"bilc/internal/mipfile"
-	"bilc/internal/search"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 
@@ -44,7 +44,7 @@ func pricingModels(t *testing.T) []knownModel {
 }
 
 func TestExactFilesHaveTheBilevelOptimum(t *testing.T) {
-	known, options := pricingModels(t), search.Options{Solver: testenv.Solver(t)}
+	known, options := pricingModels(t), driver.Options{Solver: testenv.Solver(t)}
 	forEachReader(t, func(t *testing.T, r reader, format mipfile.Format) {
 		for _, model := range known {
 			t.Run(model.name, func(t *testing.T) {
@@ -63,7 +63,7 @@ func TestExactIsRightOrRefusedInEveryClass(t *testing.T) {
 	} {
 		for seed := range 30 {
 			b := draw(seed)
-			mip, err := search.Exact(t.Context(), b, search.Options{Solver: solver, Threads: 1})
+			mip, err := driver.Exact(t.Context(), b, driver.Options{Solver: solver, Threads: 1})
 			if _, refused := errors.AsType[*models.Refusal](err); refused {
 				continue
 			}
@@ -80,7 +80,7 @@ func TestFollowersFilesHaveTheirBestAnswers(t *testing.T) {
 	forEachReader(t, func(t *testing.T, r reader, format mipfile.Format) {
 		for _, name := range []string{"mpatron", "follower-maximises"} {
 			b := known[slices.IndexFunc(known, func(m knownModel) bool { return m.name == name })].program
-			best := must(search.Solve(t.Context(), b, search.Options{Solver: testenv.Solver(t)})).Point
+			best := must(driver.Solve(t.Context(), b, driver.Options{Solver: testenv.Solver(t)})).Point
 			path := filepath.Join(t.TempDir(), "answer"+string(format))
 			report := must(export.Write(t.Context(), b, export.Request{Form: export.Followers, Path: path, Fix: best}))
 			for f, follower := range b.Followers {

@@ -8,9 +8,9 @@ import (
 	"os"
 	"strings"
 
-	"bilc/internal/highs"
-	"bilc/internal/program"
-	"bilc/internal/setup"
+	"bilc/internal/mip/highs"
+	"bilc/internal/mip/program"
+	"bilc/internal/mip/setup"
 )
 
 // A Failure says that a solver is missing, or could not solve what it was given.

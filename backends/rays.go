@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/engine"
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
+	"bilc/internal/mip/engine"
 	"bilc/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"bilc/internal/engine"
-	"bilc/internal/scale"
+	"bilc/internal/mip/engine"
+	"bilc/internal/mip/scale"
 	"bilc/models"
 )
 

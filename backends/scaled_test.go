@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 func TestUnitsDoNotChangeTheOptimum(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"bilc/internal/engine"
+	"bilc/internal/mip/engine"
 	"bilc/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 )
 
 // Data is written in decimals and computed in binary. So that 0.1 + 0.2 is 0.3, a result that lies

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 	"bilc/lang"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"bilc/internal/chunked"
+	"bilc/internal/testkit/chunked"
 	"bilc/lang"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 	"bilc/lang"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // ReadAssignment reads a change to one entry of a parameter: budget=12, need[c1]=90 or

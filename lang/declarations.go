@@ -3,7 +3,7 @@ package lang
 import (
 	"strings"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // declaration resolves the whole of the scope's declaration.

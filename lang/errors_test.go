@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"bilc/internal/chunked"
+	"bilc/internal/testkit/chunked"
 	"bilc/lang"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // Functions lists the names of the built-in functions.

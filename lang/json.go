@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // JSONKind is the type of a JSON value.

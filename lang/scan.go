@@ -5,7 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 type tokenKind uint8

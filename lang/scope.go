@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // A scope resolves the names in one declaration.

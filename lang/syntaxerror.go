@@ -8,7 +8,7 @@ import (
 
 	"github.com/alecthomas/participle/v2"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // A stumble is where the grammar stopped in a statement.

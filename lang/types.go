@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
 )
 
 // expr resolves an expression and records its type. An invalid type has been reported already.

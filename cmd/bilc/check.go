@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/resultfile"
-	"bilc/internal/search"
-	"bilc/internal/spell"
+	"bilc/internal/base/spell"
+	"bilc/internal/driver"
+	"bilc/internal/format/resultfile"
 	"bilc/models"
 )
 
@@ -29,7 +29,7 @@ func newCheckCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		plan, err := search.Describe(cmd.Context(), model.Program, search.Options{Solver: lazySolver(cmd, "")})
+		plan, err := driver.Describe(cmd.Context(), model.Program, driver.Options{Solver: lazySolver(cmd, "")})
 		if err != nil {
 			return model.Locate(err)
 		}
@@ -61,7 +61,7 @@ type size struct {
 	Terms       int `json:"terms"`
 }
 
-func newFindings(program *models.Bilevel, plan search.Plan) findings {
+func newFindings(program *models.Bilevel, plan driver.Plan) findings {
 	f := findings{Format: 1, Class: plan.Class, Method: plan.Method, About: plan.About, Followers: len(program.Followers)}
 	f.Leader.add(program, &program.Leader)
 	for i := range program.Followers {

@@ -12,11 +12,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
-	"bilc/internal/compare"
+	"bilc/internal/app/compare"
+	"bilc/internal/driver"
+	"bilc/internal/format/resultfile"
 	"bilc/internal/load"
-	"bilc/internal/resultfile"
-	"bilc/internal/search"
-	"bilc/internal/setup"
+	"bilc/internal/mip/setup"
 	"bilc/models"
 )
 
@@ -100,12 +100,12 @@ func (c *compareCommand) plan(cmd *cobra.Command) ([]compare.Run, error) {
 			return nil, err
 		}
 	}
-	var algorithms []search.Algorithm
+	var algorithms []driver.Algorithm
 	for _, name := range *c.algorithms {
-		algorithms = append(algorithms, search.Algorithm(name))
+		algorithms = append(algorithms, driver.Algorithm(name))
 	}
 	if algorithms == nil {
-		algorithms = append(algorithms, search.Auto)
+		algorithms = append(algorithms, driver.Auto)
 	}
 	return compare.Pairs(solvers, algorithms), nil
 }
@@ -144,7 +144,7 @@ type comparison struct {
 
 type comparedRun struct {
 	Solver    string            `json:"solver"`
-	Algorithm search.Algorithm  `json:"algorithm"`
+	Algorithm driver.Algorithm  `json:"algorithm"`
 	Method    string            `json:"method,omitempty"`
 	Status    string            `json:"status"`
 	Objective resultfile.Number `json:"objective"`

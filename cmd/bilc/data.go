@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"bilc/internal/format/tables"
 	"bilc/internal/load"
-	"bilc/internal/tables"
 )
 
 func init() { register(groupTools, newDataCommand) }

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
-	"bilc/internal/audit"
+	"bilc/internal/app/audit"
+	"bilc/internal/app/solve"
+	"bilc/internal/follower/oracle"
+	"bilc/internal/format/solution"
 	"bilc/internal/load"
-	"bilc/internal/oracle"
-	"bilc/internal/solution"
-	"bilc/internal/solve"
 	"bilc/lang"
 	"bilc/models"
 )

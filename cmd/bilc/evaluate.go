@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/audit"
-	"bilc/internal/solution"
+	"bilc/internal/app/audit"
+	"bilc/internal/format/solution"
 )
 
 func init() { register(groupDecide, newEvaluateCommand) }

@@ -15,8 +15,8 @@ import (
 	"testing"
 
 	"bilc/examples"
-	"bilc/internal/resultfile"
-	"bilc/internal/testenv"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

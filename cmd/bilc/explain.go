@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/audit"
-	"bilc/internal/explain"
-	"bilc/internal/resultfile"
-	"bilc/internal/solution"
-	"bilc/internal/summary"
+	"bilc/internal/app/audit"
+	"bilc/internal/app/explain"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/format/solution"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 

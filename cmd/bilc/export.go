@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/export"
-	"bilc/internal/mibs"
-	"bilc/internal/mipfile"
-	"bilc/internal/search"
-	"bilc/internal/solution"
+	"bilc/internal/app/export"
+	"bilc/internal/driver"
+	"bilc/internal/format/mibs"
+	"bilc/internal/format/mipfile"
+	"bilc/internal/format/solution"
 )
 
 func init() { register(groupResearch, newExportCommand) }
@@ -41,7 +41,7 @@ An MPS file always minimises, so a maximised objective is negated in it.`,
 	e := &exportCommand{
 		data: addDataFlags(cmd), solver: addSolverFlag(cmd),
 		form:      addChoiceFlag(cmd, "form", string(export.Exact), "write the `FORM`", export.Forms()),
-		algorithm: addChoiceFlag(cmd, "algorithm", string(search.Auto), "write the relaxation of the algorithm `NAME`", algorithmNames),
+		algorithm: addChoiceFlag(cmd, "algorithm", string(driver.Auto), "write the relaxation of the algorithm `NAME`", algorithmNames),
 	}
 	cmd.Flags().StringVarP(&e.output, "output", "o", "", "write to `FILE`, which ends in .lp or .mps")
 	cmd.Flags().StringVar(&e.fix, "fix", "", "take the leader's values from `SOLUTION`, for --form followers")
@@ -60,7 +60,7 @@ func (e *exportCommand) checkFlags() error {
 		return usageErrorf("--fix goes with --form followers")
 	case form == export.MibS && format != mipfile.MPS:
 		return usageErrorf("--form mibs writes an MPS file and an auxiliary file: end --output with .mps")
-	case form != export.Relaxation && *e.algorithm != string(search.Auto):
+	case form != export.Relaxation && *e.algorithm != string(driver.Auto):
 		return usageErrorf("--algorithm goes with --form relaxation")
 	}
 	return nil
@@ -84,7 +84,7 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	request := export.Request{
 		Form: export.Form(*e.form), Path: e.output,
-		Search: search.Options{Algorithm: search.Algorithm(*e.algorithm), Solver: lazySolver(cmd, *e.solver)},
+		Search: driver.Options{Algorithm: driver.Algorithm(*e.algorithm), Solver: lazySolver(cmd, *e.solver)},
 	}
 	if e.fix != "" {
 		fixed, err := readSolution(cmd, e.fix, model.Program, solution.Strict)

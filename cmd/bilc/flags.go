@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/search"
+	"bilc/internal/driver"
 )
 
 // dataFlags say where a model's data comes from. Every command that takes a MODEL has them.
@@ -55,17 +55,17 @@ func (f *searchFlags) withTimeLimit(ctx context.Context) (context.Context, conte
 }
 
 // options leaves the algorithm and the solver to the caller.
-func (f *searchFlags) options() search.Options {
-	return search.Options{Gap: f.gap, Threads: f.threads, Seed: f.seed}
+func (f *searchFlags) options() driver.Options {
+	return driver.Options{Gap: f.gap, Threads: f.threads, Seed: f.seed}
 }
 
 var (
-	algorithmNames = []string{string(search.Auto), string(search.A0), string(search.A1), string(search.A2)}
+	algorithmNames = []string{string(driver.Auto), string(driver.A0), string(driver.A1), string(driver.A2)}
 	solverNames    = []string{"highs", "highs-cli", "scip", "cbc", "glpk", "cplex", "xpress", "gurobi"}
 )
 
 func addAlgorithmFlag(cmd *cobra.Command) *string {
-	return addChoiceFlag(cmd, "algorithm", string(search.Auto), "search with the algorithm `NAME`", algorithmNames)
+	return addChoiceFlag(cmd, "algorithm", string(driver.Auto), "search with the algorithm `NAME`", algorithmNames)
 }
 
 // addSolverFlag adds --solver, whose value is empty for the default.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/base/safefile"
 	"bilc/internal/load"
-	"bilc/internal/safefile"
 	"bilc/lang"
 )
 

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/examples"
+	"bilc/internal/base/safefile"
+	"bilc/internal/format/tables"
 	"bilc/internal/load"
-	"bilc/internal/safefile"
-	"bilc/internal/tables"
 	"bilc/models/media"
 )
 

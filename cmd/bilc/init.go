@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/examples"
-	"bilc/internal/safefile"
+	"bilc/internal/base/safefile"
 )
 
 func init() { register(groupTools, newInitCommand) }

@@ -15,8 +15,8 @@ import (
 	"strings"
 	"testing"
 
-	"bilc/internal/sheet/sheettest"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/sheettest"
+	"bilc/internal/testkit/testenv"
 )
 
 // A cappedRun is what came of running bilc with a gigabyte of memory.

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"bilc/internal/export"
-	"bilc/internal/search"
+	"bilc/internal/app/export"
+	"bilc/internal/driver"
 	"bilc/models"
 )
 
@@ -20,7 +20,7 @@ func addKeepFlag(cmd *cobra.Command) *keepFlag {
 	return k
 }
 
-func (k *keepFlag) begin(b *models.Bilevel, options *search.Options) (err error) {
+func (k *keepFlag) begin(b *models.Bilevel, options *driver.Options) (err error) {
 	if k.folder != "" {
 		k.rounds, err = export.KeepRounds(k.folder, b)
 		options.OnRound = k.rounds.Add

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"bilc/internal/lsp"
+	"bilc/internal/app/lsp"
 )
 
 func init() { register(groupTools, newLSPCommand) }

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"bilc/examples"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 // TestManualDoesWhatItShows follows a page from top to bottom in a new folder. A fenced block says what it is:

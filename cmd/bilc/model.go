@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
+	"bilc/internal/app/solve"
+	"bilc/internal/base/safefile"
 	"bilc/internal/load"
-	"bilc/internal/safefile"
-	"bilc/internal/solve"
 )
 
 func (f *dataFlags) request(path string) load.Request {

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/audit"
-	"bilc/internal/explain"
-	"bilc/internal/landscape"
-	"bilc/internal/numeric"
-	"bilc/internal/safefile"
+	"bilc/internal/app/audit"
+	"bilc/internal/app/explain"
+	"bilc/internal/app/landscape"
+	"bilc/internal/base/numeric"
+	"bilc/internal/base/safefile"
 	"bilc/models"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/measure"
+	"bilc/internal/base/measure"
 	"bilc/models"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"bilc/internal/summary"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/base/safefile"
 	"bilc/internal/load"
-	"bilc/internal/report"
-	"bilc/internal/safefile"
+	"bilc/internal/render/report"
 	"bilc/models"
 )
 

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/base/safefile"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/format/solution"
 	"bilc/internal/load"
-	"bilc/internal/resultfile"
-	"bilc/internal/safefile"
-	"bilc/internal/solution"
-	"bilc/internal/summary"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the files that scripts compare with")

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
-	"bilc/internal/setup"
+	"bilc/internal/mip/setup"
 )
 
 func init() { register(groupTools, newSetupCommand) }

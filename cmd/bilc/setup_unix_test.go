@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 // A machine has an empty home folder, and on PATH only the programs that a test puts there.

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/app/solve"
+	"bilc/internal/driver"
+	"bilc/internal/format/solution"
 	"bilc/internal/load"
-	"bilc/internal/search"
-	"bilc/internal/solution"
-	"bilc/internal/solve"
 	"bilc/models"
 )
 
@@ -89,9 +89,9 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 // prepare does all that can fail before the search.
-func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, search.Options, error) {
+func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, driver.Options, error) {
 	options := s.search.options()
-	options.Algorithm, options.Margin = search.Algorithm(*s.algorithm), s.margin
+	options.Algorithm, options.Margin = driver.Algorithm(*s.algorithm), s.margin
 	model, err := s.data.open(cmd, path)
 	if err != nil {
 		return nil, options, err

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/setup"
+	"bilc/internal/mip/setup"
 )
 
 func init() { register(groupTools, newSolversCommand) }

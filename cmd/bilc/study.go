@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/study"
+	"bilc/internal/app/study"
 )
 
 func init() { register(groupResearch, newStudyCommand) }

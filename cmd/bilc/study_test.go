@@ -14,7 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"bilc/internal/testenv"
+	"bilc/internal/testkit/testenv"
 )
 
 func TestShardsWithOneKilledEqualAPlainRun(t *testing.T) {

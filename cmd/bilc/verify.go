@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"bilc/internal/audit"
-	"bilc/internal/resultfile"
-	"bilc/internal/summary"
+	"bilc/internal/app/audit"
+	"bilc/internal/format/resultfile"
+	"bilc/internal/render/summary"
 	"bilc/lang"
 )
 

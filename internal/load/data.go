@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/spell"
-	"bilc/internal/tables"
+	"bilc/internal/base/spell"
+	"bilc/internal/format/tables"
 	"bilc/lang"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"bilc/compile"
-	"bilc/internal/mibs"
+	"bilc/internal/format/mibs"
 	"bilc/lang"
 )
 

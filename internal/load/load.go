@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"bilc/compile"
-	"bilc/internal/mibs"
+	"bilc/internal/format/mibs"
 	"bilc/lang"
 	"bilc/models"
 )

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"time"
 
-	"bilc/internal/mibs"
+	"bilc/internal/format/mibs"
 	"bilc/lang"
 )
 

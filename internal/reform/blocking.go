@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

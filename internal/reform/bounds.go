@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

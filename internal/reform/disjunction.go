@@ -3,7 +3,7 @@ package reform
 import (
 	"math"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 )
 
 // A Limit narrows one column of a master.

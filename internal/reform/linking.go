@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

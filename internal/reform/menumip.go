@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/market"
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
+	"bilc/internal/method/market"
 	"bilc/models"
 )
 

@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/bits"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/market"
+	"bilc/internal/method/market"
 	"bilc/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/market"
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
+	"bilc/internal/method/market"
 	"bilc/models"
 )
 

@@ -3,7 +3,7 @@ package reform
 import (
 	"slices"
 
-	"bilc/internal/numeric"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 

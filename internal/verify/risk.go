@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
-	"bilc/internal/oracle"
+	"bilc/internal/base/numeric"
+	"bilc/internal/follower/oracle"
 	"bilc/models"
 )
 

@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/numeric"
-	"bilc/internal/oracle"
-	"bilc/internal/parallel"
+	"bilc/internal/base/numeric"
+	"bilc/internal/base/parallel"
+	"bilc/internal/follower/oracle"
 	"bilc/models"
 )
 

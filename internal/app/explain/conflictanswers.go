@@ -1,0 +1,113 @@
+package explain
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/app/audit"
+	"bilc/internal/base/subset"
+	"bilc/models"
+)
+
+// amongAnswers looks for constraints of the leader that conflict with followers' best answers.
+// A follower is left out by taking its objective away, which makes any of its answers a best one.
+func (s *sleuth) amongAnswers(ctx context.Context) (*Conflict, error) {
+	b := s.program
+	kept, err := subset.Minimal(indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
+		return s.infeasible(ctx, audit.WithConstraints(b, kept))
+	})
+	part, followers, conflict := audit.WithConstraints(b, kept), indices(len(b.Followers)), &Conflict{}
+	if err == nil {
+		followers, err = s.fewestFollowers(ctx, part)
+	}
+	for _, i := range kept {
+		conflict.Constraints = append(conflict.Constraints, b.Leader.Constraints[i].Label.String())
+	}
+	for _, f := range followers {
+		conflict.Followers = append(conflict.Followers, b.Followers[f].Label.String())
+	}
+	if err == nil && len(followers) == 0 {
+		conflict.Constraints = append(conflict.Constraints, productRows(b)...)
+	}
+	if err == nil {
+		conflict.Bounds, err = s.waysOut(ctx, withObjectives(part, followers), followers)
+	}
+	return conflict, err
+}
+
+// fewestFollowers first tries those that the leader's constraints use, which nearly always suffice.
+func (s *sleuth) fewestFollowers(ctx context.Context, part *models.Bilevel) ([]int, error) {
+	holds := func(kept []int) (bool, error) { return s.infeasible(ctx, withObjectives(part, kept)) }
+	var used []int
+	for _, c := range part.Leader.Constraints {
+		for _, v := range variablesOf(c.Expr) {
+			if owner := part.Vars[v].Owner; owner != models.Leader {
+				used = append(used, owner)
+			}
+		}
+	}
+	slices.Sort(used)
+	used = slices.Compact(used)
+	suffice, err := holds(used)
+	if !suffice {
+		used = indices(len(part.Followers))
+	}
+	if err != nil {
+		return used, err
+	}
+	return subset.Minimal(used, holds)
+}
+
+// productRows names the followers' constraints that amongRows can't look at.
+func productRows(b *models.Bilevel) []string {
+	var names []string
+	for f := range b.Followers {
+		for _, c := range b.Followers[f].Constraints {
+			if len(c.Expr.Products) > 0 {
+				names = append(names, b.Qualify(f, c.Label))
+			}
+		}
+	}
+	return names
+}
+
+func withObjectives(b *models.Bilevel, kept []int) *models.Bilevel {
+	part := *b
+	part.Followers = slices.Clone(b.Followers)
+	for f := range part.Followers {
+		if _, found := slices.BinarySearch(kept, f); !found {
+			part.Followers[f].Objective = models.Expr{}
+		}
+	}
+	return &part
+}
+
+// waysOut lists the leader's bounds whose removal alone gives the part a solution.
+func (s *sleuth) waysOut(ctx context.Context, part *models.Bilevel, followers []int) ([]string, error) {
+	var variables []int
+	for _, c := range part.Leader.Constraints {
+		variables = append(variables, slices.DeleteFunc(variablesOf(c.Expr), func(v int) bool { return v >= part.Leader.End })...)
+	}
+	for v, role := range Roles(part) {
+		if slices.ContainsFunc(role.Followers(), func(f int) bool { return slices.Contains(followers, f) }) {
+			variables = append(variables, v)
+		}
+	}
+	slices.Sort(variables)
+	var bounds []string
+	sides := s.sidesOf(slices.Compact(variables))
+	for _, bound := range sides[:min(len(sides), mostBoundTrials)] {
+		freed := *part
+		freed.Vars = slices.Clone(part.Vars)
+		*bound.in(&freed.Vars[bound.variable]) = *bound.in(&models.Variable{Lower: math.Inf(-1), Upper: math.Inf(1)})
+		status, err := s.status(ctx, &freed)
+		if err != nil {
+			return bounds, err
+		}
+		if status == models.Optimal || status == models.Feasible {
+			bounds = append(bounds, bound.spell(part))
+		}
+	}
+	return bounds, nil
+}

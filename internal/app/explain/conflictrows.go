@@ -1,0 +1,99 @@
+package explain
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/base/subset"
+	"bilc/models"
+)
+
+// amongRows looks for constraints that conflict whatever anyone wants. It returns nil if there are none.
+func (s *sleuth) amongRows(ctx context.Context) (*Conflict, error) {
+	b := s.program
+	rows := linearRows(models.Leader, &b.Leader, nil)
+	for f := range b.Followers {
+		rows = linearRows(f, &b.Followers[f], rows)
+	}
+	holds := func(rows []row) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, s.sidesIn(rows))) }
+	if found, err := holds(rows); !found {
+		s.unsure = false
+		return nil, err
+	}
+	rows, err := subset.Minimal(rows, holds)
+	sides := s.sidesIn(rows)
+	if err == nil {
+		sides, err = subset.Minimal(sides, func(sides []side) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, sides)) })
+	}
+	conflict := &Conflict{}
+	for _, r := range rows {
+		conflict.Constraints = append(conflict.Constraints, b.Qualify(r.owner, r.Label))
+	}
+	for _, bound := range sides {
+		conflict.Bounds = append(conflict.Bounds, bound.spell(b))
+	}
+	return conflict, err
+}
+
+func linearRows(owner int, block *models.Block, rows []row) []row {
+	for i := range block.Constraints {
+		if c := &block.Constraints[i]; len(c.Expr.Products) == 0 {
+			rows = append(rows, row{owner, c})
+		}
+	}
+	return rows
+}
+
+func isBinary(v *models.Variable) bool { return v.Step == 1 && v.Lower == 0 && v.Upper == 1 }
+
+// sidesIn lists the bounds of the rows' variables. Those of a binary variable go without saying.
+func (s *sleuth) sidesIn(rows []row) []side {
+	var variables []int
+	for _, r := range rows {
+		variables = append(variables, variablesOf(r.Expr)...)
+	}
+	slices.Sort(variables)
+	return s.sidesOf(slices.Compact(variables))
+}
+
+func (s *sleuth) sidesOf(variables []int) []side {
+	var sides []side
+	for _, v := range variables {
+		variable := &s.program.Vars[v]
+		if !isBinary(variable) && !math.IsInf(variable.Lower, 0) {
+			sides = append(sides, side{v, false})
+		}
+		if !isBinary(variable) && !math.IsInf(variable.Upper, 0) {
+			sides = append(sides, side{v, true})
+		}
+	}
+	return sides
+}
+
+// singleLevel gives the leader the rows and their variables, with only the bounds that are listed.
+func (s *sleuth) singleLevel(rows []row, sides []side) *models.Bilevel {
+	part := &models.Bilevel{Leader: models.Block{Label: s.program.Leader.Label, ObjectiveDecl: s.program.Leader.ObjectiveDecl}}
+	column := map[int]int{}
+	for _, r := range rows {
+		c := *r.Constraint
+		c.Expr.Terms = slices.Clone(c.Expr.Terms)
+		for i, t := range c.Expr.Terms {
+			if _, seen := column[t.Var]; !seen {
+				variable := s.program.Vars[t.Var]
+				if variable.Owner = models.Leader; !isBinary(&variable) {
+					variable.Lower, variable.Upper = math.Inf(-1), math.Inf(1)
+				}
+				column[t.Var], part.Vars = len(part.Vars), append(part.Vars, variable)
+			}
+			c.Expr.Terms[i].Var = column[t.Var]
+		}
+		c.Expr.Terms = models.MergeTerms(c.Expr.Terms)
+		part.Leader.Constraints = append(part.Leader.Constraints, c)
+	}
+	for _, bound := range sides {
+		*bound.in(&part.Vars[column[bound.variable]]) = *bound.in(&s.program.Vars[bound.variable])
+	}
+	part.Leader.End = len(part.Vars)
+	return part
+}

@@ -1,0 +1,57 @@
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"bilc/internal/base/safefile"
+	"bilc/internal/follower/oracle"
+	"bilc/internal/format/mipfile"
+	"bilc/models"
+)
+
+func writeFollowers(ctx context.Context, b *models.Bilevel, r Request, format mipfile.Format) (Report, error) {
+	if len(b.Followers) == 0 {
+		return Report{}, errors.New("the model has no follower; --form exact writes the model itself")
+	}
+	point := make([]float64, len(b.Vars))
+	for v := b.Leader.First; v < b.Leader.End; v++ {
+		if v >= len(r.Fix) || math.IsNaN(r.Fix[v]) {
+			return Report{}, fmt.Errorf("the followers' problems need a value for %s", b.VarName(v))
+		}
+		point[v] = r.Fix[v]
+	}
+	var report Report
+	folder := filepath.Dir(r.Path)
+	err := safefile.WriteDir(folder, func(staging string) error {
+		for f, name := range followerFiles(b, filepath.Base(r.Path)) {
+			about := fmt.Sprintf("The problem of the follower %s in the bilevel model %s, with the leader's variables fixed: "+
+				"the optimum of this file is the value of that follower's best answer.", b.Followers[f].Label, b.Name)
+			mip := headed(oracle.Problem(b, f, point), about)
+			if err := errors.Join(ctx.Err(), report.write(filepath.Join(staging, name), filepath.Join(folder, name), mip, format)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return report, err
+}
+
+// followerFiles turns out.lp into out-advertiser-c1.lp and so on. The names differ even where case is ignored.
+func followerFiles(b *models.Bilevel, base string) []string {
+	ending := filepath.Ext(base)
+	names, taken := make([]string, len(b.Followers)), map[string]bool{}
+	for f, follower := range b.Followers {
+		stem := strings.TrimSuffix(base, ending) + "-" + mipfile.FileName(follower.Label.String())
+		names[f] = stem + ending
+		for n := 2; taken[strings.ToLower(names[f])]; n++ {
+			names[f] = fmt.Sprintf("%s_%d%s", stem, n, ending)
+		}
+		taken[strings.ToLower(names[f])] = true
+	}
+	return names
+}

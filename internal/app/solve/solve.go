@@ -1,0 +1,78 @@
+package solve
+
+import (
+	"context"
+	"io"
+	"math"
+	"time"
+
+	"bilc/internal/driver"
+	"bilc/internal/load"
+	"bilc/internal/mip/highs"
+	"bilc/models"
+)
+
+// A Job is one solve. Its clock starts when it is made.
+type Job struct {
+	solverName string
+	notices    io.Writer
+	started    time.Time
+	inProcess  chan bool // whether the HiGHS library is wanted and has been loaded
+}
+
+// Begin starts to load the solver, which takes as long as reading a small model. It installs nothing.
+// The name is empty for the default, and notices about an installation go to the writer.
+func Begin(solverName string, notices io.Writer) *Job {
+	job := &Job{solverName, notices, time.Now(), make(chan bool, 1)}
+	if solverName != "" && solverName != "highs" {
+		job.inProcess <- false
+		return job
+	}
+	go func() {
+		_, err := highs.Find()
+		job.inProcess <- err == nil
+	}()
+	return job
+}
+
+// Run solves the model; call it once. An ended context is no error: the result then has the best
+// verified solution, if any. A result and an error come together if the solver fails after a solution.
+func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options) (*models.Result, error) {
+	result, err := j.search(ctx, model.Program, options)
+	if result == nil && ctx.Err() != nil {
+		result, err = j.Stopped(), nil
+	}
+	if result != nil {
+		result.Stats.Seconds = time.Since(j.started).Seconds()
+		result.Stats.Reading, result.Stats.Compiling = model.Reading.Seconds(), model.Compiling.Seconds()
+	}
+	if err != nil {
+		err = model.Locate(err)
+	}
+	return result, err
+}
+
+func (j *Job) search(ctx context.Context, program *models.Bilevel, options driver.Options) (*models.Result, error) {
+	open := opener(ctx, j.solverName, j.notices)
+	if !<-j.inProcess {
+		// A model that would be refused is no reason to install a solver, or to say that one is missing.
+		options.Solver = open
+		if _, err := driver.Describe(ctx, program, options); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	if options.Solver, err = open(); err != nil {
+		return nil, err
+	}
+	return driver.Solve(ctx, program, options)
+}
+
+// Stopped is the result of a job whose context ended before its search began.
+func (j *Job) Stopped() *models.Result {
+	unknown := math.NaN()
+	return &models.Result{
+		Status: models.Unknown, Objective: unknown, Bound: unknown, WorstCase: unknown,
+		Stats: models.Stats{Seconds: time.Since(j.started).Seconds()},
+	}
+}

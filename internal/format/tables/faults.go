@@ -1,0 +1,195 @@
+package tables
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"bilc/internal/base/spell"
+	"bilc/internal/format/sheet"
+	"bilc/lang"
+)
+
+func (b *binding) warnUndeclared(name string, at lang.Span) {
+	if b.undeclared++; b.undeclared <= mostWarnings {
+		b.warn(b.Undeclared(name, at))
+	} else if b.undeclared == mostWarnings+1 {
+		b.warn(lang.Errorf(at, "this name and further ones that the model does not declare are ignored"))
+	}
+}
+
+// checkUnused reports the columns that are not read, and the cells that stand under no heading.
+func (t *table) checkUnused(h header, used []column) {
+	for _, c := range h.columns {
+		if !slices.ContainsFunc(used, func(u column) bool { return u.Column == c.Column }) {
+			t.warnUndeclared(c.Text, t.Span(c.Cell))
+		}
+	}
+	var beyond, aside tally
+	head := t.Rows[h.row]
+	for _, row := range t.Rows[h.row+1:] {
+		for _, cell := range row.Cells {
+			switch {
+			case head.At(cell.Column).Text != "" || cell.Kind == sheet.Merged:
+			case row.Fields > head.Fields: // so the row's other cells may have slipped
+				if beyond.isFirst() {
+					beyond.first = t.unheaded(cell)
+				}
+			case aside.isFirst():
+				aside.first = lang.Errorf(t.Span(cell), "%s stands under no heading, so it is ignored", sheet.Quote(cell.Text))
+				aside.first.Warning = true
+			}
+		}
+	}
+	beyond.report(t.binding)
+	aside.report(t.binding)
+}
+
+// checkShortRows warns of a CSV row that ends early: a cell may have been left out, and the rest have slipped.
+func (t *table) checkShortRows(h header) {
+	var short tally
+	last := int(h.columns[len(h.columns)-1].Column)
+	for _, row := range t.Rows[h.row+1:] {
+		if 0 < row.Fields && row.Fields < last && short.isFirst() {
+			short.first = lang.Errorf(t.Span(row.Cells[len(row.Cells)-1]), "this row ends after %d of the header's %d columns", row.Fields, last).
+				WithHint("if its last cells are meant to be empty, add their separators")
+			short.first.Warning = true
+		}
+	}
+	short.report(t.binding)
+}
+
+func (t *table) unheaded(cell sheet.Cell) lang.Diagnostic {
+	fault := lang.Errorf(t.Span(cell), "%s stands under no heading", sheet.Quote(cell.Text))
+	if t.Source.Sheet != "" {
+		return fault.WithHint("give its column a heading, or empty the cell")
+	}
+	return fault.WithHint(`give its column a heading, or put quotes around a cell that holds the separator: "1,234.5"`)
+}
+
+// checkTitles warns of a row above the header that looks like data, as after sorting the header in with the rest.
+func (t *table) checkTitles(h header, values []valueColumn) {
+	values = filter(values, func(v valueColumn) bool { return !v.param.Symbolic })
+	for _, row := range t.Rows[:h.row] {
+		isEntry := values != nil && !slices.ContainsFunc(values, func(v valueColumn) bool {
+			return !looksNumeric(row.At(v.Column)) || row.At(v.keys[0].Column).Kind == sheet.Empty
+		})
+		if isEntry || t.givesScalar(row) {
+			t.warn(lang.Errorf(t.Span(row.Cells[0]), "this row looks like data, but it stands above the header, so it is ignored").
+				WithNote(t.Span(h.columns[0].Cell), "the header is here"))
+			return
+		}
+	}
+}
+
+func (t *table) givesScalar(row sheet.Row) bool {
+	return len(row.Cells) > 1 && looksNumeric(row.Cells[1]) && slices.ContainsFunc(t.inputsNamed(row.Cells[0].Text), isScalar)
+}
+
+// seemsLong reports that a row is meant as the header of a parameter's table, and is not a note that mentions one.
+func (t *table) seemsLong(h header) bool {
+	return slices.ContainsFunc(filter(h.columns, column.isValues), func(c column) bool {
+		if slices.ContainsFunc(h.columns, column.isIndex) {
+			return true
+		}
+		return len(h.columns) > 1 && h.row+1 < len(t.Rows) && (c.params[0].Symbolic && h.row == 0 || looksNumeric(t.Rows[h.row+1].At(c.Column)))
+	})
+}
+
+// explainShapeless reports a table with no usable header: as an error if it is plainly meant for the model.
+func (t *table) explainShapeless() {
+	headers := t.possibleHeaders()
+	first := t.Span(t.Rows[0].Cells[0])
+	if at := slices.IndexFunc(headers, t.seemsLong); at >= 0 {
+		t.fail(t.explainLong(headers[at]))
+		return
+	}
+	if at := slices.IndexFunc(t.Rows[:len(headers)], t.givesScalar); at >= 0 {
+		t.fail(lang.Errorf(t.Span(t.Rows[at].Cells[0]), "this table of scalars has no header").WithHint("head its two columns name and value"))
+		return
+	}
+	for _, input := range []*lang.Input{t.namedSet, t.namedParam} {
+		if input != nil {
+			t.fail(lang.Errorf(first, "this table is named after %s, but no row is a header for it", input.Name).WithHint("%s", shapeHint(input)))
+			return
+		}
+	}
+	warning := lang.Errorf(first, "neither the name %s nor any header fits the model, so this table is ignored", sheet.Quote(t.Name))
+	if nearest := t.misspeltName(); nearest != "" {
+		warning = warning.WithHint("did you mean to name it %s?", nearest)
+	} else if hint := t.misspeltHeading(headers[0]); hint != "" {
+		warning = warning.WithHint("%s", hint)
+	}
+	t.warn(warning)
+}
+
+func (t *table) explainLong(h header) lang.Diagnostic {
+	values := filter(h.columns, column.isValues)
+	for i, c := range values {
+		if first := slices.IndexFunc(values[:i], func(other column) bool { return other.params[0] == c.params[0] }); first >= 0 && len(c.params) == 1 {
+			return lang.Errorf(t.Span(c.Cell), "%s heads two columns", c.params[0].Name).
+				WithNote(t.Span(values[first].Cell), "this is the first").WithHint("keep one of the two")
+		}
+	}
+	at := slices.IndexFunc(values, func(c column) bool {
+		_, fits := h.keyColumns(c.params[0])
+		return !fits || len(c.params) > 1
+	})
+	c := values[max(at, 0)]
+	if len(c.params) > 1 {
+		return t.ambiguousName(c.Cell, c.params)
+	}
+	param, has := c.params[0], "no column is headed by a set"
+	if index := filter(h.columns, column.isIndex); index != nil {
+		names := make([]string, len(index))
+		for i, c := range index {
+			names[i] = c.Text
+		}
+		has = "this table's index is " + listOf(names)
+	}
+	if isScalar(param) {
+		return lang.Errorf(t.Span(c.Cell), "%s is a single value, so it can't head a column of them", param.Name).WithHint("%s", shapeHint(param))
+	}
+	hint := t.misspeltHeading(h)
+	if hint == "" {
+		hint = shapeHint(param)
+	}
+	return lang.Errorf(t.Span(c.Cell), "%s is indexed by %s, but %s", param.Name, strings.Join(headingsOf(param), ", "), has).WithHint("%s", hint)
+}
+
+func (t *table) ambiguousName(cell sheet.Cell, inputs []*lang.Input) lang.Diagnostic {
+	return lang.Errorf(t.Span(cell), "%s may mean %s or %s", sheet.Quote(cell.Text), inputs[0].Name, inputs[1].Name).
+		WithHint("spell it exactly as one of them")
+}
+
+func shapeHint(input *lang.Input) string {
+	headings := headingsOf(input)
+	switch {
+	case input.IsSet:
+		return fmt.Sprintf("list it in a table named %s, with the header: %s", input.Name, strings.Join(headings, ", "))
+	case isScalar(input):
+		return "put it in a table with the header: name, value"
+	}
+	return "give it a table with the header: " + strings.Join(append(headings, input.Name), ", ")
+}
+
+func (t *table) misspeltName() string { return t.nearest(t.Name) }
+
+func (t *table) misspeltHeading(h header) string {
+	for _, c := range filter(h.columns[:min(len(h.columns), mostWarnings)], column.isUnknown) {
+		if nearest := t.nearest(c.Text); nearest != "" {
+			return fmt.Sprintf("did you mean %s for %s?", nearest, sheet.Quote(c.Text))
+		}
+	}
+	return ""
+}
+
+func (v vocabulary) nearest(text string) string {
+	return spell.Nearest(text, func(yield func(string) bool) {
+		for _, input := range v.schema {
+			if !yield(input.Name) {
+				return
+			}
+		}
+	})
+}

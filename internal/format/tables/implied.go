@@ -1,0 +1,160 @@
+package tables
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"bilc/internal/format/sheet"
+	"bilc/lang"
+)
+
+// An implication offers the index of a table as the members of a set that no table lists.
+type implication struct {
+	set      *lang.Input
+	strength strength
+	table    *table
+	keys     []column
+	rows     []sheet.Row
+	summed   bool // the last row's numbers are the sums of the others
+}
+
+type strength int
+
+const (
+	byHeading strength = iota // the set only heads the index column
+	byIndex                   // it is the index of the table's parameters
+	byName                    // the table is named after it, too
+)
+
+func (t *table) proposeSets(h header, values []valueColumn, rows []sheet.Row, summed bool) {
+	propose := func(set *lang.Input, keys []column, s strength) {
+		if set != nil && set.IsSet && !set.Defined && len(keyHeadings(set)) == len(keys) && (len(set.Index) == 0 || s == byName) {
+			t.implied = append(t.implied, implication{set, s, t, keys, rows, summed})
+		}
+	}
+	if t.namedSet != nil {
+		if keys, ok := h.keyColumns(t.namedSet); ok {
+			propose(t.namedSet, keys, byName)
+		}
+	}
+	for _, v := range values {
+		// In Items, weight, toll the rows are those of Items, and not of the Tolled within it.
+		set := v.param.Index[0].Set
+		holdsAll := !slices.ContainsFunc(values, func(other valueColumn) bool {
+			return slices.ContainsFunc(other.param.Index, func(axis lang.Axis) bool { return !slices.Contains(setNames(axis), set) })
+		})
+		if holdsAll {
+			propose(t.exact[set], v.keys, byIndex)
+			break
+		}
+	}
+	if keys := values[0].keys; len(keys) == 1 && keys[0].isIndex() {
+		propose(t.exact[keys[0].sets[0]], keys, byHeading)
+	}
+}
+
+// proposeList reads a long table that has none of the model's parameters.
+func (t *table) proposeList(h header, key column) bool {
+	set := t.exact[key.sets[0]]
+	if set == nil || len(keyHeadings(set)) > 1 || t.misspeltName() != "" && t.misspeltName() != set.Name {
+		return false
+	}
+	keys := []column{key}
+	t.checkUnused(h, keys)
+	if !set.Defined {
+		t.implied = append(t.implied, implication{set, byHeading, t, keys, t.keyedRows(h, keys, keys), false})
+	}
+	return true
+}
+
+// implySets gives each set that no table lists the members of its best implication.
+func (b *binding) implySets() {
+	slices.SortStableFunc(b.implied, func(x, y implication) int {
+		return cmp.Or(cmp.Compare(min(len(y.rows), 1), min(len(x.rows), 1)), cmp.Compare(y.strength, x.strength), cmp.Compare(len(y.rows), len(x.rows)))
+	})
+	settled := map[string]bool{}
+	for _, list := range b.data {
+		settled[list.Name] = settled[list.Name] || len(list.Entries) > 0
+	}
+	for i, best := range b.implied {
+		isList := func(list lang.Table) bool { return list.Name == best.set.Name }
+		if settled[best.set.Name] || len(best.rows) == 0 && slices.ContainsFunc(b.data, isList) {
+			continue
+		}
+		// A list that is only a header was left unfilled.
+		list := best.list()
+		settled[list.Name], b.data = true, append(slices.DeleteFunc(b.data, isList), list)
+		b.checkTotal(best, list)
+		b.checkOrder(list, filter(b.implied[i+1:], func(other implication) bool {
+			return other.set == best.set && other.strength == best.strength && len(other.rows) == len(best.rows)
+		}))
+	}
+}
+
+// list leaves out repeats, which are reported for the table's parameters.
+func (m implication) list() lang.Table {
+	list := lang.Table{Name: m.set.Name, Place: m.table.Place(m.keys[0].Cell), Implied: len(m.set.Index) == 0}
+	list.Entries = make([]lang.Entry, 0, len(m.rows))
+	seen := make(map[string]bool, len(m.rows))
+	for _, row := range m.rows {
+		entry := lang.Entry{Key: keyOf(row, m.keys), Place: m.table.Place(row.At(m.keys[0].Column))}
+		if id := identify(entry); !seen[id] {
+			seen[id], list.Entries = true, append(list.Entries, entry)
+		}
+	}
+	return list
+}
+
+func identify(entry lang.Entry) string { return strings.Join(entry.Key, "\x00") }
+
+// checkOrder warns where two tables have an equal claim to a set, and disagree on its order.
+func (b *binding) checkOrder(list lang.Table, rivals []implication) {
+	identities := func(list lang.Table) []string {
+		ids := make([]string, len(list.Entries))
+		for i, entry := range list.Entries {
+			ids[i] = identify(entry)
+		}
+		return ids
+	}
+	for _, rival := range rivals {
+		ours, theirs := identities(list), identities(rival.list())
+		if !slices.Equal(ours, theirs) && slices.Equal(slices.Sorted(slices.Values(ours)), slices.Sorted(slices.Values(theirs))) {
+			b.warn(lang.Errorf(list.Place.Span(), "%s takes its order from this table", list.Name).
+				WithNote(rival.table.Span(rival.keys[0].Cell), "this one has another order").
+				WithHint("if the order matters, list the members in a table named %s", list.Name))
+			return
+		}
+	}
+}
+
+// checkTotal keeps a row of totals from becoming one more member.
+func (b *binding) checkTotal(m implication, list lang.Table) {
+	if len(list.Entries) < 2 {
+		return
+	}
+	last := list.Entries[len(list.Entries)-1]
+	totals := []string{"total", "totals", "grandtotal", "sum", "somme", "totaux", "totalgénéral", "summe", "gesamt", "gesamtergebnis"}
+	if !slices.Contains(totals, strings.TrimSuffix(fold(last.Key[0]), ":")) {
+		return
+	}
+	fault := lang.Errorf(last.Place.Span(), "%s looks like a row of totals, but makes a member of %s", sheet.Quote(last.Key[0]), list.Name).
+		WithHint("delete the row; if it is a member, list them all in a table named %s", list.Name)
+	fault.Warning = !m.summed
+	b.fail(fault)
+}
+
+// endsInSum reports whether the last value in one of the columns is the sum of those above it.
+func endsInSum(columns []lang.Table) bool {
+	return slices.ContainsFunc(columns, func(values lang.Table) bool {
+		if len(values.Entries) < 3 {
+			return false
+		}
+		sum, last := 0.0, values.Entries[len(values.Entries)-1].Number
+		for _, entry := range values.Entries[:len(values.Entries)-1] {
+			sum += entry.Number
+		}
+		return last != 0 && math.Abs(sum-last) <= 1e-6*math.Abs(last)
+	})
+}

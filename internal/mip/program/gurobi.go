@@ -1,0 +1,90 @@
+package program
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"bilc/internal/mip/engine"
+)
+
+func gurobiDriver() Driver {
+	return Driver{
+		Name: "gurobi", Command: "gurobi_cl", Source: "install Gurobi Optimizer", Untried: true,
+		version: invocation{args: []string{"--version"}}, versionPattern: `Gurobi Optimizer version (\d[\d.]*)`,
+		interruptible: true, invoke: invokeGurobi, read: readGurobi,
+	}
+}
+
+func invokeGurobi(j *job) invocation {
+	call := invocation{args: []string{
+		"TimeLimit=" + j.timeLimit(), "MIPGap=" + number(j.Gap), "MIPGapAbs=" + number(engine.AbsoluteGap), fmt.Sprint("Threads=", j.Threads),
+	}}
+	if j.Seed != 0 {
+		const largestSeed = 2_000_000_000
+		call.args = append(call.args, fmt.Sprint("Seed=", j.Seed%largestSeed))
+	}
+	if j.Strict {
+		call.args = append(call.args, "IntFeasTol="+strictTolerance, "FeasibilityTol="+strictTolerance)
+	}
+	if j.NodeLimit > 0 {
+		call.args = append(call.args, fmt.Sprint("NodeLimit=", j.NodeLimit))
+	}
+	if j.Start != nil {
+		call.args = append(call.args, "InputFile=start.mst")
+		call.files = []file{{"start.mst", j.startText("%[2]s %[3]s\n")}}
+	}
+	call.args = append(call.args, "ResultFile=out.json", modelFile)
+	return call
+}
+
+// A gurobiNumber is a number's text, which older versions quote.
+type gurobiNumber string
+
+func (n *gurobiNumber) UnmarshalJSON(text []byte) error {
+	*n = gurobiNumber(strings.Trim(string(text), `"`))
+	return nil
+}
+
+func (n gurobiNumber) value() float64 { return parseNumber(string(n)) }
+
+type gurobiResult struct {
+	SolutionInfo struct{ Status, SolCount, ObjVal, ObjBound gurobiNumber }
+	Vars         []struct {
+		VarName string
+		X       gurobiNumber
+	}
+}
+
+func readGurobi(j *job) (answer, error) {
+	contents, err := j.output("out.json")
+	if err != nil {
+		return answer{}, err
+	}
+	var result gurobiResult
+	if err := json.Unmarshal(contents, &result); err != nil {
+		return answer{}, fmt.Errorf("the program's answer can't be read: %w", err)
+	}
+	info := result.SolutionInfo
+	a := answer{objective: info.ObjVal.value(), bound: info.ObjBound.value()}
+	switch info.Status {
+	case "2":
+		a.status = engine.Optimal
+	case "3":
+		return answer{status: engine.Infeasible}, nil
+	case "4", "5":
+		return answer{status: engine.NoOptimum}, nil
+	case "8", "9", "11": // the node limit, the time limit or Ctrl-C
+		if !(info.SolCount.value() > 0) {
+			return a, nil
+		}
+	default:
+		return a, unknownStatus(string(info.Status))
+	}
+	values := make([]namedValue, len(result.Vars))
+	for k, v := range result.Vars {
+		values[k] = namedValue{v.VarName, string(v.X)}
+	}
+	a.point, err = j.pointOf(values)
+	return a, err
+}

@@ -1,0 +1,151 @@
+// Package setup gets a solver onto a machine that has none.
+package setup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/rogpeppe/go-internal/lockedfile"
+
+	"bilc/internal/base/process"
+	"bilc/internal/mip/highs"
+)
+
+// ErrNoCondaTool means that Install had nothing to install with.
+var ErrNoCondaTool = errors.New("none of micromamba, mamba, conda and pixi is on PATH")
+
+const (
+	channel = "conda-forge"
+	spec    = "highs=1"
+)
+
+// Install puts HiGHS into bilc's cache with the first conda tool that succeeds, and loads it.
+//
+// The cache only ever holds a whole installation: one is made beside it and renamed into place, which
+// the library's relative run path allows. Processes take turns, and later ones use the first one's work.
+func Install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
+	tools := condaTools()
+	if len(tools) == 0 {
+		return nil, ErrNoCondaTool
+	}
+	prefix, err := highs.CachePrefix()
+	if err != nil {
+		return nil, err
+	}
+	unlock, err := lock(ctx, prefix+".lock")
+	if err != nil {
+		return nil, fmt.Errorf("can't install HiGHS: %w", err)
+	}
+	defer unlock()
+	if library, err := highs.LoadFrom(prefix); err == nil {
+		return library, nil
+	}
+	var failures []error
+	for _, tool := range tools {
+		fmt.Fprintf(notices, "Installing HiGHS from %s with %s, once, into %s\n", channel, toolName(tool), prefix)
+		library, err := installWith(ctx, tool, prefix)
+		if err == nil {
+			return library, nil
+		}
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		failures = append(failures, fmt.Errorf("%s could not install HiGHS: %w", toolName(tool), err))
+	}
+	return nil, errors.Join(failures...)
+}
+
+// condaTools returns paths. Where a shell has a tool only as a function, its variable names the program.
+func condaTools() []string {
+	var paths []string
+	for _, name := range []string{"micromamba", "mamba", "conda", "pixi", os.Getenv("MAMBA_EXE"), os.Getenv("CONDA_EXE")} {
+		path, err := exec.LookPath(name)
+		if err == nil && !slices.ContainsFunc(paths, func(other string) bool { return toolName(other) == toolName(path) }) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+func toolName(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
+
+// lock waits for a lock that the system releases if its holder dies.
+func lock(ctx context.Context, path string) (unlock func(), err error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, err
+	}
+	type outcome struct {
+		unlock func()
+		err    error
+	}
+	locked := make(chan outcome)
+	go func() {
+		unlock, err := lockedfile.MutexAt(path).Lock()
+		select {
+		case locked <- outcome{unlock, err}:
+		case <-ctx.Done():
+			if err == nil {
+				unlock()
+			}
+		}
+	}()
+	select {
+	case o := <-locked:
+		return o.unlock, o.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func installWith(ctx context.Context, tool, prefix string) (*highs.Library, error) {
+	cache := filepath.Dir(prefix)
+	const partial = "partial-"
+	removeAll(cache, partial) // left by installs that were killed
+	defer removeAll(cache, partial)
+	staging, err := os.MkdirTemp(cache, partial)
+	if err != nil {
+		return nil, err
+	}
+	commands, made := condaCommands(tool, staging)
+	for _, args := range commands {
+		cmd := exec.Command(tool, args...)
+		cmd.Dir = staging
+		if log, err := process.Run(ctx, cmd, process.Kill); err != nil {
+			return nil, fmt.Errorf("%w\n%s", err, process.Tail(log))
+		}
+	}
+	if err := os.RemoveAll(prefix); err != nil { // a damaged installation
+		return nil, err
+	}
+	if err := os.Rename(made, prefix); err != nil {
+		return nil, err
+	}
+	return highs.LoadFrom(prefix)
+}
+
+// condaCommands returns the arguments of each run of a tool, and the prefix that they make.
+func condaCommands(tool, staging string) (commands [][]string, prefix string) {
+	if toolName(tool) == "pixi" {
+		manifest := filepath.Join(staging, "pixi.toml")
+		return [][]string{{"init", "-c", channel, staging}, {"add", "--manifest-path", manifest, spec}},
+			filepath.Join(staging, ".pixi", "envs", "default")
+	}
+	prefix = filepath.Join(staging, "highs")
+	return [][]string{{"create", "-y", "-q", "-p", prefix, "--override-channels", "-c", channel, spec}}, prefix
+}
+
+func removeAll(folder, namePrefix string) {
+	entries, _ := os.ReadDir(folder) // what can't be removed only takes up room
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), namePrefix) {
+			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package setup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"bilc/internal/mip/highs"
+	"bilc/internal/mip/program"
+)
+
+// An Entry says whether a solver is on this machine.
+type Entry struct {
+	Name    string `json:"name"`
+	Found   bool   `json:"found"`
+	Version string `json:"version,omitempty"`
+	Path    string `json:"path,omitempty"`
+	// Remedy says how to get a solver that wasn't found.
+	Remedy string `json:"remedy,omitempty"`
+	Note   string `json:"note,omitempty"`
+}
+
+// Survey looks for every solver, and installs nothing.
+func Survey(ctx context.Context) []Entry {
+	var entries []Entry
+	switch library, err := highs.Find(); {
+	case err == nil:
+		entries = append(entries, libraryEntry(library))
+	case errors.Is(err, highs.ErrNotFound):
+		entries = append(entries, Entry{Name: "highs", Remedy: Remedy(ctx, true)})
+	default:
+		entries = append(entries, Entry{Name: "highs", Remedy: "BILC_HIGHS names no usable library: correct it, or unset it"})
+	}
+	for _, driver := range program.Drivers() {
+		entry := Entry{Name: driver.Name, Remedy: fmt.Sprintf("%s, or set %s to the path of %s", driver.Source, driver.Variable(), driver.Command)}
+		if found, err := driver.Find(ctx, io.Discard); err == nil {
+			entry = programEntry(found)
+		}
+		if driver.Untried {
+			entry.Note = "driver " + program.UntriedLabel
+		}
+		entries = append(entries, entry)
+	}
+	return entries
+}
+
+func libraryEntry(l *highs.Library) Entry {
+	return Entry{Name: "highs", Found: true, Version: l.Version, Path: l.Path, Note: "in-process"}
+}
+
+func programEntry(p *program.Program) Entry {
+	return Entry{Name: p.Driver.Name, Found: true, Version: p.Version, Path: p.Path}
+}
+
+// Ensure returns the solver that a solve will use, after doing what it can to make that HiGHS. It
+// installs into bilc's cache unasked, and outside it only if agree says so.
+func Ensure(ctx context.Context, notices io.Writer, agree func(*Offer) bool) (Entry, error) {
+	library, err := highs.Find()
+	if err != nil && !errors.Is(err, highs.ErrNotFound) {
+		return Entry{}, err
+	}
+	if err != nil {
+		library, err = Install(ctx, notices)
+	}
+	if err == nil {
+		return libraryEntry(library), nil
+	}
+	if ctx.Err() != nil {
+		return Entry{}, ctx.Err()
+	}
+	fmt.Fprintf(notices, "HiGHS is not installed, and %v\n", err)
+	return ensureFromSystem(ctx, notices, agree)
+}
+
+func ensureFromSystem(ctx context.Context, notices io.Writer, agree func(*Offer) bool) (Entry, error) {
+	fallback, offer := program.First(ctx, io.Discard), SystemOffer(ctx)
+	if offer != nil && (offer.Solver == "highs" || fallback == nil) && agree(offer) {
+		if err := offer.Run(ctx, notices); err != nil {
+			return Entry{}, err
+		}
+		if library, err := highs.Find(); err == nil {
+			return libraryEntry(library), nil
+		}
+		fallback = program.First(ctx, io.Discard)
+	}
+	switch {
+	case fallback != nil:
+		return programEntry(fallback), nil
+	case offer != nil:
+		return Entry{}, fmt.Errorf("no solver was installed\n  hint: run: %s", offer)
+	}
+	return Entry{}, fmt.Errorf("no solver was installed\n  hint: %s", Remedy(ctx, false))
+}
