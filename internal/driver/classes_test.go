@@ -24,7 +24,7 @@ func eachClass(t *testing.T, n int, check func(t *testing.T, seed int, b *models
 	for class, generate := range generators {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
-			for seed := range seeds(n) {
+			for seed := range testenv.Seeds(n) {
 				check(t, seed, generate(seed))
 			}
 		})
@@ -127,7 +127,7 @@ func inOtherUnits(b *models.Bilevel, seed int) (*models.Bilevel, float64) {
 func TestDeepTreesEqualEnumeration(t *testing.T) {
 	t.Parallel()
 	solver := testenv.Solver(t)
-	for seed := range seeds(20) {
+	for seed := range testenv.Seeds(20) {
 		for _, b := range []*models.Bilevel{brute.Packing(seed), brute.RouteInterdiction(seed)} {
 			solveAndAgree(t, "auto", seed, b, brute.Solve(b), Options{Solver: solver})
 		}

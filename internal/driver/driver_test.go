@@ -73,7 +73,7 @@ func TestAMisbehavingSolverNeverYieldsAnOptimum(t *testing.T) {
 func TestAnyStartLeadsToTheOptimum(t *testing.T) {
 	t.Parallel()
 	solver := testenv.Solver(t)
-	for seed := range seeds(150) {
+	for seed := range testenv.Seeds(150) {
 		b, random := brute.Pricing(seed), rand.New(rand.NewPCG(uint64(seed), 2))
 		want := brute.Solve(b)
 		start := make([]float64, len(b.Vars))

@@ -70,7 +70,7 @@ func TestAFalseClaimOfInfeasibilityIsCaught(t *testing.T) {
 func TestOnePriceForACrowdEqualsEnumeration(t *testing.T) {
 	t.Parallel()
 	solver := testenv.Solver(t)
-	for seed := range seeds(40) {
+	for seed := range testenv.Seeds(40) {
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		limits := make([]int, 40)
 		for i := range limits {

@@ -16,7 +16,7 @@ func TestMarginEqualsEnumeration(t *testing.T) {
 		t.Run(string(algorithm), func(t *testing.T) {
 			t.Parallel()
 			costly := 0
-			for seed := range seeds(40) {
+			for seed := range testenv.Seeds(40) {
 				b, margin := brute.Pricing(seed), []float64{1, 0.25, 3}[seed%3]
 				got, err := Solve(t.Context(), b, Options{Algorithm: algorithm, Solver: solver, Threads: 1, Margin: margin})
 				if refusal, ok := errors.AsType[*models.Refusal](err); ok && strings.Contains(refusal.Message, "needs whole quantities") {

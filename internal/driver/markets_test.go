@@ -48,7 +48,7 @@ func TestMenuMethodsAgreeOnRealMarkets(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for seed := range seeds(2) {
+			for seed := range testenv.Seeds(2) {
 				compareMethods(t, seed, variant(t, "base", seed+len(name), replacements...), float64(seed%2)*3)
 			}
 		})

@@ -25,7 +25,7 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			byMenu, models := 0, 0
-			for seed := range seeds(350) {
+			for seed := range testenv.Seeds(350) {
 				b, margin := brute.PlainPricing(seed), []float64{0, 0, 0, 0.5}[seed%4]
 				s, err := newSearch(b, Options{Solver: solver, Threads: 1 + seed%3/2, Margin: margin})
 				if err != nil {

@@ -40,7 +40,7 @@ func TestEveryAlgorithmEqualsEnumeration(t *testing.T) {
 	for _, algorithm := range []Algorithm{Auto, A0, A1, A2} {
 		t.Run(string(algorithm), func(t *testing.T) {
 			t.Parallel()
-			for seed := range seeds(500) {
+			for seed := range testenv.Seeds(500) {
 				b := brute.Pricing(seed)
 				got, err := Solve(t.Context(), b, Options{Algorithm: algorithm, Solver: solver, Threads: 1})
 				agree(t, string(algorithm), seed, b, brute.Solve(b), got, err)
@@ -52,7 +52,7 @@ func TestEveryAlgorithmEqualsEnumeration(t *testing.T) {
 func TestExactMIPHasTheOptimum(t *testing.T) {
 	t.Parallel()
 	solver, exported := testenv.Solver(t), 0
-	for seed := range seeds(200) {
+	for seed := range testenv.Seeds(200) {
 		b := brute.Pricing(seed)
 		mip, err := Exact(t.Context(), b, Options{Solver: solver, Threads: 1})
 		if refusal := (*models.Refusal)(nil); errors.As(err, &refusal) {

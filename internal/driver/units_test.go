@@ -15,7 +15,7 @@ import (
 func eachPricingVariant(t *testing.T, n int, restate func(b *models.Bilevel, seed int) (*models.Bilevel, float64)) {
 	t.Parallel()
 	solver := testenv.Solver(t)
-	for seed := range seeds(n) {
+	for seed := range testenv.Seeds(n) {
 		b := brute.Pricing(seed)
 		other, factor := restate(b, seed)
 		if brute.HasCaptive(b) || factor == 0 {

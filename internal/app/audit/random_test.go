@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,8 +16,6 @@ import (
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
-
-var moreSeeds = flag.Int("seeds", 1, "multiply the number of random models by this")
 
 var classes = map[string]func(int) *models.Bilevel{
 	"pricing": brute.Pricing, "linking": brute.Linking, "lp-follower": brute.LPFollower, "mixed": brute.Mixed,
@@ -46,7 +43,7 @@ func TestEvaluateEqualsEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			var feasible, infeasible, fragile int
-			for seed := range 50 * *moreSeeds {
+			for seed := range testenv.Seeds(50) {
 				b, random := generate(seed), rand.New(rand.NewPCG(uint64(seed), 1))
 				o, optimum := oracle.New(b, solver, 1), brute.Solve(b).Point
 				for _, share := range []float64{0, 0.3, 1} {
@@ -103,7 +100,7 @@ func TestRisksOfEveryResultEqualEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			solved := 0
-			for seed := range 24 * *moreSeeds {
+			for seed := range testenv.Seeds(24) {
 				b := generate(seed)
 				got, _ := driver.Solve(t.Context(), b, driver.Options{Solver: solver, Threads: 1})
 				if got == nil || got.Point == nil {
@@ -134,7 +131,7 @@ func TestVerifyAcceptsRoundedOptima(t *testing.T) {
 	t.Parallel()
 	solver, forgiven := testenv.Solver(t), 0
 	for class, generate := range classes {
-		for seed := range 50 * *moreSeeds {
+		for seed := range testenv.Seeds(50) {
 			b := generate(seed)
 			optimum := brute.Solve(b)
 			if optimum.Point == nil {
@@ -162,7 +159,7 @@ func TestVerifyEqualsEnumeration(t *testing.T) {
 	t.Parallel()
 	solver, accepted := testenv.Solver(t), map[bool]int{}
 	for class, generate := range classes {
-		for seed := range 50 * *moreSeeds {
+		for seed := range testenv.Seeds(50) {
 			b := generate(seed)
 			optimum := brute.Solve(b).Point
 			if optimum == nil {

@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"flag"
 	"math"
 	"slices"
 	"testing"
@@ -14,8 +13,6 @@ import (
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
-
-var moreSeeds = flag.Int("seeds", 1, "multiply the number of random models by this")
 
 var classes = map[string]func(int) *models.Bilevel{
 	"pricing": brute.Pricing, "linking": brute.Linking, "lp-follower": brute.LPFollower, "mixed": brute.Mixed,
@@ -42,7 +39,7 @@ func TestExplanationEqualsEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			limits := 0
-			for seed := range 24 * *moreSeeds {
+			for seed := range testenv.Seeds(24) {
 				b := generate(seed)
 				o, point := oracle.New(b, solver, 1), brute.Solve(b).Point
 				if point == nil {
@@ -120,7 +117,7 @@ func TestConflictsAreInfeasibleByEnumeration(t *testing.T) {
 	t.Parallel()
 	options, byAnswers := driver.Options{Solver: testenv.Solver(t), Threads: 1}, 0
 	for class, generate := range classes {
-		for seed := range 50 * *moreSeeds {
+		for seed := range testenv.Seeds(50) {
 			b := generate(seed)
 			if brute.Solve(b).Status != models.Infeasible {
 				continue

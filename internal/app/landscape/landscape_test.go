@@ -3,7 +3,6 @@ package landscape
 import (
 	"bytes"
 	"encoding/xml"
-	"flag"
 	"math"
 	"slices"
 	"testing"
@@ -15,8 +14,6 @@ import (
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
-
-var moreSeeds = flag.Int("seeds", 1, "multiply the number of random models by this")
 
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-4*math.Max(1, math.Abs(b)) }
 
@@ -72,7 +69,7 @@ func TestPlotsEqualEnumeration(t *testing.T) {
 		t.Run(class, func(t *testing.T) {
 			t.Parallel()
 			checked := 0
-			for seed := range 12 * *moreSeeds {
+			for seed := range testenv.Seeds(12) {
 				b := generate(seed)
 				optimum := brute.Solve(b)
 				if optimum.Point == nil || b.Leader.End == 0 {

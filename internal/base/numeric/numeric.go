@@ -8,6 +8,8 @@ import (
 )
 
 const (
+	// RoundOff is the error of a sum in floating point, relative to the sizes of its parts.
+	RoundOff = 4e-15
 	// Exact is the slack of a row whose variables are all discrete: round-off and no more.
 	Exact = 1e-13
 	// Feasible is the slack of a row or a bound with a continuous variable.

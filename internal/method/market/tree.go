@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/mip/simplex"
+	"bilc/internal/mip/densesimplex"
 	"bilc/models"
 )
 

@@ -1,4 +1,4 @@
-package driver
+package testenv
 
 import (
 	"flag"
@@ -10,8 +10,8 @@ var (
 	firstSeed = flag.Int("first-seed", 0, "the seed of the first random model")
 )
 
-// seeds yields the seeds of a property test that takes n by default.
-func seeds(n int) iter.Seq[int] {
+// Seeds yields the seeds of a property test that takes n by default.
+func Seeds(n int) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for seed := range n * *moreSeeds {
 			if !yield(*firstSeed + seed) {
