@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"os"
@@ -17,7 +18,7 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, "out of luck")
 		os.Exit(3)
 	case "linger":
-		fmt.Println("ready")
+		fmt.Fprintln(os.Stderr, "ready")
 		time.Sleep(time.Hour)
 	}
 	os.Exit(m.Run())
@@ -37,9 +38,15 @@ func TestAFailureKeepsItsLastWords(t *testing.T) {
 }
 
 func TestAWatcherCanInterrupt(t *testing.T) {
-	usage, err := Run(t.Context(), Command{
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	usage, err := Run(ctx, Command{
 		Path: os.Args[0], Args: []string{"linger"},
-		Watch: func(line string, _ float64) bool { return line == "ready" },
+		Watch: func(line string, _ float64) {
+			if line == "ready" {
+				cancel()
+			}
+		},
 	})
 	if err != nil || usage.Failure == nil {
 		t.Errorf("error %v, failure %v", err, usage.Failure)

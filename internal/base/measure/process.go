@@ -10,16 +10,19 @@ import (
 	"os/exec"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
+
+	"bilc/internal/base/process"
 )
 
 // A Command is a program to run.
 type Command struct {
 	Path string
 	Args []string
-	// Watch, if set, is given each line of either output as it comes, with the seconds since
-	// the start. It returns true to interrupt the program.
-	Watch func(line string, seconds float64) (stop bool)
+	Dir  string // the working folder; the caller's if empty
+	// Watch, if set, is given each line of standard error as it comes, with the seconds since the start.
+	Watch func(line string, seconds float64)
 }
 
 // A Usage is what a process printed and what it cost.
@@ -40,10 +43,8 @@ const patience = 5 * time.Second
 // Run runs a command to its end, and interrupts it if the context ends. An error means that it
 // couldn't be started.
 func Run(ctx context.Context, c Command) (Usage, error) {
-	ctx, interrupt := context.WithCancel(ctx)
-	defer interrupt()
 	cmd := exec.CommandContext(ctx, c.Path, c.Args...)
-	cmd.WaitDelay = patience
+	cmd.Dir, cmd.WaitDelay = c.Dir, patience
 	cmd.Cancel = func() error {
 		if cmd.Process.Signal(os.Interrupt) == nil {
 			return nil
@@ -53,22 +54,18 @@ func Run(ctx context.Context, c Command) (Usage, error) {
 	// The child's life is tied to the thread that starts it.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	endWithParent(cmd)
+	cmd.SysProcAttr = process.EndWithParent(syscall.SIGTERM)
 
 	start := time.Now()
-	out := newOutputs(func(line string) {
-		if c.Watch != nil && c.Watch(line, time.Since(start).Seconds()) {
-			interrupt()
-		}
-	})
-	cmd.Stdout, cmd.Stderr = &out.stdout, &out.stderr
+	stdout, stderr := &bytes.Buffer{}, &recorder{watch: c.Watch, start: start}
+	cmd.Stdout, cmd.Stderr = stdout, stderr
 	err := cmd.Run()
 	state := cmd.ProcessState
 	if state == nil {
 		return Usage{}, err
 	}
 	usage := Usage{
-		Stdout: out.stdout.text, Stderr: out.stderr.text,
+		Stdout: stdout.Bytes(), Stderr: stderr.text,
 		ExitCode:   state.ExitCode(),
 		Seconds:    time.Since(start).Seconds(),
 		CPUSeconds: (state.UserTime() + state.SystemTime()).Seconds(),
@@ -87,4 +84,24 @@ func failure(state *os.ProcessState, stderr []byte) error {
 		return fmt.Errorf("%s: %s", state, words)
 	}
 	return errors.New(state.String())
+}
+
+// A recorder keeps what is written to it, and shows each line to a watcher once it is complete.
+type recorder struct {
+	text  []byte
+	shown int
+	watch func(line string, seconds float64)
+	start time.Time
+}
+
+func (r *recorder) Write(p []byte) (int, error) {
+	r.text = append(r.text, p...)
+	for {
+		line, _, complete := bytes.Cut(r.text[r.shown:], []byte("\n"))
+		if !complete || r.watch == nil {
+			return len(p), nil
+		}
+		r.shown += len(line) + 1
+		r.watch(string(line), time.Since(r.start).Seconds())
+	}
 }

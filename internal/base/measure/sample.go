@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"bilc/internal/base/numeric"
 )
 
 // A Sample is some measurements. A statistic of too few of them is NaN.
@@ -48,7 +50,7 @@ const Unknown = "–"
 // Figure spells x to some significant digits, but keeps all those before the point.
 func Figure(x float64, digits int) string {
 	switch {
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case !numeric.IsFinite(x):
 		return Unknown
 	case x == 0:
 		return "0"
@@ -68,7 +70,7 @@ func Amount(x float64, digits int) string {
 
 // Percent spells a fraction, such as a gap.
 func Percent(fraction float64) string {
-	if math.IsNaN(fraction) || math.IsInf(fraction, 0) {
+	if !numeric.IsFinite(fraction) {
 		return Unknown
 	}
 	return Figure(100*fraction, 3) + "%"
@@ -76,5 +78,5 @@ func Percent(fraction float64) string {
 
 // Agree reports whether two objectives are the same within the solvers' tolerances.
 func Agree(a, b float64) bool {
-	return math.Abs(a-b) <= 1e-6*max(math.Abs(a), math.Abs(b))+1e-9
+	return math.Abs(a-b) <= numeric.Agreement*max(math.Abs(a), math.Abs(b))+numeric.Negligible
 }

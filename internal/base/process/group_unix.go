@@ -10,8 +10,8 @@ import (
 
 // isolate gives the program a process group, so that a signal reaches its children and nothing else.
 func isolate(cmd *exec.Cmd) {
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	dieWithParent(cmd.SysProcAttr)
+	cmd.SysProcAttr = EndWithParent(syscall.SIGKILL)
+	cmd.SysProcAttr.Setpgid = true
 }
 
 // These two fail only where the group has already ended.

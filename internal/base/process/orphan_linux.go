@@ -2,4 +2,7 @@ package process
 
 import "syscall"
 
-func dieWithParent(attributes *syscall.SysProcAttr) { attributes.Pdeathsig = syscall.SIGKILL }
+// EndWithParent gives the attributes with which a child gets a signal if this process is killed outright.
+func EndWithParent(signal syscall.Signal) *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{Pdeathsig: signal}
+}

@@ -1,8 +1,8 @@
-//go:build !linux && !windows
+//go:build !linux
 
 package process
 
 import "syscall"
 
-// dieWithParent does nothing: only Linux can end a child whose parent was killed outright.
-func dieWithParent(*syscall.SysProcAttr) {}
+// EndWithParent gives plain attributes: only Linux can end a child whose parent was killed outright.
+func EndWithParent(syscall.Signal) *syscall.SysProcAttr { return &syscall.SysProcAttr{} }

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/mip/engine"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 
@@ -52,11 +52,7 @@ type Row struct {
 	Terms  []models.Term
 }
 
-const (
-	infinite        = 1e20 // to HiGHS and SCIP
-	hugeCoefficient = 1e15 // HiGHS rejects it
-	tinyCoefficient = 1e-9 // HiGHS and SCIP ignore it
-)
+const hugeCoefficient = 1e15 // HiGHS rejects it
 
 // New lays a MIP out, or says which of its numbers no file can carry. The File shares the MIP's terms.
 func New(mip *models.MIP) (*File, error) {
@@ -92,7 +88,7 @@ func (f *File) addColumns(mip *models.MIP, names *namer) error {
 		c := &f.Columns[j]
 		c.Name = names.name(c.Name, "x", j)
 		if c.Integer {
-			c.Lower, c.Upper = engine.WholeBounds(c.Lower, c.Upper)
+			c.Lower, c.Upper = numeric.WholeBounds(c.Lower, c.Upper)
 		}
 		if err := checkBounds(c.Name, c.Lower, c.Upper); err != nil {
 			return err
@@ -127,8 +123,9 @@ func (f *File) addRows(mip *models.MIP, names *namer) error {
 			switch size := math.Abs(t.Coef); {
 			case !(size < hugeCoefficient):
 				return unwritable("%s has the coefficient %g on %s", row.Name, t.Coef, f.Columns[t.Var].Name)
-			case size <= tinyCoefficient:
-				if tiny++; tiny == 1 {
+			case size <= numeric.Negligible:
+				tiny++
+				if tiny == 1 {
 					f.Warnings = append(f.Warnings, fmt.Sprintf("%s has the coefficient %g on %s, which HiGHS and SCIP will read as 0; "+
 						"state the data in other units", row.Name, t.Coef, f.Columns[t.Var].Name))
 				}
@@ -180,10 +177,10 @@ func (f *File) uncrossBounds(names *namer) {
 }
 
 func checkBounds(name string, lower, upper float64) error {
-	if !(math.Abs(lower) < infinite) && !math.IsInf(lower, -1) {
+	if !(math.Abs(lower) < numeric.Infinite) && !math.IsInf(lower, -1) {
 		return unwritable("%s has the lower bound %g", name, lower)
 	}
-	if !(math.Abs(upper) < infinite) && !math.IsInf(upper, 1) {
+	if !(math.Abs(upper) < numeric.Infinite) && !math.IsInf(upper, 1) {
 		return unwritable("%s has the upper bound %g", name, upper)
 	}
 	return nil

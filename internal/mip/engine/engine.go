@@ -75,9 +75,3 @@ func HasIntegers(mip *models.MIP) bool {
 	}
 	return false
 }
-
-// WholeBounds rounds an integer column's bounds inward, forgiving round-off.
-func WholeBounds(lower, upper float64) (float64, float64) {
-	const slack = 1e-9
-	return math.Ceil(lower-slack) + 0, math.Floor(upper+slack) + 0
-}

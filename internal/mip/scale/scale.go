@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/mip/engine"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 
@@ -64,7 +64,7 @@ func (m *Model) updateColumns(mip *models.MIP) error {
 		c, unit := &m.MIP.Columns[j], m.Units[j]
 		c.Cost *= unit * m.ObjectiveFactor
 		if c.Integer {
-			c.Lower, c.Upper = engine.WholeBounds(c.Lower, c.Upper)
+			c.Lower, c.Upper = numeric.WholeBounds(c.Lower, c.Upper)
 		}
 		if !m.setBounds(&c.Lower, &c.Upper, c.Lower/unit, c.Upper/unit) {
 			return hugeBound(columnName(mip, j), mip.Columns[j].Lower, mip.Columns[j].Upper)

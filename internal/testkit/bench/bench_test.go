@@ -1,19 +1,20 @@
 package main
 
 import (
+	"io"
 	"math"
 	"strings"
 	"testing"
 
-	"bilc/internal/base/measure"
+	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 
 func TestWrongAnswersAreCaught(t *testing.T) {
 	none := math.NaN()
-	open, solved := known{models.Maximize, 90, 100}, exactly(models.Minimize, 7)
+	open, solved := &known{models.Maximize, 90, 100}, exactly(models.Minimize, 7)
 	for _, c := range []struct {
-		truth           known
+		truth           *known
 		solution, bound float64
 		wrong           bool
 	}{
@@ -22,27 +23,42 @@ func TestWrongAnswersAreCaught(t *testing.T) {
 		{solved, 7.000001, 7.000001, false}, {solved, 9, 5, false},
 		{solved, 7.001, 7.001, true}, {solved, 6.999, 6.999, true},
 	} {
-		if err := c.truth.check(known{c.truth.sense, c.solution, c.bound}); (err != nil) != c.wrong {
+		if err := c.truth.check(c.solution, c.bound); (err != nil) != c.wrong {
 			t.Errorf("%v with bound %v against %+v: %v", c.solution, c.bound, c.truth, err)
 		}
 	}
 }
 
+func ran(contender string, finished bool, seconds float64) outcome {
+	o := noOutcome()
+	o.contender, o.finished, o.Seconds = contender, finished, seconds
+	return o
+}
+
 func TestACutOffRunIsNeverAnExactRatio(t *testing.T) {
-	ran := func(status models.Status, seconds float64) outcome {
-		o := outcome{Usage: measure.Usage{Seconds: seconds}}
-		o.Status = status
-		return o
+	race := func(ours, theirs bool, seconds float64) trial {
+		return trial{outcomes: []outcome{ran(auto, ours, 1), ran(a1, theirs, seconds)}}
 	}
-	proven := heat{auto: ran(models.Optimal, 1), a1: ran(models.Optimal, 4)}
-	for want, other := range map[string]heat{
-		"8.00":   {auto: ran(models.Optimal, 1), a1: ran(models.Optimal, 16)},
-		"≥ 8.00": {auto: ran(models.Optimal, 1), a1: ran(models.Unknown, 16)},
-		"void":   {auto: ran(models.Feasible, 1), a1: ran(models.Optimal, 16)},
+	for want, trials := range map[string][]trial{
+		"8.00":   {race(true, true, 4), race(true, true, 16), race(false, false, 1)},
+		"≥ 8.00": {race(true, true, 4), race(true, false, 16)},
+		"≤ 8.00": {race(true, true, 4), race(false, true, 16)},
+		"≈ 8.00": {race(true, false, 4), race(false, true, 16)},
+		"–":      {race(false, false, 4)},
 	} {
-		if got := lead([]heat{proven, other}, byA1).String(); got != want {
+		if got := compare(trials, a1, wallTime).String(); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+}
+
+func TestTheTraceGivesTheTimeToComeNear(t *testing.T) {
+	o, in := noOutcome(), instance{known: exactly(models.Minimize, -200)}
+	for second, objective := range []string{"NaN", "-100", "-197", "-198.5", "-200"} {
+		o.watch(in, "trace: objective "+objective+" bound NaN", float64(second))
+	}
+	if o.first != 1 || o.near != 3 {
+		t.Errorf("the first solution came at %v, and a near one at %v", o.first, o.near)
 	}
 }
 
@@ -52,19 +68,30 @@ SCIP Status        : problem is solved [optimal solution found]
 Primal Bound       : +6.00000000000000e+00 (2 solutions)
 Dual Bound         : +6.00000000000000e+00
 `
-	if h, err := readSCIPLog(log); err != nil || h.Status != models.Optimal || h.Objective != 6 || h.Bound != 6 {
-		t.Errorf("%+v, %v", h, err)
+	o := noOutcome()
+	if err := o.readSCIPLog(log); err != nil || !o.finished || o.Objective != 6 || o.Bound != 6 {
+		t.Errorf("%+v, %v", o, err)
 	}
-	if _, err := readSCIPLog(strings.Replace(log, "optimal solution found", "infeasible", 1)); err == nil {
+	if err := o.readSCIPLog(strings.Replace(log, "optimal solution found", "infeasible", 1)); err == nil {
 		t.Error("an infeasible export is taken for an answer")
 	}
 }
 
 func TestAFaultFailsTheBenchmark(t *testing.T) {
-	var out strings.Builder
-	b := &bench{out: &out, bilc: t.TempDir()}
-	b.solve(t.Context(), instance{name: "base-1"}, method{})
-	if err := b.conclude(); err == nil || !strings.Contains(out.String(), "- base-1 by auto: ") {
-		t.Errorf("error %v, with the report\n%s", err, &out)
+	b := &bench{out: io.Discard, bilc: t.TempDir(), root: testenv.Root(t, "."), jobs: 1}
+	trials, err := b.runSet(t.Context(), set{cases: markets("base"), inShort: named("base-1")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	b.report(trials)
+	if err := b.conclude(trials); err == nil || !strings.HasPrefix(err.Error(), "base-1 by bilc: ") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestThePlotNamesEachContender(t *testing.T) {
+	svg := string(plotProofs("Some set", []trial{{instance{limit: 10}, []outcome{ran(auto, true, 0.001), ran(scip, false, 10)}}}))
+	if !strings.HasPrefix(svg, "<svg") || !strings.Contains(svg, ">bilc<") || !strings.Contains(svg, ">SCIP<") {
+		t.Errorf("got %.200s", svg)
 	}
 }

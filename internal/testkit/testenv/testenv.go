@@ -12,7 +12,7 @@ import (
 // Root is the path of a file in the repository, such as Root(t, "testdata/models/mpatron.bilevel").
 func Root(t testing.TB, path string) string {
 	t.Helper()
-	root, err := moduleRoot()
+	root, err := ModuleRoot()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,8 @@ func Lacks(t testing.TB, reason string) {
 // Complete reports whether every solver and program is meant to be there, as in .ci/run.
 func Complete() bool { return os.Getenv("BILC_TEST_ALL") != "" }
 
-var moduleRoot = sync.OnceValues(func() (string, error) {
+// ModuleRoot is the folder of the repository, which holds the working folder.
+var ModuleRoot = sync.OnceValues(func() (string, error) {
 	dir, err := os.Getwd()
 	for err == nil {
 		if _, missing := os.Stat(filepath.Join(dir, "go.mod")); missing == nil {
