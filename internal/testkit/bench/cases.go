@@ -116,7 +116,7 @@ func fileCases(b *bench) (cases []instance, err error) {
 	for _, days := range []string{"7", "70"} {
 		add := func(name, command, data string, flags ...string) {
 			cases = append(cases, instance{
-				name: days + " days, " + name, group: days + " days", folder: b.temp,
+				name: days + " days, " + name, group: days + " days, " + name, folder: b.temp,
 				command: command, args: append([]string{b.model("mpatron"), "--data", data}, flags...),
 				setUp: [][]string{{"generate", "week", "--days", days, "--seed", strconv.Itoa(b.seed), "--output", data}},
 			})

@@ -41,6 +41,14 @@ func (b *bench) report(trials []trial) {
 	if len(groups) != 1 {
 		table.Add(summary("all", trials)...)
 	}
+	for column := len(table.Header) - 1; column > 0; column-- {
+		if !slices.ContainsFunc(table.Rows, func(row []string) bool { return row[column] != measure.Unknown }) {
+			table.Header = slices.Delete(table.Header, column, column+1)
+			for i, row := range table.Rows {
+				table.Rows[i] = slices.Delete(row, column, column+1)
+			}
+		}
+	}
 	fmt.Fprintln(b.out, &table)
 	if b.detail {
 		fmt.Fprintln(b.out, details(trials))
@@ -71,8 +79,15 @@ func summary(group string, trials []trial) []string {
 			published.add(o, outcome{Usage: measure.Usage{Seconds: t.published}, finished: true}, wallTime)
 		}
 	}
+	countIf := func(applies bool, n int) string {
+		if applies {
+			return strconv.Itoa(n)
+		}
+		return measure.Unknown
+	}
+	solves := trials[0].command == ""
 	cells := []string{
-		group, strconv.Itoa(len(trials)), strconv.Itoa(solved), strconv.Itoa(len(near)), strconv.Itoa(finished),
+		group, strconv.Itoa(len(trials)), countIf(solves, solved), countIf(trials[0].known != nil, len(near)), countIf(solves, finished),
 		figure(near.GeometricMean()), figure(seconds.GeometricMean()), measure.Percent(gap), megabytes(largest), published.String(),
 	}
 	for _, o := range trials[0].outcomes[1:] {

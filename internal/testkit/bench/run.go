@@ -80,13 +80,14 @@ func (t *trial) run(ctx context.Context, b *bench, contenders []contender) error
 			return err
 		}
 	}
+	reference := t.known
 	for _, c := range contenders {
 		o := median(ctx, b, t.instance, c)
-		if o.fault == nil && t.known != nil {
-			o.fault = t.known.check(float64(o.Objective), float64(o.Bound))
+		if o.fault == nil && reference != nil {
+			o.fault = reference.check(float64(o.Objective), float64(o.Bound))
 		}
-		if t.known == nil && o.Status == models.Optimal { // a generated market, whose proof the others must match
-			t.known = exactly(models.Maximize, float64(o.Objective))
+		if reference == nil && o.Status == models.Optimal { // a generated market, whose proof the others must match
+			reference = exactly(models.Maximize, float64(o.Objective))
 		}
 		t.outcomes = append(t.outcomes, o)
 		fmt.Fprintf(os.Stderr, "  %s by %s: %s s\n", t.name, c.name, figure(o.Seconds))

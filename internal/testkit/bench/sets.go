@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // A set is some cases that are run alike.
 type set struct {
@@ -53,7 +56,7 @@ var sets = []set{
 	},
 	{
 		name: "files", title: "Reading, compiling and exporting",
-		cases: fileCases, inShort: func(_ int, in instance) bool { return in.group == "7 days" },
+		cases: fileCases, inShort: func(_ int, in instance) bool { return strings.HasPrefix(in.name, "7 ") },
 		shortLimit: 60, fullLimit: 60,
 	},
 }
