@@ -49,7 +49,8 @@ func (r reader) checkFile(t *testing.T, path string, sense models.Sense, want fl
 	out, _ := os.ReadFile(filepath.Join(cmd.Dir, "out"))
 	got := math.NaN()
 	if match := regexp.MustCompile(r.optimum).FindSubmatch(append(log, out...)); match != nil {
-		if got = parse(string(match[1])); filepath.Ext(path) == ".mps" {
+		got = parse(string(match[1]))
+		if filepath.Ext(path) == ".mps" {
 			got *= sense.Sign()
 		}
 	}

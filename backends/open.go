@@ -1,6 +1,7 @@
 package backends
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,30 +43,18 @@ func Open(ctx context.Context, name string, notices io.Writer) (Solver, error) {
 	if name != "" && name != "highs" {
 		return openProgram(ctx, name, notices)
 	}
-	library, err := highs.Find()
-	if err != nil && !errors.Is(err, highs.ErrNotFound) {
-		return nil, &Failure{Err: err}
-	}
-	if err != nil && mayInstall() {
-		missing := err
-		if library, err = setup.Install(ctx, notices); err != nil {
-			err = fmt.Errorf("%w, and %w", missing, err)
-		}
-	}
+	library, err := setup.Library(ctx, notices, cmp.Or(os.Getenv("BILC_NO_INSTALL"), "0") == "0")
 	switch {
 	case err == nil:
 		return scaledSolver{library}, nil
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
+	case !errors.Is(err, highs.ErrNotFound):
+		return nil, &Failure{Err: err}
 	case name == "":
 		return fallBack(ctx, err, notices)
 	}
 	return nil, &Failure{Err: fmt.Errorf("%w\n  hint: %s", err, setup.Remedy(ctx, true))}
-}
-
-func mayInstall() bool {
-	forbidden := os.Getenv("BILC_NO_INSTALL")
-	return forbidden == "" || forbidden == "0"
 }
 
 func fallBack(ctx context.Context, cause error, notices io.Writer) (Solver, error) {
@@ -81,7 +70,8 @@ func fallBack(ctx context.Context, cause error, notices io.Writer) (Solver, erro
 func openProgram(ctx context.Context, name string, notices io.Writer) (Solver, error) {
 	names := []string{"highs"}
 	for _, driver := range program.Drivers() {
-		if names = append(names, driver.Name); driver.Name != name {
+		names = append(names, driver.Name)
+		if driver.Name != name {
 			continue
 		}
 		found, err := driver.Find(ctx, notices)

@@ -85,7 +85,8 @@ func inOtherUnits(r *rand.Rand, original *models.MIP) (*models.MIP, float64) {
 	units := make([]float64, len(mip.Columns))
 	for j := range mip.Columns {
 		c := &mip.Columns[j]
-		if units[j] = 1; !c.Integer {
+		units[j] = 1
+		if !c.Integer {
 			units[j] = factor()
 		}
 		c.Lower, c.Upper, c.Cost = c.Lower*units[j], c.Upper*units[j], c.Cost*money/units[j]

@@ -17,22 +17,23 @@ type Job struct {
 	solverName string
 	notices    io.Writer
 	started    time.Time
-	inProcess  chan bool // whether the HiGHS library is wanted and has been loaded
 }
 
 // Begin starts to load the solver, which takes as long as reading a small model. It installs nothing.
 // The name is empty for the default, and notices about an installation go to the writer.
 func Begin(solverName string, notices io.Writer) *Job {
-	job := &Job{solverName, notices, time.Now(), make(chan bool, 1)}
-	if solverName != "" && solverName != "highs" {
-		job.inProcess <- false
-		return job
-	}
-	go func() {
-		_, err := highs.Find()
-		job.inProcess <- err == nil
-	}()
+	job := &Job{solverName, notices, time.Now()}
+	go job.hasLibrary()
 	return job
+}
+
+// hasLibrary reports whether the HiGHS library is wanted and is there.
+func (j *Job) hasLibrary() bool {
+	if j.solverName != "" && j.solverName != "highs" {
+		return false
+	}
+	_, err := highs.Find()
+	return err == nil
 }
 
 // Run solves the model; call it once. An ended context is no error: the result then has the best
@@ -54,17 +55,18 @@ func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options
 
 func (j *Job) search(ctx context.Context, program *models.Bilevel, options driver.Options) (*models.Result, error) {
 	open := opener(ctx, j.solverName, j.notices)
-	if !<-j.inProcess {
+	if !j.hasLibrary() {
 		// A model that would be refused is no reason to install a solver, or to say that one is missing.
 		options.Solver = open
 		if _, err := driver.Describe(ctx, program, options); err != nil {
 			return nil, err
 		}
 	}
-	var err error
-	if options.Solver, err = open(); err != nil {
+	solver, err := open()
+	if err != nil {
 		return nil, err
 	}
+	options.Solver = solver
 	return driver.Solve(ctx, program, options)
 }
 

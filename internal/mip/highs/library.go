@@ -1,4 +1,4 @@
-// Package highs finds, installs and calls the HiGHS library, through its C API and without cgo.
+// Package highs finds and calls the HiGHS library, through its C API and without cgo.
 package highs
 
 import (
@@ -80,8 +80,8 @@ const (
 // oldestMinor is the first release 1.x with every call and callback that is used here.
 const oldestMinor = 8
 
-// Load opens the library at a path, or of a name that the system's loader knows.
-func Load(path string) (*Library, error) {
+// load opens the library at a path, or of a name that the system's loader knows.
+func load(path string) (*Library, error) {
 	handle, err := openLibrary(path)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,22 +19,19 @@ import (
 	"bilc/internal/mip/highs"
 )
 
-// ErrNoCondaTool means that Install had nothing to install with.
-var ErrNoCondaTool = errors.New("none of micromamba, mamba, conda and pixi is on PATH")
-
 const (
 	channel = "conda-forge"
 	spec    = "highs=1"
 )
 
-// Install puts HiGHS into bilc's cache with the first conda tool that succeeds, and loads it.
+// install puts HiGHS into bilc's cache with the first conda tool that succeeds, and loads it.
 //
 // The cache only ever holds a whole installation: one is made beside it and renamed into place, which
 // the library's relative run path allows. Processes take turns, and later ones use the first one's work.
-func Install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
+func install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
 	tools := condaTools()
 	if len(tools) == 0 {
-		return nil, ErrNoCondaTool
+		return nil, errors.New("none of micromamba, mamba, conda and pixi is on PATH")
 	}
 	prefix, err := highs.CachePrefix()
 	if err != nil {
@@ -44,7 +42,7 @@ func Install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
 		return nil, fmt.Errorf("can't install HiGHS: %w", err)
 	}
 	defer unlock()
-	if library, err := highs.LoadFrom(prefix); err == nil {
+	if library, err := highs.Find(); err == nil {
 		return library, nil
 	}
 	var failures []error
@@ -127,7 +125,7 @@ func installWith(ctx context.Context, tool, prefix string) (*highs.Library, erro
 	if err := os.Rename(made, prefix); err != nil {
 		return nil, err
 	}
-	return highs.LoadFrom(prefix)
+	return highs.Find()
 }
 
 // condaCommands returns the arguments of each run of a tool, and the prefix that they make.
@@ -142,10 +140,8 @@ func condaCommands(tool, staging string) (commands [][]string, prefix string) {
 }
 
 func removeAll(folder, namePrefix string) {
-	entries, _ := os.ReadDir(folder) // what can't be removed only takes up room
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), namePrefix) {
-			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
-		}
+	names, _ := fs.Glob(os.DirFS(folder), namePrefix+"*")
+	for _, name := range names {
+		_ = os.RemoveAll(filepath.Join(folder, name)) // what can't be removed only takes up room
 	}
 }

@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,27 +54,31 @@ func programEntry(p *program.Program) Entry {
 	return Entry{Name: p.Driver.Name, Found: true, Version: p.Version, Path: p.Path}
 }
 
+// Library finds HiGHS. If that is missing and may be installed, it goes into bilc's cache.
+// The error is a highs.ErrNotFound unless BILC_HIGHS is wrong.
+func Library(ctx context.Context, notices io.Writer, mayInstall bool) (*highs.Library, error) {
+	library, missing := highs.Find()
+	if !mayInstall || !errors.Is(missing, highs.ErrNotFound) {
+		return library, missing
+	}
+	library, err := install(ctx, notices)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("%w, and %w", missing, err))
+	}
+	return library, nil
+}
+
 // Ensure returns the solver that a solve will use, after doing what it can to make that HiGHS. It
 // installs into bilc's cache unasked, and outside it only if agree says so.
 func Ensure(ctx context.Context, notices io.Writer, agree func(*Offer) bool) (Entry, error) {
-	library, err := highs.Find()
-	if err != nil && !errors.Is(err, highs.ErrNotFound) {
-		return Entry{}, err
-	}
-	if err != nil {
-		library, err = Install(ctx, notices)
-	}
+	library, err := Library(ctx, notices, true)
 	if err == nil {
 		return libraryEntry(library), nil
 	}
-	if ctx.Err() != nil {
-		return Entry{}, ctx.Err()
+	if !errors.Is(err, highs.ErrNotFound) {
+		return Entry{}, err
 	}
-	fmt.Fprintf(notices, "HiGHS is not installed, and %v\n", err)
-	return ensureFromSystem(ctx, notices, agree)
-}
-
-func ensureFromSystem(ctx context.Context, notices io.Writer, agree func(*Offer) bool) (Entry, error) {
+	fmt.Fprintln(notices, "note:", err)
 	fallback, offer := program.First(ctx, io.Discard), SystemOffer(ctx)
 	if offer != nil && (offer.Solver == "highs" || fallback == nil) && agree(offer) {
 		if err := offer.Run(ctx, notices); err != nil {

@@ -12,44 +12,41 @@ import (
 // An Offer is a way to install a solver with the system's package manager. It needs the user's consent.
 type Offer struct {
 	Solver   string // as --solver names it
-	commands [][]string
+	commands []string
 }
 
 // SystemOffer returns what Homebrew or apt-get can install, or nil on a machine with neither.
 func SystemOffer(ctx context.Context) *Offer {
-	if onPath("brew") {
-		return &Offer{"highs", [][]string{{"brew", "install", "highs"}}}
-	}
-	if !onPath("apt-get") {
-		return nil
-	}
 	const highsPackage, cbcPackage = "libhighs1", "coinor-cbc"
-	switch {
-	case aptHas(ctx, highsPackage):
-		return &Offer{"highs", [][]string{aptGet("install", "-y", highsPackage)}}
-	case aptHas(ctx, cbcPackage):
-		return &Offer{"cbc", [][]string{aptGet("install", "-y", cbcPackage)}}
+	aptGet := "sudo apt-get"
+	if os.Geteuid() == 0 {
+		aptGet = "apt-get"
 	}
-	return &Offer{"cbc", [][]string{aptGet("update"), aptGet("install", "-y", cbcPackage)}}
+	switch {
+	case onPath("brew"):
+		return &Offer{"highs", []string{"brew install highs"}}
+	case !onPath("apt-get"):
+		return nil
+	case aptHas(ctx, highsPackage):
+		return &Offer{"highs", []string{aptGet + " install -y " + highsPackage}}
+	case aptHas(ctx, cbcPackage):
+		return &Offer{"cbc", []string{aptGet + " install -y " + cbcPackage}}
+	}
+	return &Offer{"cbc", []string{aptGet + " update", aptGet + " install -y " + cbcPackage}}
 }
 
 // String is the offer as one line for a shell.
-func (o *Offer) String() string {
-	lines := make([]string, len(o.commands))
-	for i, args := range o.commands {
-		lines[i] = strings.Join(args, " ")
-	}
-	return strings.Join(lines, " && ")
-}
+func (o *Offer) String() string { return strings.Join(o.commands, " && ") }
 
 // Run carries the offer out in bilc's own process group, where sudo can ask for a password.
 func (o *Offer) Run(ctx context.Context, output io.Writer) error {
-	for _, args := range o.commands {
+	for _, command := range o.commands {
+		args := strings.Fields(command)
 		cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 		cmd.Stdout, cmd.Stderr = output, output
 		cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) } // a kill could damage the package database
 		if err := cmd.Run(); err != nil {
-			return fmt.Errorf("%s: %w", strings.Join(args, " "), err)
+			return fmt.Errorf("%s: %w", command, err)
 		}
 	}
 	return nil
@@ -64,14 +61,6 @@ func Remedy(ctx context.Context, onlyHighs bool) string {
 		return "run: " + offer.String()
 	}
 	return "install micromamba, mamba, conda or pixi, and then run: bilc setup"
-}
-
-func aptGet(args ...string) []string {
-	args = append([]string{"apt-get"}, args...)
-	if os.Geteuid() != 0 {
-		return append([]string{"sudo"}, args...)
-	}
-	return args
 }
 
 func aptHas(ctx context.Context, name string) bool {
