@@ -69,47 +69,43 @@ func (p *auxParser) take() word {
 	return taken
 }
 
-func readAuxiliary(source *lang.Source) (*auxiliary, lang.Diagnostics) {
+func readAuxiliary(source *lang.Source) *auxiliary {
 	p := &auxParser{auxiliary: auxiliary{source: source, keys: map[string]word{}}, nextLine: lineReader(source)}
 	for p.take(); p.next.text != ""; {
-		if faults := p.readKey(p.take()); faults != nil {
-			return nil, faults
-		}
+		p.readKey(p.take())
 	}
-	return &p.auxiliary, p.checkCounts()
+	p.checkCounts()
+	return &p.auxiliary
 }
 
-func (p *auxParser) readKey(key word) lang.Diagnostics {
+func (p *auxParser) readKey(key word) {
 	name := spelling(key.text)
 	if name == "" {
-		return fault(key.errorf("%s is not a key of an auxiliary file", key).
+		panic(key.errorf("%s is not a key of an auxiliary file", key).
 			WithHint("the keys are N, M, LC, LR, LO, OS, IC and IB, or sections such as @NUMVARS and @VARSBEGIN; there are no comments"))
 	}
 	if first, seen := p.keys[name]; !seen {
 		p.keys[name] = key
 	} else if name != "LC" && name != "LR" && name != "LO" && name != "IC" {
-		return fault(key.errorf("%s is given twice", key).WithNote(first.span(), "the first is here"))
+		panic(key.errorf("%s is given twice", key).WithNote(first.span(), "the first is here"))
 	}
 	switch name {
 	case "@VARSBEGIN":
-		return p.readList(p.columnCount, "@VARSEND", p.readCostedColumn)
+		p.readList(p.columnCount, "@VARSEND", p.readCostedColumn)
 	case "@CONSTRSBEGIN":
-		return p.readList(p.rowCount, "@CONSTRSEND", func() lang.Diagnostics {
-			p.rows = append(p.rows, p.take())
-			return nil
-		})
+		p.readList(p.rowCount, "@CONSTRSEND", func() { p.rows = append(p.rows, p.take()) })
 	case "@VARSEND", "@CONSTRSEND":
-		return fault(key.errorf("%s ends no list", key))
+		panic(key.errorf("%s ends no list", key))
 	case "@NAME", "@MPS", "@LP":
 		for line := p.next.Line; !p.atSection() && p.next.Line == line; {
 			p.take()
 		}
-		return nil
+	default:
+		if p.atSection() {
+			panic(key.errorf("%s has no value", key))
+		}
+		p.readValue(key, p.take())
 	}
-	if p.atSection() {
-		return fault(key.errorf("%s has no value", key))
-	}
-	return p.readValue(key, p.take())
 }
 
 // atSection reports whether the next word is a key of the section form, or the file has ended.
@@ -117,89 +113,80 @@ func (p *auxParser) atSection() bool {
 	return p.next.text == "" || p.next.text[0] == '@' && spelling(p.next.text) != ""
 }
 
-func (p *auxParser) readValue(key, value word) (faults lang.Diagnostics) {
-	var number float64
+func (p *auxParser) readValue(key, value word) {
 	switch spelling(key.text) {
 	case "N":
-		p.columnCount, faults = readCount(value)
+		p.columnCount = readCount(value)
 	case "M":
-		p.rowCount, faults = readCount(value)
+		p.rowCount = readCount(value)
 	case "LC":
 		p.columns = append(p.columns, value)
 	case "LR":
 		p.rows = append(p.rows, value)
 	case "LO":
-		number, faults = value.number()
-		p.costs = append(p.costs, number)
+		p.costs = append(p.costs, value.number())
 	case "IC":
-		number, faults = value.number()
-		p.blockingCosts = append(p.blockingCosts, number)
+		p.blockingCosts = append(p.blockingCosts, value.number())
 	case "IB":
-		p.budget, faults = value.number()
+		p.budget = value.number()
 	case "OS":
-		faults = p.readSense(key, value)
+		p.readSense(key, value)
 	}
-	return faults
 }
 
-func readCount(value word) (count, lang.Diagnostics) {
+func readCount(value word) count {
 	n, err := strconv.Atoi(value.text)
 	if err != nil || n < 0 {
-		return count{}, fault(value.errorf("expected a count, but found %s", value))
+		panic(value.errorf("expected a count, but found %s", value))
 	}
-	return count{value, n}, nil
+	return count{value, n}
 }
 
-func (p *auxParser) readSense(key, value word) (faults lang.Diagnostics) {
+func (p *auxParser) readSense(key, value word) {
 	if key.text == "@OBJSENSE" {
-		if p.sense, faults = parseSense(value); p.sense == models.Maximize && value.text != "MAX" {
+		p.sense = parseSense(value)
+		if p.sense == models.Maximize && value.text != "MAX" {
 			p.warnings = append(p.warnings, value.warnf("the follower maximises; MibS would minimise, as it knows only `MAX`"))
 		}
-		return faults
+		return
 	}
-	switch sign, _ := value.number(); sign {
+	switch sign, _ := catch(value.number); sign {
 	case 1:
 		p.sense = models.Minimize
 	case -1:
 		p.sense = models.Maximize
 	default:
-		return fault(value.errorf("OS is 1 to minimise or -1 to maximise, but here it is %s", value))
+		panic(value.errorf("OS is 1 to minimise or -1 to maximise, but here it is %s", value))
 	}
-	return nil
 }
 
 // readList reads entries up to the next section. The end marker may be left out, and then a legacy
 // key may follow the stated number of entries.
-func (p *auxParser) readList(stated count, end string, readEntry func() lang.Diagnostics) lang.Diagnostics {
+func (p *auxParser) readList(stated count, end string, readEntry func()) {
 	p.sectioned = true
 	for read := 0; !p.atSection() && (stated.at.text == "" || read < stated.n || spelling(p.next.text) == ""); read++ {
 		if read >= stated.n && strings.HasPrefix(p.next.text, "@") {
 			break
 		}
-		if faults := readEntry(); faults != nil {
-			return faults
-		}
+		readEntry()
 	}
 	if spelling(p.next.text) == end {
 		p.take()
 	}
-	return nil
 }
 
-func (p *auxParser) readCostedColumn() lang.Diagnostics {
+func (p *auxParser) readCostedColumn() {
 	name := p.take()
 	if p.atSection() {
-		return fault(name.errorf("the column %s has no cost", name).WithHint("each entry is a column and its cost to the follower, even if that is 0"))
+		panic(name.errorf("the column %s has no cost", name).WithHint("each entry is a column and its cost to the follower, even if that is 0"))
 	}
-	cost, faults := p.take().number()
-	p.columns, p.costs = append(p.columns, name), append(p.costs, cost)
-	return faults
+	p.columns, p.costs = append(p.columns, name), append(p.costs, p.take().number())
 }
 
-func (a *auxiliary) checkCounts() lang.Diagnostics {
+func (a *auxiliary) checkCounts() {
 	for _, legacy := range []string{"LC", "LR", "LO", "IC"} {
 		if key, used := a.keys[legacy]; used && a.sectioned {
-			return fault(key.errorf("%s belongs to the legacy form, and can't be mixed with lists in sections", key))
+			panic(key.errorf("%s belongs to the legacy form, and can't be mixed with lists in sections", key))
 		}
 	}
 	for _, list := range []struct {
@@ -213,19 +200,18 @@ func (a *auxiliary) checkCounts() lang.Diagnostics {
 	} {
 		if list.stated.at.text == "" {
 			start := lang.Place{Source: a.source, Line: 1, Column: 1}.Span()
-			return fault(lang.Errorf(start, "the file doesn't say how many %s the follower has", list.what).WithHint("give the count with %s", list.keys))
+			panic(lang.Errorf(start, "the file doesn't say how many %s the follower has", list.what).WithHint("give the count with %s", list.keys))
 		}
 		if list.stated.n != list.found {
-			return fault(list.stated.at.errorf("the count of the follower's %s is %d, but the file lists %d", list.what, list.stated.n, list.found))
+			panic(list.stated.at.errorf("the count of the follower's %s is %d, but the file lists %d", list.what, list.stated.n, list.found))
 		}
 	}
 	cost, hasCosts := a.keys["IC"]
 	budget, hasBudget := a.keys["IB"]
 	switch {
 	case hasCosts && !hasBudget:
-		return fault(cost.errorf("IC needs a budget, given with IB"))
+		panic(cost.errorf("IC needs a budget, given with IB"))
 	case hasBudget && !hasCosts:
-		return fault(budget.errorf("IB needs the cost of blocking each column, given with IC"))
+		panic(budget.errorf("IB needs the cost of blocking each column, given with IC"))
 	}
-	return nil
 }

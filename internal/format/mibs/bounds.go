@@ -3,41 +3,37 @@ package mibs
 import (
 	"math"
 	"strings"
-
-	"bilc/lang"
 )
 
 // readBound reads a line of BOUNDS: a kind, perhaps the set's name, a column, and for most kinds a number.
-func (p *mpsParser) readBound(fields []word) lang.Diagnostics {
+func (p *mpsParser) readBound(fields []word) {
 	kind, needsNumber := strings.ToUpper(fields[0].text), false
 	switch kind {
 	case "UP", "LO", "FX", "UI", "LI":
 		needsNumber = true
 	case "FR", "MI", "PL", "BV":
 	case "SC", "SI":
-		return fault(fields[0].errorf("semi-continuous columns are not supported").WithHint("use a binary column that switches this one on"))
+		panic(fields[0].errorf("semi-continuous columns are not supported").WithHint("use a binary column that switches this one on"))
 	default:
-		return fault(fields[0].errorf("%s is not a kind of bound", fields[0]).WithHint("the kinds are UP, LO, FX, FR, MI, PL, BV, UI and LI"))
+		panic(fields[0].errorf("%s is not a kind of bound", fields[0]).WithHint("the kinds are UP, LO, FX, FR, MI, PL, BV, UI and LI"))
 	}
 	rest := fields[1:]
 	if len(rest) == 3 || len(rest) == 2 && p.namesSet(rest, needsNumber) {
-		if faults := p.checkSet(rest[0]); faults != nil {
-			return faults
-		}
+		p.checkSet(rest[0])
 		rest = rest[1:]
 	}
 	if len(rest) == 0 || len(rest) > 2 || needsNumber && len(rest) == 1 {
-		return fault(fields[0].errorf("a line of BOUNDS holds a kind, a name, a column and a number"))
+		panic(fields[0].errorf("a line of BOUNDS holds a kind, a name, a column and a number"))
 	}
 	j, known := p.columnIndex[rest[0].text]
 	if !known {
-		return fault(unknownName("column", rest[0], p.columnIndex))
+		panic(unknownName("column", rest[0], p.columnIndex))
 	}
-	if !needsNumber {
+	if needsNumber {
+		p.applyBound(&p.columns[j], kind, rest[1])
+	} else {
 		p.columns[j].setBound(kind, 0)
-		return nil
 	}
-	return p.applyBound(&p.columns[j], kind, rest[1])
 }
 
 // namesSet tells a set and a column from a column and a number.
@@ -47,21 +43,16 @@ func (p *mpsParser) namesSet(two []word, needsNumber bool) bool {
 	return !firstIsColumn || secondIsColumn && !needsNumber
 }
 
-func (p *mpsParser) applyBound(c *column, kind string, number word) lang.Diagnostics {
-	value, faults := number.bound()
-	if faults != nil {
-		return faults
-	}
-	c.setBound(kind, value)
+func (p *mpsParser) applyBound(c *column, kind string, number word) {
+	c.setBound(kind, number.bound())
 	if c.upper < 0 && !c.hasLower {
 		c.lower, c.hasLower = math.Inf(-1), true
 		p.warnings = append(p.warnings, number.warnf("this negative upper bound also removes the lower bound of 0 from %s", c.name).
 			WithHint("state the lower bound first, with LO or MI"))
 	}
 	if math.IsInf(c.lower, 1) || math.IsInf(c.upper, -1) {
-		return fault(number.errorf("this infinite bound leaves %s with no value", c.name))
+		panic(number.errorf("this infinite bound leaves %s with no value", c.name))
 	}
-	return nil
 }
 
 func (c *column) setBound(kind string, value float64) {

@@ -69,11 +69,11 @@ func (r *row) limits() (lower, upper float64) {
 // readMPS splits lines at white space. Only if that fails does it try the fixed columns, in which
 // names may hold spaces. If both fail, the reading that got further has the better message.
 func readMPS(source *lang.Source) (*mps, lang.Diagnostics) {
-	content, faults := parseMPS(source, freeFields)
+	content, faults := catch(func() *mps { return parseMPS(source, freeFields) })
 	if faults == nil {
 		return content, nil
 	}
-	content, fixedFaults := parseMPS(source, fixedFields)
+	content, fixedFaults := catch(func() *mps { return parseMPS(source, fixedFields) })
 	if fixedFaults == nil || fixedFaults[0].Span.Line > faults[0].Span.Line {
 		return content, fixedFaults
 	}
@@ -121,7 +121,7 @@ type mpsParser struct {
 	entries map[[2]int]int
 }
 
-func parseMPS(source *lang.Source, split func(word, []word) []word) (*mps, lang.Diagnostics) {
+func parseMPS(source *lang.Source, split func(word, []word) []word) *mps {
 	p := &mpsParser{sets: map[string]string{}, entries: map[[2]int]int{}}
 	p.columnIndex, p.rowIndex = map[string]int{}, map[string]int{}
 	var fields []word
@@ -132,45 +132,42 @@ func parseMPS(source *lang.Source, split func(word, []word) []word) (*mps, lang.
 			continue
 		}
 		last = line
-		isHeading, faults := p.heading(line)
-		if !isHeading {
+		if !p.heading(line) {
 			fields = split(line, fields[:0])
-			faults = p.data(fields)
-		}
-		if faults != nil {
-			return nil, faults
+			p.data(fields)
 		}
 		if p.section == "ENDATA" {
-			return &p.mps, p.finish(line)
+			p.finish(line)
+			return &p.mps
 		}
 	}
-	return nil, fault(last.errorf("the file ends without ENDATA").WithHint("it may have been cut short"))
+	panic(last.errorf("the file ends without ENDATA").WithHint("it may have been cut short"))
 }
 
 // heading begins a new section if the line is its heading.
-func (p *mpsParser) heading(line word) (bool, lang.Diagnostics) {
+func (p *mpsParser) heading(line word) bool {
 	first, rest := line.cut()
 	rest = rest.trimLeft()
 	name := strings.ToUpper(first.text)
 	switch name {
 	case "NAME", "OBJSENSE", "OBJSENS", "OBJNAME":
 		if rest.text != "" && slices.Contains(p.done, "ROWS") && (name == "NAME" || first.Column > 1) {
-			return false, nil
+			return false
 		}
 	case "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA":
 		if rest.text != "" {
-			return false, nil
+			return false
 		}
 	case "SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS":
 		if first.Column > 1 {
-			return false, nil
+			return false
 		}
-		return true, fault(first.errorf("the section %s is not supported", first).WithHint("bilc reads linear rows and objectives, with integer or continuous columns"))
+		panic(first.errorf("the section %s is not supported", first).WithHint("bilc reads linear rows and objectives, with integer or continuous columns"))
 	default:
-		return false, nil
+		return false
 	}
 	if slices.Contains(p.done, name) {
-		return true, fault(first.errorf("this is the second %s section", name))
+		panic(first.errorf("this is the second %s section", name))
 	}
 	p.section, p.done = name, append(p.done, name)
 	switch {
@@ -179,58 +176,58 @@ func (p *mpsParser) heading(line word) (bool, lang.Diagnostics) {
 	case name == "ROWS":
 		p.objective = first
 	case rest.text != "":
-		return true, p.data(freeFields(rest, nil))
+		p.data(freeFields(rest, nil))
 	}
-	return true, nil
+	return true
 }
 
-func (p *mpsParser) data(fields []word) lang.Diagnostics {
+func (p *mpsParser) data(fields []word) {
 	first := fields[0]
 	switch {
 	case p.section == "OBJSENSE" || p.section == "OBJSENS":
-		return p.readSense(first)
+		p.readSense(first)
 	case p.section == "OBJNAME" && !slices.Contains(p.done, "ROWS"):
 		p.objectiveName = first
-		return nil
 	case p.section == "" || p.section == "NAME" || p.section == "OBJNAME":
-		return fault(first.errorf("expected the section ROWS, but found %s", first).WithHint("an MPS file has the sections NAME, ROWS, COLUMNS, RHS, BOUNDS and ENDATA"))
+		panic(first.errorf("expected the section ROWS, but found %s", first).WithHint("an MPS file has the sections NAME, ROWS, COLUMNS, RHS, BOUNDS and ENDATA"))
 	case len(fields) == 1 && first.Column == 1:
-		return fault(first.errorf("%s is not a section of an MPS file", first))
+		panic(first.errorf("%s is not a section of an MPS file", first))
 	case p.section == "ROWS":
-		return p.readRow(fields)
+		p.readRow(fields)
 	case p.section == "COLUMNS":
-		return p.readColumn(fields)
+		p.readColumn(fields)
 	case p.section == "BOUNDS":
-		return p.readBound(fields)
+		p.readBound(fields)
+	default:
+		p.readSides(fields)
 	}
-	return p.readSides(fields)
 }
 
-func parseSense(w word) (models.Sense, lang.Diagnostics) {
+func parseSense(w word) models.Sense {
 	switch strings.ToUpper(w.text) {
 	case "MIN", "MINIMIZE", "MINIMISE":
-		return models.Minimize, nil
+		return models.Minimize
 	case "MAX", "MAXIMIZE", "MAXIMISE":
-		return models.Maximize, nil
+		return models.Maximize
 	}
-	return 0, fault(w.errorf("expected MIN or MAX, but found %s", w))
+	panic(w.errorf("expected MIN or MAX, but found %s", w))
 }
 
-func (p *mpsParser) readSense(w word) (faults lang.Diagnostics) {
-	if p.sense, faults = parseSense(w); p.sense == models.Maximize {
+func (p *mpsParser) readSense(w word) {
+	p.sense = parseSense(w)
+	if p.sense == models.Maximize {
 		p.warnings = append(p.warnings, w.warnf("this objective is maximised, as the file says; MibS would minimise it"))
 	}
-	return faults
 }
 
-func (p *mpsParser) readRow(fields []word) lang.Diagnostics {
+func (p *mpsParser) readRow(fields []word) {
 	kind := strings.ToUpper(fields[0].text)
 	if len(fields) != 2 || !slices.Contains([]string{"N", "L", "G", "E"}, kind) {
-		return fault(fields[0].errorf("a line of ROWS holds one of N, L, G and E, and then a name"))
+		panic(fields[0].errorf("a line of ROWS holds one of N, L, G and E, and then a name"))
 	}
 	name := fields[1]
 	if _, ok := p.rowIndex[name.text]; ok {
-		return fault(name.errorf("the row %s is declared twice", name))
+		panic(name.errorf("the row %s is declared twice", name))
 	}
 	switch {
 	case kind != "N":
@@ -242,18 +239,18 @@ func (p *mpsParser) readRow(fields []word) lang.Diagnostics {
 		p.rowIndex[name.text] = spareRow
 		p.warnings = append(p.warnings, name.warnf("the free row %s is not the objective, so it is dropped and no index counts it", name))
 	}
-	return nil
 }
 
 func (m *mps) hasObjective() bool { return m.rowIndex[m.objective.text] == objectiveRow }
 
-func (p *mpsParser) readColumn(fields []word) lang.Diagnostics {
+func (p *mpsParser) readColumn(fields []word) {
 	if len(fields) == 3 && strings.EqualFold(fields[1].text, "'MARKER'") {
-		return p.readMarker(fields[2])
+		p.readMarker(fields[2])
+		return
 	}
 	name := fields[0]
 	if len(fields) != 3 && len(fields) != 5 {
-		return fault(name.errorf("a line of COLUMNS holds a column, and then one or two pairs of a row and a number"))
+		panic(name.errorf("a line of COLUMNS holds a column, and then one or two pairs of a row and a number"))
 	}
 	j, known := p.columnIndex[name.text]
 	if !known {
@@ -262,50 +259,44 @@ func (p *mpsParser) readColumn(fields []word) lang.Diagnostics {
 		p.columns = append(p.columns, column{name: name, upper: math.Inf(1), integer: p.inMarkers})
 	}
 	if p.columns[j].integer != p.inMarkers {
-		return fault(name.errorf("the column %s is both inside and outside the integer markers", name))
+		panic(name.errorf("the column %s is both inside and outside the integer markers", name))
 	}
-	return p.readPairs(j, fields[1:], func(i int, w word) lang.Diagnostics {
-		value, faults := w.number()
+	p.readPairs(j, fields[1:], func(i int, w word) {
 		if i == objectiveRow {
-			p.columns[j].cost = value
+			p.columns[j].cost = w.number()
 		} else {
-			p.rows[i].terms = append(p.rows[i].terms, models.Term{Var: j, Coef: value})
+			p.rows[i].terms = append(p.rows[i].terms, models.Term{Var: j, Coef: w.number()})
 		}
-		return faults
 	})
 }
 
-func (p *mpsParser) readMarker(kind word) lang.Diagnostics {
+func (p *mpsParser) readMarker(kind word) {
 	expected := "'INTORG'"
 	if p.inMarkers {
 		expected = "'INTEND'"
 	}
 	if !strings.EqualFold(kind.text, expected) {
-		return fault(kind.errorf("expected the marker %s, but found %s", expected, kind))
+		panic(kind.errorf("expected the marker %s, but found %s", expected, kind))
 	}
 	p.inMarkers = !p.inMarkers
-	return nil
 }
 
 // readPairs hands each row and its number to store. The owner is a column, or negative for a section.
-func (p *mpsParser) readPairs(owner int, fields []word, store func(row int, number word) lang.Diagnostics) lang.Diagnostics {
+func (p *mpsParser) readPairs(owner int, fields []word, store func(row int, number word)) {
 	for pair := range slices.Chunk(fields, 2) {
 		i, known := p.rowIndex[pair[0].text]
 		if !known {
-			return fault(unknownName("row", pair[0], p.rowIndex))
+			panic(unknownName("row", pair[0], p.rowIndex))
 		}
 		if i == spareRow {
 			continue
 		}
 		if line, repeated := p.entries[[2]int{owner, i}]; repeated {
-			return fault(pair[0].errorf("this entry for the row %s repeats the one on line %d", pair[0], line).WithHint("solvers read repeats in different ways; keep one"))
+			panic(pair[0].errorf("this entry for the row %s repeats the one on line %d", pair[0], line).WithHint("solvers read repeats in different ways; keep one"))
 		}
 		p.entries[[2]int{owner, i}] = pair[0].Line
-		if faults := store(i, pair[1]); faults != nil {
-			return faults
-		}
+		store(i, pair[1])
 	}
-	return nil
 }
 
 func unknownName(kind string, name word, known map[string]int) lang.Diagnostic {
@@ -317,49 +308,44 @@ func unknownName(kind string, name word, known map[string]int) lang.Diagnostic {
 }
 
 // readSides reads a line of RHS or RANGES, in which the set's name may be left out.
-func (p *mpsParser) readSides(fields []word) lang.Diagnostics {
+func (p *mpsParser) readSides(fields []word) {
 	if len(fields) < 2 || len(fields) > 5 {
-		return fault(fields[0].errorf("a line of %s holds a name, and then one or two pairs of a row and a number", p.section))
+		panic(fields[0].errorf("a line of %s holds a name, and then one or two pairs of a row and a number", p.section))
 	}
 	if len(fields)%2 == 1 {
-		if faults := p.checkSet(fields[0]); faults != nil {
-			return faults
-		}
+		p.checkSet(fields[0])
 		fields = fields[1:]
 	}
-	return p.readPairs(-len(p.done), fields, func(i int, w word) (faults lang.Diagnostics) {
+	p.readPairs(-len(p.done), fields, func(i int, w word) {
 		switch {
 		case i == objectiveRow && p.section == "RANGES":
-			return fault(w.errorf("the objective can't have a range"))
+			panic(w.errorf("the objective can't have a range"))
 		case i == objectiveRow:
-			if p.constant, faults = w.number(); p.constant != 0 {
-				p.constant = -p.constant
+			p.constant = 0 - w.number()
+			if p.constant != 0 {
 				p.warnings = append(p.warnings, w.warnf("this adds %v to the objective; MibS would leave that out of the value it reports", p.constant))
 			}
 		case p.section == "RANGES":
-			p.rows[i].ranged = true
-			p.rows[i].spread, faults = w.bound()
+			p.rows[i].ranged, p.rows[i].spread = true, w.bound()
 		default:
-			p.rows[i].rhs, faults = w.bound()
+			p.rows[i].rhs = w.bound()
 		}
-		return faults
 	})
 }
 
-func (p *mpsParser) checkSet(name word) lang.Diagnostics {
+func (p *mpsParser) checkSet(name word) {
 	if first, ok := p.sets[p.section]; ok && first != name.text {
-		return fault(name.errorf("%s is a second set in %s, after `%s`", name, p.section, first).WithHint("give all the entries one name, or remove those that don't apply"))
+		panic(name.errorf("%s is a second set in %s, after `%s`", name, p.section, first).WithHint("give all the entries one name, or remove those that don't apply"))
 	}
 	p.sets[p.section] = name.text
-	return nil
 }
 
-func (p *mpsParser) finish(end word) lang.Diagnostics {
+func (p *mpsParser) finish(end word) {
 	switch {
 	case len(p.columns) == 0:
-		return fault(end.errorf("the file has no columns"))
+		panic(end.errorf("the file has no columns"))
 	case p.objectiveName.text != "" && !p.hasObjective():
-		return fault(p.objectiveName.errorf("there is no free row named %s", p.objectiveName))
+		panic(p.objectiveName.errorf("there is no free row named %s", p.objectiveName))
 	}
 	for j := range p.columns {
 		if c := &p.columns[j]; c.integer && !c.bounded {
@@ -368,8 +354,7 @@ func (p *mpsParser) finish(end word) lang.Diagnostics {
 	}
 	for i := range p.rows {
 		if lower, upper := p.rows[i].limits(); math.IsInf(lower, 1) || math.IsInf(upper, -1) {
-			return fault(p.rows[i].name.errorf("the row %s can never hold, as its right-hand side is infinite", p.rows[i].name))
+			panic(p.rows[i].name.errorf("the row %s can never hold, as its right-hand side is infinite", p.rows[i].name))
 		}
 	}
-	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/base/numeric"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -16,7 +17,7 @@ import (
 // follower.y[NAME]. The program is nil if the diagnostics hold an error.
 func Read(mpsFile, auxFile *lang.Source) (*models.Bilevel, lang.Diagnostics) {
 	m, mpsFaults := readMPS(mpsFile)
-	aux, auxFaults := readAuxiliary(auxFile)
+	aux, auxFaults := catch(func() *auxiliary { return readAuxiliary(auxFile) })
 	if faults := slices.Concat(mpsFaults, auxFaults); len(faults) > 0 {
 		return nil, faults
 	}
@@ -24,105 +25,102 @@ func Read(mpsFile, auxFile *lang.Source) (*models.Bilevel, lang.Diagnostics) {
 	if aux.blockingCosts != nil {
 		pick = pickInterdicted
 	}
-	follower, faults := pick(m, aux)
+	follower, faults := catch(func() selection { return pick(m, aux) })
 	if faults != nil {
 		return nil, faults
 	}
 	return assemble(m, aux, follower), slices.Concat(m.warnings, aux.warnings)
 }
 
-// A share is the follower's part of an MPS file. Its columns are in the order of the auxiliary file's costs.
-type share struct{ columns, rows []int }
+// A selection is the follower's part of an MPS file. Its columns are in the order of the auxiliary file's costs.
+type selection struct{ columns, rows []int }
 
 // pickListed looks the follower's columns and rows up. A legacy file doesn't say whether it lists names or indices.
-func pickListed(m *mps, aux *auxiliary) (share, lang.Diagnostics) {
-	named, nameFaults := lookUpAll(aux, byName("column", m.columnIndex), byName("row", m.rowIndex))
+func pickListed(m *mps, aux *auxiliary) selection {
+	byNames := func() selection {
+		return selection{lookUp(aux.columns, byName("column", m.columnIndex)), lookUp(aux.rows, byName("row", m.rowIndex))}
+	}
+	byIndices := func() selection {
+		return selection{lookUp(aux.columns, byIndex("column", 0, len(m.columns))), lookUp(aux.rows, byIndex("row", 0, len(m.rows)))}
+	}
 	listed := slices.Concat(aux.columns, aux.rows)
 	if aux.sectioned || slices.ContainsFunc(listed, func(w word) bool { _, err := strconv.Atoi(w.text); return err != nil }) {
-		return named, nameFaults
+		return byNames()
 	}
-	indexed, indexFaults := lookUpAll(aux, byIndex("column", 0, len(m.columns)), byIndex("row", 0, len(m.rows)))
+	named, nameFaults := catch(byNames)
+	indexed, indexFaults := catch(byIndices)
 	switch {
-	case len(nameFaults) > 0:
-	case len(indexFaults) > 0:
-		return named, nil
+	case nameFaults != nil:
+		return byIndices()
+	case indexFaults != nil:
+		return named
 	case !slices.Equal(named.columns, indexed.columns) || !slices.Equal(named.rows, indexed.rows):
 		aux.warnings = append(aux.warnings, listed[0].warnf("these numbers are read as indices from 0, although the MPS file has columns and rows of these names").
 			WithHint("if they are names, use the section form, with @VARSBEGIN and @CONSTRSBEGIN"))
 	}
-	return indexed, indexFaults
+	return indexed
 }
 
-type finder func(word) (int, lang.Diagnostics)
+type finder func(word) int
 
 func byName(kind string, index map[string]int) finder {
-	return func(w word) (int, lang.Diagnostics) {
+	return func(w word) int {
 		i, known := index[w.text]
 		if !known {
-			return 0, fault(unknownName(kind, w, index))
+			panic(unknownName(kind, w, index))
 		}
 		if i < 0 {
-			return 0, fault(w.errorf("%s is a free row, such as the objective, and can't be the follower's", w))
+			panic(w.errorf("%s is a free row, such as the objective, and can't be the follower's", w))
 		}
-		return i, nil
+		return i
 	}
 }
 
 func byIndex(kind string, first, end int) finder {
-	return func(w word) (int, lang.Diagnostics) {
+	return func(w word) int {
 		i, err := strconv.Atoi(w.text)
 		if err != nil || i < first || i >= end {
 			hint := "indices count from 0, and leave the objective out"
 			if first > 0 {
 				hint = "with IC and IB, indices count the leader's columns and its budget first"
 			}
-			return 0, fault(w.errorf("%s is not the index of a %s: there are %d, numbered from %d", w, kind, end-first, first).WithHint("%s", hint))
+			panic(w.errorf("%s is not the index of a %s: there are %d, numbered from %d", w, kind, end-first, first).WithHint("%s", hint))
 		}
-		return i, nil
+		return i
 	}
 }
 
-func lookUpAll(aux *auxiliary, findColumn, findRow finder) (s share, faults lang.Diagnostics) {
-	if s.columns, faults = lookUp(aux.columns, findColumn); faults == nil {
-		s.rows, faults = lookUp(aux.rows, findRow)
-	}
-	return s, faults
-}
-
-func lookUp(words []word, find finder) ([]int, lang.Diagnostics) {
+func lookUp(words []word, find finder) []int {
 	var found []int
 	seen := map[int]word{}
 	for _, w := range words {
-		i, faults := find(w)
-		if faults != nil {
-			return nil, faults
-		}
+		i := find(w)
 		if first, repeated := seen[i]; repeated {
-			return nil, fault(w.errorf("%s is listed twice", w).WithNote(first.span(), "the first is here"))
+			panic(w.errorf("%s is listed twice", w).WithNote(first.span(), "the first is here"))
 		}
 		seen[i], found = w, append(found, i)
 	}
-	return found, nil
+	return found
 }
 
 // pickInterdicted enlarges an MPS file that holds only the follower's problem, as the shorthand with IC and IB asks.
-func pickInterdicted(m *mps, aux *auxiliary) (share, lang.Diagnostics) {
+func pickInterdicted(m *mps, aux *auxiliary) selection {
 	n, rows := len(m.columns), len(m.rows)+len(m.columns)
 	switch {
 	case len(aux.blockingCosts) != n:
-		return share{}, fault(aux.keys["IC"].errorf("the MPS file has %d columns, but there are %d costs of blocking them", n, len(aux.blockingCosts)))
+		panic(aux.keys["IC"].errorf("the MPS file has %d columns, but there are %d costs of blocking them", n, len(aux.blockingCosts)))
 	case aux.columnCount.n != n:
-		return share{}, fault(aux.columnCount.at.errorf("with IC and IB, the follower has all %d columns of the MPS file, not %d", n, aux.columnCount.n))
+		panic(aux.columnCount.at.errorf("with IC and IB, the follower has all %d columns of the MPS file, not %d", n, aux.columnCount.n))
 	case aux.rowCount.n != rows:
-		return share{}, fault(aux.rowCount.at.errorf("with IC and IB, the follower has %d rows, not %d: those of the MPS file, and one that blocks each column", rows, aux.rowCount.n))
+		panic(aux.rowCount.at.errorf("with IC and IB, the follower has %d rows, not %d: those of the MPS file, and one that blocks each column", rows, aux.rowCount.n))
 	}
 	for _, c := range m.columns {
 		if math.IsInf(c.upper, 1) {
-			return share{}, fault(c.name.errorf("the column %s has no upper bound, so it can't be blocked", c.name).WithHint("give it one in BOUNDS"))
+			panic(c.name.errorf("the column %s has no upper bound, so it can't be blocked", c.name).WithHint("give it one in BOUNDS"))
 		}
 	}
 	m.addInterdiction(aux)
-	return lookUpAll(aux, byIndex("follower's column", n, 2*n), byIndex("follower's row", 1, rows+1))
+	return selection{lookUp(aux.columns, byIndex("follower's column", n, 2*n)), lookUp(aux.rows, byIndex("follower's row", 1, rows+1))}
 }
 
 // addInterdiction puts the leader's columns and budget first, and the blocking rows last. The leader opposes the file's objective.
@@ -156,7 +154,7 @@ type assembly struct {
 	place   []int // each column's variable
 }
 
-func assemble(m *mps, aux *auxiliary, follower share) *models.Bilevel {
+func assemble(m *mps, aux *auxiliary, follower selection) *models.Bilevel {
 	a := assembly{m, &models.Bilevel{Name: strings.TrimSpace(m.name)}, make([]int, len(m.columns))}
 	b := a.program
 	b.Leader = a.addBlock("leader", m.objective, models.Leader, complement(follower.columns, len(m.columns)))
@@ -214,8 +212,8 @@ func (a assembly) addBlock(name string, at word, owner int, columns []int) model
 		c := a.columns[j]
 		v := models.Variable{Label: models.Label{Decl: decl, Index: []string{c.name.text}}, Owner: owner, Lower: c.lower, Upper: c.upper}
 		if c.integer {
-			const roundOff = 1e-9
-			v.Lower, v.Upper, v.Step = math.Ceil(c.lower-roundOff)+0, math.Floor(c.upper+roundOff), 1
+			v.Lower, v.Upper = numeric.WholeBounds(c.lower, c.upper)
+			v.Step = 1
 		}
 		a.place[j] = len(b.Vars)
 		b.Vars = append(b.Vars, v)

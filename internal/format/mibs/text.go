@@ -15,6 +15,7 @@ import (
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"bilc/internal/base/numeric"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -53,6 +54,21 @@ func Decode(file string, content io.Reader) (*lang.Source, error) {
 }
 
 func fault(d lang.Diagnostic) lang.Diagnostics { return lang.Diagnostics{d} }
+
+// catch gives what a reader returns, or the fault at which it gave up. Readers stop at their first fault,
+// by a panic with a lang.Diagnostic.
+func catch[T any](read func() T) (content T, faults lang.Diagnostics) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case lang.Diagnostic:
+			faults = fault(cause)
+		default:
+			panic(cause)
+		}
+	}()
+	return read(), nil
+}
 
 // A word is a field of a line, with its place.
 type word struct {
@@ -126,11 +142,8 @@ func (w word) trimLeft() word {
 	return w
 }
 
-// infinite is the magnitude from which a number stands for infinity, as 1e+30 does.
-const infinite = 1e20
-
 // bound reads a number that may be infinite. Fortran's 1D+3 is 1000.
-func (w word) bound() (float64, lang.Diagnostics) {
+func (w word) bound() float64 {
 	value, err := strconv.ParseFloat(w.text, 64)
 	if err != nil && !math.IsInf(value, 0) {
 		value, err = strconv.ParseFloat(strings.NewReplacer("D", "e", "d", "e").Replace(w.text), 64)
@@ -140,19 +153,19 @@ func (w word) bound() (float64, lang.Diagnostics) {
 		if strings.Contains(w.text, ",") {
 			d = d.WithHint("write decimals with a point, and no separator between thousands")
 		}
-		return 0, fault(d)
+		panic(d)
 	}
-	if math.Abs(value) >= infinite {
-		return math.Inf(int(math.Copysign(1, value))), nil
+	if math.Abs(value) >= numeric.Infinite {
+		return math.Inf(int(math.Copysign(1, value)))
 	}
-	return value, nil
+	return value
 }
 
 // number reads a finite number.
-func (w word) number() (float64, lang.Diagnostics) {
-	value, faults := w.bound()
+func (w word) number() float64 {
+	value := w.bound()
 	if math.IsInf(value, 0) {
-		return 0, fault(w.errorf("%s stands for infinity, and a finite number belongs here", w))
+		panic(w.errorf("%s stands for infinity, and a finite number belongs here", w))
 	}
-	return value, faults
+	return value
 }

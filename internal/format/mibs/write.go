@@ -62,9 +62,10 @@ func (p *Pair) unit(v int) float64 {
 func (p *Pair) terms(e models.Expr) []models.Term {
 	terms := make([]models.Term, len(e.Terms))
 	for k, t := range e.Terms {
-		if terms[k] = t; p.unit(t.Var) != 1 {
+		terms[k] = t
+		if p.unit(t.Var) != 1 {
 			coef := t.Coef * p.unit(t.Var)
-			terms[k].Coef = numeric.Shortest(coef, 4e-16*math.Abs(coef))
+			terms[k].Coef = numeric.Shortest(coef, numeric.RoundOff*math.Abs(coef))
 		}
 	}
 	return terms
