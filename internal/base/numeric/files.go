@@ -14,6 +14,8 @@ const (
 	Agreement = 1e-6
 	// ProgramAnswer is the slack of a point from a solver's program: twice the loosest that any works to.
 	ProgramAnswer = 2e-5
+	// LoggedBound is the last digit of the coarsest bound in a program's log, which is CBC's.
+	LoggedBound = 1e-3
 	// Infinite is the size from which solvers, and their files, take a number for infinity.
 	Infinite = 1e20
 )

@@ -41,7 +41,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		if err := fill(&contents); err != nil {
 			return err
 		}
-		return explain(path, target.pour(contents.Bytes()))
+		return explain(path, target.writeStream(contents.Bytes()))
 	}
 
 	staged, err := target.stage()
@@ -127,7 +127,7 @@ func standardStream(info fs.FileInfo) *os.File {
 	return nil
 }
 
-func (f file) pour(contents []byte) error {
+func (f file) writeStream(contents []byte) error {
 	if stream := standardStream(f.old); stream != nil {
 		_, err := stream.Write(contents)
 		return err

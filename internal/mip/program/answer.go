@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/format/mipfile"
 	"bilc/internal/mip/engine"
 )
@@ -21,18 +22,13 @@ type answer struct {
 	proven bool
 }
 
-const (
-	answerTolerance = 2e-5 // twice the loosest that any of the programs works to
-	coarsestLog     = 1e-3 // the last digit of a bound in CBC's log
-)
-
 // check refuses an answer that the model contradicts, and settles its bound.
 func (j *job) check(a *answer) error {
 	if a.status != engine.Optimal && a.status != engine.Stopped {
 		a.point, a.bound = nil, math.Inf(-1)
 		return nil
 	}
-	if !(math.Abs(a.bound) < 1e20) {
+	if !(math.Abs(a.bound) < numeric.Infinite) {
 		a.bound = math.Inf(-1)
 	}
 	if a.point == nil {
@@ -41,11 +37,11 @@ func (j *job) check(a *answer) error {
 		}
 		return nil
 	}
-	if err := j.checkPoint(a.point, answerTolerance); err != nil {
+	if err := j.checkPoint(a.point, numeric.ProgramAnswer); err != nil {
 		return fmt.Errorf("the program's answer is not a solution: %w", err)
 	}
 	objective, size := j.objectiveAt(a.point)
-	slack := answerTolerance * size
+	slack := numeric.ProgramAnswer * size
 	if !(math.Abs(objective-a.objective) <= slack) {
 		return fmt.Errorf("the program reported the objective %g for a point that is worth %g", a.objective, objective)
 	}
@@ -53,7 +49,7 @@ func (j *job) check(a *answer) error {
 		return fmt.Errorf("the program reported the bound %g, which its own point beats with %g", a.bound, objective)
 	}
 	if a.status == engine.Optimal && (a.proven || j.Gap == 0 || !j.integer) {
-		if j.integer && !a.proven && a.bound < objective-slack-coarsestLog && !math.IsInf(a.bound, 0) {
+		if j.integer && !a.proven && a.bound < objective-slack-numeric.LoggedBound && !math.IsInf(a.bound, 0) {
 			return fmt.Errorf("the program called %g optimal with a bound of only %g", objective, a.bound)
 		}
 		a.bound = objective

@@ -8,44 +8,30 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/mip/engine"
 	"bilc/models"
 )
 
-func cbcDriver() Driver {
-	return Driver{
-		Name: "cbc", Command: "cbc", Source: condaSource("coin-or-cbc"),
-		version: invocation{args: []string{"-quit"}}, versionPattern: `Version: (\d[\d.]*)`,
-		interruptible: true, invoke: invokeCBC, read: readCBC,
-	}
+var cbcDriver = Driver{
+	Name: "cbc", Command: "cbc", Source: condaSource("coin-or-cbc"),
+	version: invocation{args: []string{"-quit"}}, versionPattern: `Version: (\d[\d.]*)`,
+	interruptible: true, invoke: invokeCBC, read: readCBC,
 }
 
 // invokeCBC orders its arguments, which are commands.
 func invokeCBC(j *job) invocation {
-	call := invocation{args: []string{
-		modelFile, "-timeMode", "elapsed", "-sec", j.timeLimit(),
-		"-ratioGap", number(j.Gap), "-allowableGap", number(engine.AbsoluteGap),
-		"-increment", "1e-7", // by default a better point is missed unless it gains 1e-5
-	}}
+	const repeatable, mostThreads = 100, 99 // 100 + n asks for n threads and a repeatable search
+	commands := j.fill(modelFile, "-timeMode elapsed", "-sec $seconds", "-ratioGap $gap", "-allowableGap $absolute_gap",
+		"-increment "+number(numeric.Proof), // by default a better point is missed unless it gains 1e-5
+		"-randomCbcSeed $seed", "-integerTolerance $strict", "-primalTolerance $strict", "-maxNodes $nodes", "-mipstart $start.txt")
 	if j.Threads > 1 {
-		const repeatable, mostThreads = 100, 99 // 100 + n asks for n threads and a repeatable search
-		call.args = append(call.args, "-threads", strconv.Itoa(repeatable+min(j.Threads, mostThreads)))
+		commands = append(commands, "-threads", strconv.Itoa(repeatable+min(j.Threads, mostThreads)))
 	}
-	if j.Seed != 0 { // 0 would mean the time of day
-		call.args = append(call.args, "-randomCbcSeed", strconv.Itoa(j.Seed))
+	return invocation{
+		args:  strings.Fields(strings.Join(commands, " ") + " -solve -solution out.sol -saveSolution out.bin"),
+		files: []file{{"start.txt", j.startText("%d %s %s\n")}},
 	}
-	if j.Strict {
-		call.args = append(call.args, "-integerTolerance", strictTolerance, "-primalTolerance", strictTolerance)
-	}
-	if j.NodeLimit > 0 {
-		call.args = append(call.args, "-maxNodes", strconv.Itoa(j.NodeLimit))
-	}
-	if j.Start != nil {
-		call.args = append(call.args, "-mipstart", "start.txt")
-		call.files = []file{{"start.txt", j.startText("%d %s %s\n")}}
-	}
-	call.args = append(call.args, "-solve", "-solution", "out.sol", "-saveSolution", "out.bin")
-	return call
 }
 
 func readCBC(j *job) (answer, error) {
@@ -59,8 +45,7 @@ func readCBC(j *job) (answer, error) {
 	if rejected := lastMatch(j.log, `read with ([1-9]\d*) errors`); rejected != "" {
 		return answer{}, errors.New("the program could not read the model")
 	}
-	const rounding = 0.0005 // the log has three decimals
-	a := answer{bound: j.loggedBound(`Lower bound: +(\S+)`, 15) - rounding}
+	a := answer{bound: j.loggedBound(`Lower bound: +(\S+)`, 15) - numeric.LoggedBound/2}
 	switch status, _, _ := strings.Cut(lines[0], " - objective value"); {
 	case status == "Optimal":
 		a.status, a.proven = engine.Optimal, true

@@ -8,41 +8,25 @@ import (
 	"bilc/internal/mip/engine"
 )
 
-func cplexDriver() Driver {
-	return Driver{
-		Name: "cplex", Command: "cplex", Source: "install IBM ILOG CPLEX Optimization Studio", Untried: true,
-		version: invocation{args: []string{"-c", "quit"}}, versionPattern: `Interactive Optimizer\D*(\d[\d.]*)`,
-		interruptible: true, invoke: invokeCPLEX, read: readCPLEX,
-	}
+var cplexDriver = Driver{
+	Name: "cplex", Command: "cplex", Source: "install IBM ILOG CPLEX Optimization Studio", Untried: true,
+	version: invocation{args: []string{"-c", "quit"}}, versionPattern: `Interactive Optimizer\D*(\d[\d.]*)`,
+	interruptible: true, invoke: invokeCPLEX, read: readCPLEX,
 }
 
 func invokeCPLEX(j *job) invocation {
-	call := invocation{args: []string{
-		"-c", "read " + modelFile, "set timelimit " + j.timeLimit(),
-		"set mip tolerances mipgap " + number(j.Gap), "set mip tolerances absmipgap " + number(engine.AbsoluteGap),
-		fmt.Sprint("set threads ", j.Threads),
-	}}
-	if j.Seed != 0 {
-		const largestSeed = 2_100_000_000
-		call.args = append(call.args, fmt.Sprint("set randomseed ", j.Seed%largestSeed))
-	}
-	if j.Strict {
-		call.args = append(call.args, "set mip tolerances integrality "+strictTolerance, "set simplex tolerances feasibility "+strictTolerance)
-	}
-	if j.NodeLimit > 0 {
-		call.args = append(call.args, fmt.Sprint("set mip limits nodes ", j.NodeLimit))
-	}
-	if j.Start != nil {
-		call.args = append(call.args, "read start.mst")
-		call.files = []file{{"start.mst", xml.Header + "<CPLEXSolution version=\"1.2\">\n <header solutionName=\"start\"/>\n <variables>\n" +
-			j.startText("  <variable index=\"%d\" name=\"%s\" value=\"%s\"/>\n") + " </variables>\n</CPLEXSolution>\n"}}
-	}
 	solve := "optimize"
 	if j.integer {
 		solve = "mipopt"
 	}
-	call.args = append(call.args, solve, "write out.sol", "quit")
-	return call
+	start := xml.Header + "<CPLEXSolution version=\"1.2\">\n <header solutionName=\"start\"/>\n <variables>\n" +
+		j.startText("  <variable index=\"%d\" name=\"%s\" value=\"%s\"/>\n") + " </variables>\n</CPLEXSolution>\n"
+	return invocation{
+		args: j.fill("-c", "read "+modelFile, "set timelimit $seconds", "set mip tolerances mipgap $gap", "set mip tolerances absmipgap $absolute_gap",
+			"set threads $threads", "set randomseed $seed", "set mip tolerances integrality $strict", "set simplex tolerances feasibility $strict",
+			"set mip limits nodes $nodes", "read $start.mst", solve, "write out.sol", "quit"),
+		files: []file{{"start.mst", start}},
+	}
 }
 
 type cplexSolution struct {

@@ -9,13 +9,11 @@ import (
 	"bilc/internal/mip/engine"
 )
 
-func glpkDriver() Driver {
-	return Driver{
-		Name: "glpk", Command: "glpsol", Source: condaSource("glpk"),
-		Limits:  "it has one thread and no seed, counts time in whole seconds, and on Ctrl-C loses the MIP that it is working on",
-		version: invocation{args: []string{"--version"}}, versionPattern: `LP/MIP Solver,? v?(\d[\d.]*)`,
-		invoke: invokeGLPK, read: readGLPK,
-	}
+var glpkDriver = Driver{
+	Name: "glpk", Command: "glpsol", Source: condaSource("glpk"),
+	Limits:  "it has one thread and no seed, counts time in whole seconds, and on Ctrl-C loses the MIP that it is working on",
+	version: invocation{args: []string{"--version"}}, versionPattern: `LP/MIP Solver,? v?(\d[\d.]*)`,
+	invoke: invokeGLPK, read: readGLPK,
 }
 
 func invokeGLPK(j *job) invocation {

@@ -8,34 +8,18 @@ import (
 	"bilc/internal/mip/engine"
 )
 
-func gurobiDriver() Driver {
-	return Driver{
-		Name: "gurobi", Command: "gurobi_cl", Source: "install Gurobi Optimizer", Untried: true,
-		version: invocation{args: []string{"--version"}}, versionPattern: `Gurobi Optimizer version (\d[\d.]*)`,
-		interruptible: true, invoke: invokeGurobi, read: readGurobi,
-	}
+var gurobiDriver = Driver{
+	Name: "gurobi", Command: "gurobi_cl", Source: "install Gurobi Optimizer", Untried: true,
+	version: invocation{args: []string{"--version"}}, versionPattern: `Gurobi Optimizer version (\d[\d.]*)`,
+	interruptible: true, invoke: invokeGurobi, read: readGurobi,
 }
 
 func invokeGurobi(j *job) invocation {
-	call := invocation{args: []string{
-		"TimeLimit=" + j.timeLimit(), "MIPGap=" + number(j.Gap), "MIPGapAbs=" + number(engine.AbsoluteGap), fmt.Sprint("Threads=", j.Threads),
-	}}
-	if j.Seed != 0 {
-		const largestSeed = 2_000_000_000
-		call.args = append(call.args, fmt.Sprint("Seed=", j.Seed%largestSeed))
+	return invocation{
+		args: j.fill("TimeLimit=$seconds", "MIPGap=$gap", "MIPGapAbs=$absolute_gap", "Threads=$threads", "Seed=$seed",
+			"IntFeasTol=$strict", "FeasibilityTol=$strict", "NodeLimit=$nodes", "InputFile=$start.mst", "ResultFile=out.json", modelFile),
+		files: []file{{"start.mst", j.startText("%[2]s %[3]s\n")}},
 	}
-	if j.Strict {
-		call.args = append(call.args, "IntFeasTol="+strictTolerance, "FeasibilityTol="+strictTolerance)
-	}
-	if j.NodeLimit > 0 {
-		call.args = append(call.args, fmt.Sprint("NodeLimit=", j.NodeLimit))
-	}
-	if j.Start != nil {
-		call.args = append(call.args, "InputFile=start.mst")
-		call.files = []file{{"start.mst", j.startText("%[2]s %[3]s\n")}}
-	}
-	call.args = append(call.args, "ResultFile=out.json", modelFile)
-	return call
 }
 
 // A gurobiNumber is a number's text, which older versions quote.

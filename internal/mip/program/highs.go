@@ -10,25 +10,21 @@ import (
 	"bilc/internal/mip/engine"
 )
 
-func highsDriver() Driver {
-	return Driver{
-		Name: "highs-cli", Command: "highs", Source: condaSource("highs"),
-		Limits:  "on Ctrl-C it loses the MIP that it is working on",
-		version: invocation{args: []string{"--version"}}, versionPattern: `HiGHS version (\d[\d.]*)`,
-		invoke: invokeHighs, read: readHighs,
-	}
+var highsDriver = Driver{
+	Name: "highs-cli", Command: "highs", Source: condaSource("highs"),
+	Limits:  "on Ctrl-C it loses the MIP that it is working on",
+	version: invocation{args: []string{"--version"}}, versionPattern: `HiGHS version (\d[\d.]*)`,
+	invoke: invokeHighs, read: readHighs,
 }
 
 func condaSource(name string) string { return "micromamba install -c conda-forge " + name }
 
 func invokeHighs(j *job) invocation {
-	options := fmt.Sprintf("mip_rel_gap = %g\nmip_abs_gap = %g\nthreads = %d\nrandom_seed = %d\n", j.Gap, engine.AbsoluteGap, engine.OnCores(j.Threads), j.Seed)
-	if j.Strict {
-		options += fmt.Sprintf("mip_%[1]s = %[2]s\nprimal_%[1]s = %[2]s\ndual_%[1]s = %[2]s\n", "feasibility_tolerance", strictTolerance)
-	}
-	if j.NodeLimit > 0 {
-		options += fmt.Sprintf("mip_max_nodes = %d\n", j.NodeLimit)
-	}
+	options := strings.Join(j.fill(
+		"mip_rel_gap = $gap", "mip_abs_gap = $absolute_gap", fmt.Sprint("threads = ", engine.OnCores(j.Threads)), "random_seed = $seed",
+		"mip_feasibility_tolerance = $strict", "primal_feasibility_tolerance = $strict", "dual_feasibility_tolerance = $strict",
+		"mip_max_nodes = $nodes", "",
+	), "\n")
 	call := invocation{
 		args:  []string{modelFile, "--time_limit", j.timeLimit(), "--options_file", "o.txt", "--solution_file", "out.sol"},
 		files: []file{{"o.txt", options}},

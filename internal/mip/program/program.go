@@ -5,6 +5,7 @@
 package program
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -51,7 +52,7 @@ const UntriedLabel = "not run against the real program"
 
 // Drivers lists the drivers, in the order that bilc falls back on them.
 func Drivers() []Driver {
-	return []Driver{highsDriver(), scipDriver(), cbcDriver(), glpkDriver(), cplexDriver(), xpressDriver(), gurobiDriver()}
+	return []Driver{highsDriver, scipDriver, cbcDriver, glpkDriver, cplexDriver, xpressDriver, gurobiDriver}
 }
 
 // Variable is the environment variable that may hold the program's path, such as BILC_CPLEX.
@@ -109,18 +110,15 @@ func (p *Program) Introduce() {
 }
 
 func (d Driver) locate() (string, error) {
-	if named := os.Getenv(d.Variable()); named != "" {
-		path, err := exec.LookPath(named)
-		if err != nil {
-			return "", fmt.Errorf("%s is %s, which is not a program\n  hint: set it to the path of %s", d.Variable(), named, d.Command)
-		}
+	named := os.Getenv(d.Variable())
+	path, err := exec.LookPath(cmp.Or(named, d.Command))
+	switch {
+	case err == nil:
 		return filepath.Abs(path)
+	case named != "":
+		return "", fmt.Errorf("%s is %s, which is not a program\n  hint: set it to the path of %s", d.Variable(), named, d.Command)
 	}
-	path, err := exec.LookPath(d.Command)
-	if err != nil {
-		return "", fmt.Errorf("the program %s is not on PATH\n  hint: %s; if it is installed, set %s to its path", d.Command, d.Source, d.Variable())
-	}
-	return filepath.Abs(path)
+	return "", fmt.Errorf("the program %s is not on PATH\n  hint: %s; if it is installed, set %s to its path", d.Command, d.Source, d.Variable())
 }
 
 // Name is the solver's name and version.

@@ -7,32 +7,25 @@ import (
 	"bilc/internal/mip/engine"
 )
 
-func scipDriver() Driver {
-	return Driver{
-		Name: "scip", Command: "scip", Source: condaSource("scip"),
-		Limits:  "it searches on one thread",
-		version: invocation{args: []string{"--version"}}, versionPattern: `SCIP version (\d[\d.]*)`,
-		interruptible: true, invoke: invokeSCIP, read: readSCIP,
-	}
+var scipDriver = Driver{
+	Name: "scip", Command: "scip", Source: condaSource("scip"),
+	Limits:  "it searches on one thread",
+	version: invocation{args: []string{"--version"}}, versionPattern: `SCIP version (\d[\d.]*)`,
+	interruptible: true, invoke: invokeSCIP, read: readSCIP,
 }
 
 // invokeSCIP gives settings in a file: a wrong "set" command would strand the later ones in a submenu.
 func invokeSCIP(j *job) invocation {
 	const mostThreads = 64
-	settings := fmt.Sprintf("limits/time = %s\nlimits/gap = %g\nlimits/absgap = %g\nlp/threads = %d\nrandomization/randomseedshift = %d\n",
-		j.timeLimit(), j.Gap, engine.AbsoluteGap, min(j.Threads, mostThreads), j.Seed)
-	if j.Strict {
-		settings += "numerics/feastol = " + strictTolerance + "\n"
+	settings := j.fill("limits/time = $seconds", "limits/gap = $gap", "limits/absgap = $absolute_gap", fmt.Sprint("lp/threads = ", min(j.Threads, mostThreads)),
+		"randomization/randomseedshift = $seed", "numerics/feastol = $strict", "limits/totalnodes = $nodes", "")
+	call := invocation{
+		args:  []string{"-s", "p.set"},
+		files: []file{{"p.set", strings.Join(settings, "\n")}, {"start.sol", j.startText("%[2]s %[3]s\n")}},
 	}
-	if j.NodeLimit > 0 {
-		settings += fmt.Sprintf("limits/totalnodes = %d\n", j.NodeLimit)
+	for _, command := range j.fill("read "+modelFile, "read $start.sol", "optimize", "write solution out.sol", "quit") {
+		call.args = append(call.args, "-c", command)
 	}
-	call := invocation{args: []string{"-s", "p.set", "-c", "read " + modelFile}, files: []file{{"p.set", settings}}}
-	if j.Start != nil {
-		call.args = append(call.args, "-c", "read start.sol")
-		call.files = append(call.files, file{"start.sol", j.startText("%[2]s %[3]s\n")})
-	}
-	call.args = append(call.args, "-c", "optimize", "-c", "write solution out.sol", "-c", "quit")
 	return call
 }
 

@@ -7,11 +7,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/process"
 	"bilc/internal/format/mipfile"
 	"bilc/internal/mip/engine"
@@ -23,8 +25,9 @@ const (
 	// grace is how long a program has to write its answer, once the context has ended.
 	grace = 400 * time.Millisecond
 	// forever is the time limit where there is none: 23 days, whose milliseconds fit GLPK's 32 bits.
-	forever         = 2e6
-	strictTolerance = "1e-9"
+	forever = 2e6
+	// largestSeed is what every program takes.
+	largestSeed = 2_000_000_000
 )
 
 // A job is one run of a program on a minimisation.
@@ -84,7 +87,7 @@ func (p *Program) newJob(mip *models.MIP, options engine.Options) (*job, error) 
 		return nil, err
 	}
 	j := &job{Options: options, File: file, integer: engine.HasIntegers(&plain)}
-	j.Threads, j.Seed = max(j.Threads, 1), j.Seed&math.MaxInt32
+	j.Threads, j.Seed = max(j.Threads, 1), j.Seed&math.MaxInt32%largestSeed
 	j.prepareStart()
 	return j, nil
 }
@@ -99,8 +102,7 @@ func (j *job) prepareStart() {
 	for _, c := range j.Columns[len(j.Start):] {
 		j.Start = append(j.Start, c.Lower)
 	}
-	const startTolerance = 1e-9
-	if !j.integer || j.checkPoint(j.Start, startTolerance) != nil {
+	if !j.integer || j.checkPoint(j.Start, numeric.Negligible) != nil {
 		j.Start = nil
 	}
 }
@@ -160,6 +162,23 @@ func (j *job) outputLines(name string) ([]string, error) {
 	contents, err := j.output(name)
 	return strings.Split(strings.ReplaceAll(string(contents), "\r\n", "\n"), "\n"), err
 }
+
+// fill puts the job's settings into a program's commands. It leaves out a command whose setting isn't
+// asked for: $seed, $strict (a tolerance), $nodes, or $start (the stem of the start's file).
+func (j *job) fill(commands ...string) (filled []string) {
+	given := map[string]bool{"$seed": j.Seed != 0, "$strict": j.Strict, "$nodes": j.NodeLimit > 0, "$start": j.Start != nil}
+	settings := strings.NewReplacer("$seconds", j.timeLimit(), "$gap", number(j.Gap), "$absolute_gap", number(engine.AbsoluteGap),
+		"$threads", strconv.Itoa(j.Threads), "$seed", strconv.Itoa(j.Seed), "$strict", number(numeric.Negligible),
+		"$nodes", strconv.Itoa(j.NodeLimit), "$start", "start")
+	for _, command := range commands {
+		if asked, optional := given[settingName.FindString(command)]; asked || !optional {
+			filled = append(filled, settings.Replace(command))
+		}
+	}
+	return filled
+}
+
+var settingName = regexp.MustCompile(`\$\w+`)
 
 // startText is the start, a line for each column. The format takes its index, name and value, in that order.
 func (j *job) startText(format string) string {

@@ -2,47 +2,29 @@ package program
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 
 	"bilc/internal/mip/engine"
 )
 
-func xpressDriver() Driver {
-	return Driver{
-		Name: "xpress", Command: "optimizer", Source: "install FICO Xpress 9.0 or later", Untried: true,
-		version: invocation{args: []string{"m"}, stdin: "quit\n"}, versionPattern: `Xpress[^\n]*? v?(\d+\.\d[\d.]*)`,
-		interruptible: true, needsInteger: true, invoke: invokeXpress, read: readXpress,
-	}
+var xpressDriver = Driver{
+	Name: "xpress", Command: "optimizer", Source: "install FICO Xpress 9.0 or later", Untried: true,
+	version: invocation{args: []string{"m"}, stdin: "quit\n"}, versionPattern: `Xpress[^\n]*? v?(\d+\.\d[\d.]*)`,
+	interruptible: true, needsInteger: true, invoke: invokeXpress, read: readXpress,
 }
 
 // invokeXpress writes a Tcl script for the console, which asks for a problem's name unless it is given one.
 func invokeXpress(j *job) invocation {
-	call := invocation{args: []string{"m"}}
-	script := []string{
-		"readprob " + modelFile, "timelimit=" + j.timeLimit(),
-		"miprelstop=" + number(j.Gap), "mipabsstop=" + number(engine.AbsoluteGap),
-		// By default it also passes over any point that gains less than 1e-4 of the objective.
-		"miprelcutoff=0", fmt.Sprint("threads=", j.Threads),
-	}
-	if j.Seed != 0 {
-		script = append(script, fmt.Sprint("randomseed=", j.Seed))
-	}
-	if j.Strict {
-		script = append(script, "miptol="+strictTolerance, "feastol="+strictTolerance)
-	}
-	if j.NodeLimit > 0 {
-		script = append(script, fmt.Sprint("maxnode=", j.NodeLimit))
-	}
-	if j.Start != nil {
-		script = append(script, "readslxsol start.slx")
-		call.files = []file{{"start.slx", "NAME start\n" + j.startText(" C %[2]s %[3]s\n") + "ENDATA\n"}}
-	}
+	script := j.fill("readprob "+modelFile, "timelimit=$seconds", "miprelstop=$gap", "mipabsstop=$absolute_gap",
+		"miprelcutoff=0", // by default it passes over any point that gains less than 1e-4 of the objective
+		"threads=$threads", "randomseed=$seed", "miptol=$strict", "feastol=$strict", "maxnode=$nodes", "readslxsol $start.slx")
 	script = append(script, "mipoptimize", "if {$mipsols > 0} {writeslxsol -p -m out.slx}",
 		`puts "RESULT $mipstatus $lpstatus $mipobjval $bestbound"`, "quit\n")
-	call.stdin = strings.Join(script, "\n")
-	return call
+	return invocation{
+		args: []string{"m"}, stdin: strings.Join(script, "\n"),
+		files: []file{{"start.slx", "NAME start\n" + j.startText(" C %[2]s %[3]s\n") + "ENDATA\n"}},
+	}
 }
 
 func readXpress(j *job) (answer, error) {
