@@ -32,7 +32,8 @@ func TestExportedNamesStay(t *testing.T) {
 		t.Fatalf("no names are pinned: %v", err)
 	}
 	for line := range strings.Lines(string(pinned)) {
-		if line = strings.TrimSpace(line); !slices.Contains(exported, line) {
+		line = strings.TrimSpace(line)
+		if !slices.Contains(exported, line) {
 			t.Errorf("programs may depend on what is gone: %s", line)
 		}
 	}

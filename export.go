@@ -3,8 +3,6 @@ package bilc
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"bilc/internal/app/export"
 	"bilc/internal/app/solve"
@@ -30,17 +28,13 @@ type Export struct {
 
 // Export writes the model for another solver, whole or not at all. The path ends in .lp or .mps.
 func (m *Model) Export(ctx context.Context, path string, options ExportOptions) (*Export, error) {
-	form := cmp.Or(options.Form, string(export.Exact))
-	if !slices.Contains(export.Forms(), form) {
-		return nil, fmt.Errorf("there is no form %q; choose one of %q", form, export.Forms())
-	}
 	algorithm, err := algorithmNamed(options.Algorithm)
 	if err != nil {
 		return nil, err
 	}
 	program := m.loaded.Program
 	request := export.Request{
-		Form: export.Form(form), Path: path,
+		Form: cmp.Or(export.Form(options.Form), export.Exact), Path: path,
 		Search: driver.Options{Algorithm: algorithm, Solver: solve.Lazy(ctx, "", nil)},
 	}
 	if request.Form == export.Followers {

@@ -19,9 +19,9 @@ type Values map[string]float64
 func (v Values) point(program *models.Bilevel) []float64 {
 	point := make([]float64, len(program.Vars))
 	for i := range point {
-		value, given := v[program.VarName(i)]
-		if point[i] = value; !given {
-			point[i] = math.NaN()
+		point[i] = math.NaN()
+		if value, given := v[program.VarName(i)]; given {
+			point[i] = value
 		}
 	}
 	return point

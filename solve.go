@@ -38,7 +38,7 @@ type Options struct {
 // fails part of the way, the result so far may come with the error.
 func (m *Model) Solve(ctx context.Context, options Options) (*Result, error) {
 	algorithm, err := algorithmNamed(options.Algorithm)
-	if err = errors.Join(err, options.checkRanges()); err != nil {
+	if err := errors.Join(err, options.checkRanges()); err != nil {
 		return nil, err
 	}
 	job := solve.Begin(options.Solver, options.Notices)

@@ -30,7 +30,7 @@ func (l *loader) checkValue(value atom, at lang.Span) {
 		if attribute.Name == "in" {
 			cause += l.text(value)
 		}
-		l.complain(cause, func() lang.Diagnostic {
+		l.report(cause, func() lang.Diagnostic {
 			demand, hint := l.demand(value, attribute)
 			return lang.Errorf(at, "%s is %s, but %s", l.entry(), l.quote(value), demand).
 				WithNote(attribute.Span, "the model says so here").WithHint("%s", hint)

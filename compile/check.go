@@ -16,7 +16,8 @@ func (f *frame) runCheck() {
 		if f.holds(decl.Value) {
 			return
 		}
-		if failures++; failures == 1 {
+		failures++
+		if failures == 1 {
 			fault = lang.Errorf(decl.Value.Span(), "check %s fails%s", f.entryName(f.table, f.key()), f.sides(decl.Value))
 		} else if len(others) < 3 {
 			others = append(others, f.entryName(f.table, f.key()))

@@ -48,8 +48,8 @@ func (f *frame) newLoader() *loader {
 	return &loader{frame: f, mistakes: map[string]*mistake{}, headings: map[atom]atom{}}
 }
 
-// complain records a fault, unless one with the same cause is known.
-func (l *loader) complain(cause string, describe func() lang.Diagnostic) {
+// report records a fault, unless one with the same cause is known.
+func (l *loader) report(cause string, describe func() lang.Diagnostic) {
 	m := l.mistakes[cause]
 	if m == nil && len(l.reported) == mostMistakes {
 		m = l.reported[mostMistakes-1]
@@ -105,7 +105,7 @@ func (l *loader) readEntry(entry lang.Entry) {
 		key = append(key, l.atom(text))
 	}
 	if len(key) != t.arity && len(key) != t.arity+t.decl.Type.Width {
-		l.complain("subscripts", func() lang.Diagnostic {
+		l.report("subscripts", func() lang.Diagnostic {
 			return lang.Errorf(at, "%s takes %d subscripts, but has %d here", l.name(), t.arity, len(key)).
 				WithNote(t.decl.Name.Span, "it is declared here")
 		})
@@ -113,13 +113,13 @@ func (l *loader) readEntry(entry lang.Entry) {
 	}
 	m := l.enter(key[:t.arity])
 	if m != nil && l.layer.Fold != nil {
-		key[t.arity-1] = l.memberHeaded(key[t.arity-1], m)
+		key[t.arity-1] = l.memberForHeading(key[t.arity-1], m)
 		m = l.enter(key)
 	}
 	switch {
 	case entry.Blank:
 	case m != nil:
-		l.stray(m, at)
+		l.reportOutsideDomain(m, at)
 	case t.decl.Kind == lang.SetDecl:
 		if members := l.listing(entry.Place); len(key) > t.arity {
 			l.include(members, key[t.arity:], at)
@@ -131,8 +131,8 @@ func (l *loader) readEntry(entry lang.Entry) {
 	}
 }
 
-// memberHeaded is the member that a heading outside the domain stands for, or else the heading.
-func (l *loader) memberHeaded(heading atom, m *miss) atom {
+// memberForHeading is the member that a heading outside the domain stands for, or else the heading.
+func (l *loader) memberForHeading(heading atom, m *miss) atom {
 	const mostSearched = 1 << 20
 	if member, known := l.headings[heading]; known {
 		return member
@@ -154,9 +154,9 @@ func (l *loader) memberHeaded(heading atom, m *miss) atom {
 	return member
 }
 
-// stray reports a key outside the domain.
-func (l *loader) stray(m *miss, at lang.Span) {
-	l.complain("key "+l.quote(m.tuple...), func() lang.Diagnostic {
+// reportOutsideDomain reports a key outside the domain.
+func (l *loader) reportOutsideDomain(m *miss, at lang.Span) {
+	l.report("key "+l.quote(m.tuple...), func() lang.Diagnostic {
 		reason, hint := l.explain(m)
 		if m.members == nil {
 			reason = l.label(l.name(), l.slots[:m.level.base+m.level.fresh]) + " does not meet the condition of the index"
@@ -169,10 +169,11 @@ func (l *loader) stray(m *miss, at lang.Span) {
 	})
 }
 
-// claim finds or makes the entry at hand, and tells whether this layer has not given it before.
-func (l *loader) claim(at lang.Place) (position int, first bool) {
+// findOrAdd finds or makes the entry at hand, and tells whether this layer has not given it before.
+func (l *loader) findOrAdd(at lang.Place) (position int, first bool) {
 	t := l.table
-	if position = t.keys.find(l.key()); position < 0 {
+	position = t.keys.find(l.key())
+	if position < 0 {
 		position, _ = t.keys.add(l.key())
 		l.origins = append(l.origins, origin{})
 	} else if source := l.origins[position].source; source > 0 && l.sources[source-1].rank == l.layer.rank {
@@ -225,7 +226,7 @@ func (l *loader) dropMissing() {
 }
 
 func (l *loader) repeated(what string, at lang.Span, first lang.Place) {
-	l.complain("repeated", func() lang.Diagnostic {
+	l.report("repeated", func() lang.Diagnostic {
 		fault := lang.Errorf(at, "%s is given twice", what).WithHint("keep one of the two; neither wins")
 		if first.Source != nil {
 			fault = fault.WithNote(first.Span(), "it is first given here")
@@ -236,7 +237,7 @@ func (l *loader) repeated(what string, at lang.Span, first lang.Place) {
 
 func (l *loader) store(value atom, at lang.Place) {
 	t := l.table
-	switch position, first := l.claim(at); {
+	switch position, first := l.findOrAdd(at); {
 	case !first:
 		l.repeated(l.entry(), at.Span(), l.place(position))
 	case position == len(t.values):
@@ -249,7 +250,7 @@ func (l *loader) store(value atom, at lang.Place) {
 // listing gives the set to which this layer adds members, for the entry at hand.
 func (l *loader) listing(at lang.Place) *set {
 	t := l.table
-	position, first := l.claim(at)
+	position, first := l.findOrAdd(at)
 	if position == len(t.sets) {
 		t.sets = append(t.sets, nil)
 	}
@@ -262,7 +263,7 @@ func (l *loader) listing(at lang.Place) *set {
 func (l *loader) include(members *set, member []atom, at lang.Span) {
 	if within := l.table.decl.Attribute("within"); within != nil {
 		if superset := l.set(within.Value); !superset.has(member...) {
-			l.complain("member "+l.quote(member...), func() lang.Diagnostic {
+			l.report("member "+l.quote(member...), func() lang.Diagnostic {
 				reason, hint := l.notIn(member, superset, within.Value)
 				return lang.Errorf(at, "%s has a member that it may not have: %s", l.entry(), reason).
 					WithNote(within.Span, "the model says so here").WithHint("%s", hint)

@@ -30,7 +30,7 @@ func (l *loader) readFields(key, value lang.JSON, k, bound int, members *set, tu
 	lv := l.table.loop.levels[k]
 	if bound == lv.fresh {
 		if m := l.admit(lv, members, tuple); m != nil {
-			l.stray(m, key.Span())
+			l.reportOutsideDomain(m, key.Span())
 		} else {
 			l.readJSON(value, k+1)
 		}
@@ -38,7 +38,7 @@ func (l *loader) readFields(key, value lang.JSON, k, bound int, members *set, tu
 	}
 	slot := lv.base + bound
 	if value.Kind() != lang.JSONObject {
-		l.misshapen(value, l.label(l.name(), l.slots[:slot]), "an object, with a key for each member", "it has one level of objects for each subscript")
+		l.reportShape(value, l.label(l.name(), l.slots[:slot]), "an object, with a key for each member", "it has one level of objects for each subscript")
 		return
 	}
 	// A key that comes twice above the last level would otherwise merge two objects unseen.
@@ -65,8 +65,8 @@ func firstKey(object lang.JSON, text string) lang.Place {
 	return lang.Place{}
 }
 
-func (l *loader) misshapen(value lang.JSON, what, wanted, hint string) {
-	l.complain(wanted+value.Kind().String(), func() lang.Diagnostic {
+func (l *loader) reportShape(value lang.JSON, what, wanted, hint string) {
+	l.report(wanted+value.Kind().String(), func() lang.Diagnostic {
 		found := value.Kind().String()
 		switch value.Kind() {
 		case lang.JSONString:
@@ -89,17 +89,17 @@ func (l *loader) readLeaf(value lang.JSON) {
 	case value.Kind() == lang.JSONNumber:
 		l.store(numberAtom(value.Number()), value.Span().Place)
 	case decl.Attribute("in") == nil:
-		l.misshapen(value, l.entry(), "a number", "write a number with no quotes; a parameter that holds names is declared with in, as in param target in Demographics")
+		l.reportShape(value, l.entry(), "a number", "write a number with no quotes; a parameter that holds names is declared with in, as in param target in Demographics")
 	case value.Kind() == lang.JSONString:
 		l.store(l.atom(value.Text()), value.Span().Place)
 	default:
-		l.misshapen(value, l.entry(), "a member of its set", "write a string or a whole number")
+		l.reportShape(value, l.entry(), "a member of its set", "write a string or a whole number")
 	}
 }
 
 func (l *loader) readMembers(value lang.JSON) {
 	if value.Kind() != lang.JSONArray {
-		l.misshapen(value, l.entry(), "an array of members", `write ["a", "b"]`)
+		l.reportShape(value, l.entry(), "an array of members", `write ["a", "b"]`)
 		return
 	}
 	members := l.listing(value.Span().Place)
@@ -108,12 +108,14 @@ func (l *loader) readMembers(value lang.JSON) {
 		l.step()
 		parts := []lang.JSON{item}
 		if members.width > 1 {
-			if parts = slices.Collect(item.Items()); len(parts) != members.width {
-				l.misshapen(item, "a member of "+l.entry(), "an array of "+formatNumber(float64(members.width))+" parts", `a set of pairs is written [["a", "b"], ["b", "c"]]`)
+			parts = slices.Collect(item.Items())
+			if len(parts) != members.width {
+				l.reportShape(item, "a member of "+l.entry(), "an array of "+formatNumber(float64(members.width))+" parts", `a set of pairs is written [["a", "b"], ["b", "c"]]`)
 				continue
 			}
 		}
-		if member = l.readParts(parts, member[:0]); len(member) == members.width {
+		member = l.readParts(parts, member[:0])
+		if len(member) == members.width {
 			l.include(members, member, item.Span())
 		}
 	}
@@ -128,9 +130,9 @@ func (l *loader) readParts(parts []lang.JSON, member []atom) []atom {
 		case kind == lang.JSONNumber && numberAtom(part.Number()).isMember():
 			member = append(member, numberAtom(part.Number()))
 		case kind == lang.JSONArray:
-			l.misshapen(part, "a member of "+l.entry(), "a string or a whole number", "a set of pairs is declared as set Roads within Nodes * Nodes")
+			l.reportShape(part, "a member of "+l.entry(), "a string or a whole number", "a set of pairs is declared as set Roads within Nodes * Nodes")
 		default:
-			l.misshapen(part, "a member of "+l.entry(), "a string or a whole number", membersHint)
+			l.reportShape(part, "a member of "+l.entry(), "a string or a whole number", membersHint)
 		}
 	}
 	return member

@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"cmp"
 	"math"
 
 	"bilc/internal/base/numeric"
@@ -9,11 +8,7 @@ import (
 
 // Data is written in decimals and computed in binary. So that 0.1 + 0.2 is 0.3, a result that lies
 // within round-off of a short decimal becomes that decimal.
-const (
-	shortDigits = 14
-	roundOff    = 4e-16 // of one operation, relative to its largest number
-	sameness    = 4e-15 // the relative difference below which two results are equal
-)
+const shortDigits = 14
 
 func isWhole(x float64) bool { return x == math.Trunc(x) }
 
@@ -28,7 +23,7 @@ func tidy(x, size float64) float64 {
 		return x
 	}
 	scale := math.Pow10(places)
-	if short := math.Round(x*scale) / scale; math.Abs(short-x) <= roundOff*size {
+	if short := math.Round(x*scale) / scale; math.Abs(short-x) <= numeric.RoundOff*size {
 		return short
 	}
 	return x
@@ -72,32 +67,15 @@ func equal(a, b float64) bool {
 	if a == b || isWhole(a) && isWhole(b) && size <= maxWhole {
 		return a == b
 	}
-	return math.Abs(a-b) <= sameness*size && numeric.IsFinite(size)
-}
-
-func order(a, b float64) int {
-	if equal(a, b) {
-		return 0
-	}
-	return cmp.Compare(a, b)
+	return math.Abs(a-b) <= numeric.SameDecimal*size && numeric.IsFinite(size)
 }
 
 // satisfies applies a comparison's operator.
 func satisfies(a float64, op string, b float64) bool {
-	switch c := order(a, b); op {
-	case "<":
-		return c < 0
-	case "<=":
-		return c <= 0
-	case ">":
-		return c > 0
-	case ">=":
-		return c >= 0
-	case "==":
-		return c == 0
-	default:
-		return c != 0
+	if equal(a, b) {
+		return op == "<=" || op == ">=" || op == "=="
 	}
+	return op == "!=" || op[0] == '<' && a < b || op[0] == '>' && a > b
 }
 
 // snap gives the nearest whole number if x differs from it only by round-off.

@@ -123,12 +123,13 @@ func (l *loader) readList(e lang.Expr, k int) {
 func (l *loader) inOrder(k int, at lang.Span, items int, visit func(item int)) {
 	members, lv := 0, l.table.loop.levels[k]
 	l.runLevel(&level{item: lv.item, base: lv.base, sliced: lv.sliced, filter: lv.filter}, func() {
-		if members++; members <= items {
+		members++
+		if members <= items {
 			visit(members - 1)
 		}
 	})
 	if members != items {
-		l.complain("length", func() lang.Diagnostic {
+		l.report("length", func() lang.Diagnostic {
 			return lang.Errorf(at, "this list for %s has a length of %d, but %s has %d", l.name(), items,
 				l.setName(lv.item.Set, l.set(lv.item.Set)), members).WithHint("a list has one item for each member, in the set's order")
 		})

@@ -94,7 +94,8 @@ type afterChecks struct {
 }
 
 func (c *afterChecks) Err() error {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		return context.Canceled
 	}
 	return nil

@@ -117,8 +117,8 @@ func (g *grounder) extentOf(t *table) (extent, bool) {
 		isLeader := t.decl.Block.Kind == lang.LeaderDecl
 		return extent{low: -1, high: 1, leader: isLeader, follower: !isLeader}, true
 	}
-	if t.summary.extent != nil {
-		return *t.summary.extent, true
+	if t.extent != nil {
+		return *t.extent, true
 	}
 	e := hullOf(t.values)
 	for _, expr := range t.exprs {
@@ -142,6 +142,6 @@ func (g *grounder) extentOf(t *table) (extent, bool) {
 	if fallback == 0 {
 		e.table = t
 	}
-	t.summary.extent = &e
+	t.extent = &e
 	return e, true
 }

@@ -7,58 +7,60 @@ import (
 )
 
 // Some work can't be counted in advance: a condition may reject any share of a loop's members.
-// So that a hopeless declaration is refused in a moment, its total is forecast from its pace.
+// So that a hopeless declaration is refused in a moment, its total is forecast from its rate so far.
 // A forecast counts only after a long trial, and when it is far past the limit.
 const (
 	trialSteps  = 20_000_000
 	trialGrowth = 5_000_000 // members or terms
 )
 
-// A pace is how far a running loop has come.
-type pace struct {
+// A loopState is how far a running loop has come.
+type loopState struct {
 	done, count int
 	start       int // the steps taken before it
 }
 
-// watch notes that a loop starts, and gives its handle.
-func (g *grounder) watch(count int) int {
+// beginLoop notes that a loop starts, and gives its depth.
+func (g *grounder) beginLoop(count int) int {
 	t := g.current
-	t.running = append(t.running, pace{count: count, start: t.steps})
+	t.running = append(t.running, loopState{count: count, start: t.steps})
 	return len(t.running) - 1
 }
 
 // advance notes that a loop has done so many members, and takes a step.
-func (g *grounder) advance(watch, done int) {
-	g.current.running[watch].done = done
+func (g *grounder) advance(depth, done int) {
+	g.current.running[depth].done = done
 	g.step()
 }
 
-func (g *grounder) unwatch(watch int) { g.current.running = g.current.running[:watch] }
+func (g *grounder) endLoop(depth int) { g.current.running = g.current.running[:depth] }
 
-// step counts one unit of work, and now and then looks up from it.
+// step counts one unit of work, and now and then checks the context and the limits.
 func (g *grounder) step() {
-	if g.current.steps++; g.current.steps&0xFFF == 0 {
-		g.pause()
+	g.current.steps++
+	if g.current.steps&0xFFF == 0 {
+		g.checkWork()
 	}
 }
 
-func (g *grounder) pause() {
+func (g *grounder) checkWork() {
 	t := g.current
 	if g.ctx.Err() != nil {
 		panic(cancelled{})
 	}
 	if t.steps > maxSteps {
-		g.tooSlow("more than " + grouped(maxSteps))
+		g.refuseWork("more than " + grouped(maxSteps))
 	}
 	share, total := 0.0, 0.0
 	for i := len(t.running) - 1; i >= 0 && t.steps > trialSteps; i-- {
 		p := t.running[i]
-		if share = (float64(p.done) + share) / float64(p.count); t.steps-p.start > trialSteps && share > 0 {
+		share = (float64(p.done) + share) / float64(p.count)
+		if t.steps-p.start > trialSteps && share > 0 {
 			total = max(total, float64(t.steps-p.start)/share)
 		}
 	}
 	if total > 3*maxSteps {
-		g.tooSlow(roughly(total))
+		g.refuseWork(roughly(total))
 	}
 }
 
@@ -66,7 +68,7 @@ func roughly(count float64) string {
 	return "about " + grouped(roundTo(count, 1-math.Floor(math.Log10(count))))
 }
 
-func (g *grounder) tooSlow(steps string) {
+func (g *grounder) refuseWork(steps string) {
 	g.refused = true
 	name := g.current.decl.Name
 	panic(lang.Errorf(name.Span, "%s is too large: it has %s combinations to try, and the limit is %s", name.Text, steps, grouped(maxSteps)).

@@ -49,7 +49,8 @@ func outcome(t *testing.T, text, data string, plain bool) (string, bool) {
 		g := newGrounder(ctx, model, datasets)
 		g.plain, g.scanUpTo = plain, 0
 		program, groundErr := g.ground()
-		if err = groundErr; err == nil {
+		err = groundErr
+		if err == nil {
 			return listing(program), true
 		}
 	}
@@ -121,7 +122,8 @@ func TestModelsWithWordsChanged(t *testing.T) {
 			words[at] = d.pick(other, other, other, "", "("+words[at]+")", words[at]+" ,", d.pick("{}", "0", "-1", "1e308", "(1, 2)", "1..0"))
 		}
 		for i := range words {
-			if words[i] += " "; d.IntN(8) == 0 {
+			words[i] += " "
+			if d.IntN(8) == 0 {
 				words[i] += d.pick("\n", "\n\n", "# note\n", "\n# note\n\n")
 			}
 		}
@@ -161,7 +163,8 @@ func FuzzJSON(f *testing.F) {
 		} else if plain && syntax == nil && !sameJSON(decoded(root), want) {
 			t.Fatalf("read %v, want %v", decoded(root), want)
 		}
-		if faults.Render(true); faults.HasErrors() {
+		faults.Render(true)
+		if faults.HasErrors() {
 			return
 		}
 		_, groundErr := Ground(t.Context(), model, data)

@@ -20,7 +20,8 @@ func Ground(ctx context.Context, model *lang.Model, data ...lang.Dataset) (*mode
 
 func (g *grounder) ground() (program *models.Bilevel, err error) {
 	err = g.run(func() {
-		if g.buildAll(); g.faults == nil {
+		g.buildAll()
+		if g.faults == nil {
 			program = g.program()
 		}
 	})
@@ -98,7 +99,8 @@ func (g *grounder) run(work func()) (err error) {
 	for _, decl := range g.model.Decls {
 		g.tables = append(g.tables, g.newTable(decl))
 	}
-	if work(); len(g.faults) > 0 {
+	work()
+	if len(g.faults) > 0 {
 		return g.faults.Sorted()
 	}
 	return nil
@@ -106,8 +108,8 @@ func (g *grounder) run(work func()) (err error) {
 
 // attempt runs work, and gives the fault that ended it, if that is still to be reported.
 func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
-	account := g.current
-	terms, keys, loops := g.sum.mark(), len(g.stack), len(account.running)
+	current := g.current
+	terms, keys, loops := g.sum.mark(), len(g.stack), len(current.running)
 	defer func() {
 		switch problem := recover().(type) {
 		case nil:
@@ -119,13 +121,13 @@ func (g *grounder) attempt(work func()) (fault lang.Diagnostics, ok bool) {
 			panic(problem)
 		}
 		g.sum.cut(terms)
-		g.current, g.stack, account.running = account, g.stack[:keys], account.running[:loops]
+		g.current, g.stack, current.running = current, g.stack[:keys], current.running[:loops]
 	}()
 	work()
 	return nil, true
 }
 
-// within does work on a table's account, and marks the table as failed after a fault.
+// within counts work against a table, and marks the table as failed after a fault.
 func (g *grounder) within(t *table, work func()) {
 	if g.ctx.Err() != nil {
 		panic(cancelled{})

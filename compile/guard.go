@@ -84,7 +84,7 @@ func (f *frame) plan(l *loop) {
 		lv.stages = stagesOf(l.levels[k:], l.body)
 		finder := guardFinder{f, lv.base, lv.item}
 		for i, s := range lv.stages {
-			lv.edges = append(lv.edges, finder.edges(s.condition, i)...)
+			lv.rangeBounds = append(lv.rangeBounds, finder.rangeBounds(s.condition, i)...)
 			if g := finder.stage(s); g != nil {
 				lv.guards = append(lv.guards, stagedGuard{g, i})
 			}
@@ -219,12 +219,11 @@ func bindsLevel(operands []operand) bool {
 	return slices.ContainsFunc(operands, func(o operand) bool { return o.part >= 0 })
 }
 
-// joinTable joins the operands with a relation drawn from a table, if there is one.
-func (gf guardFinder) joinTable(decl *lang.Decl, operands []operand, relation func(*table) *set) *guard {
-	if t := gf.tables[decl.ID]; bindsLevel(operands) && gf.ready(t) {
-		if r := relation(t); r != nil {
-			return &guard{join: &join{relation: r, operands: operands}}
-		}
+// joinTable joins a reference's key, and more operands, with a relation drawn from its table, if there is one.
+func (gf guardFinder) joinTable(ref *lang.Ref, more []operand, relation func() *set) *guard {
+	operands := append(gf.key(ref), more...)
+	if bindsLevel(operands) && gf.ready(gf.tables[ref.Decl.ID]) && relation() != nil {
+		return &guard{join: &join{relation: relation(), operands: operands}}
 	}
 	return nil
 }
@@ -253,7 +252,7 @@ func (gf guardFinder) within(parts []operand, set lang.Expr) *guard {
 		return &guard{join: &join{set: set, operands: parts}}
 	}
 	if ref, ok := set.(*lang.Ref); ok {
-		return gf.joinTable(ref.Decl, append(gf.key(ref), parts...), (*table).flattened)
+		return gf.joinTable(ref, parts, gf.tables[ref.Decl.ID].flattened)
 	}
 	return nil
 }
@@ -275,7 +274,7 @@ func (gf guardFinder) nonZero(e lang.Expr) *guard {
 		}
 	case *lang.Ref:
 		if e.Decl != nil && e.Decl.Kind != lang.VarDecl {
-			return gf.joinTable(e.Decl, gf.key(e), gf.nonZeros)
+			return gf.joinTable(e, nil, gf.tables[e.Decl.ID].nonZeros)
 		}
 	case *lang.Unary:
 		return gf.nonZero(e.Operand)
@@ -364,7 +363,7 @@ func (gf guardFinder) equality(left, right lang.Expr) *guard {
 	case !ok || gf.reach(right) > gf.known:
 		return nil
 	case ref.Binder == nil:
-		return gf.joinTable(ref.Decl, append(gf.key(ref), gf.operands(right)...), (*table).graph)
+		return gf.joinTable(ref, gf.operands(right), gf.tables[ref.Decl.ID].graph)
 	case ref.Binder.Item == gf.item:
 		return &guard{join: &join{equals: right, operands: gf.operands(left)}}
 	}

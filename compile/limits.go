@@ -41,7 +41,8 @@ func (f *frame) limit(l *loop, count tally) {
 	at, unit := f.table.decl.Name.Span, "members"
 	switch kind := f.table.decl.Kind; {
 	case l != f.table.loop && l.body != f.table.decl.Value || kind == lang.SetDecl:
-		if at = l.levels[0].item.Set.Span(); kind != lang.SetDecl {
+		at = l.levels[0].item.Set.Span()
+		if kind != lang.SetDecl {
 			unit = "terms"
 		}
 	case kind == lang.VarDecl:
@@ -99,7 +100,8 @@ func (f *frame) count(l *loop, uniform bool, weight func() float64) tally {
 	start := f.current.steps
 	var from func(k int)
 	from = func(k int) {
-		if t.cut = t.total > maxSize && f.current.steps-start > trialSize; t.cut {
+		t.cut = t.total > maxSize && f.current.steps-start > trialSize
+		if t.cut {
 			panic(stop{})
 		}
 		if k == len(l.levels) {
@@ -114,10 +116,11 @@ func (f *frame) count(l *loop, uniform bool, weight func() float64) tally {
 	return t
 }
 
-// spendTerms is told of terms about to be built.
-func (f *frame) spendTerms(terms int) {
+// countTerms is told of terms about to be built.
+func (f *frame) countTerms(terms int) {
 	t := f.table
-	if t.terms += terms; t.terms < trialSize {
+	t.terms += terms
+	if t.terms < trialSize {
 		return
 	}
 	if t.decl.Recursive {

@@ -137,12 +137,12 @@ func (f *frame) emitEntry(ref *lang.Ref) float64 {
 	case position < 0:
 		return 0
 	case t.decl.Kind == lang.VarDecl:
-		f.spendTerms(1)
+		f.countTerms(1)
 		f.sum.terms = append(f.sum.terms, models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
 		return 0
 	}
 	e := t.exprs[position]
-	f.spendTerms(len(e.Terms) + len(e.Products))
+	f.countTerms(len(e.Terms) + len(e.Products))
 	f.sum.terms = append(f.sum.terms, e.Terms...)
 	f.sum.products = append(f.sum.products, e.Products...)
 	return e.Const
@@ -189,7 +189,7 @@ func (f *frame) cross(e *lang.Chain, operand int, first, second mark, a, b float
 	left := f.sum.merged(first, a)
 	left.Terms = append(make([]models.Term, 0, 4), left.Terms...)
 	f.requireBilinear(e, operand, left, right)
-	f.spendTerms(max(len(left.Terms)*len(right.Terms)-len(left.Terms)-len(right.Terms), 0))
+	f.countTerms(max(len(left.Terms)*len(right.Terms)-len(left.Terms)-len(right.Terms), 0))
 
 	constant := f.rescale(e, first, a, multiply, b)
 	second = f.sum.mark()

@@ -18,14 +18,14 @@ type loop struct {
 }
 
 type level struct {
-	item   *lang.IndexItem
-	base   int       // the slot of its first binder
-	fresh  int       // how many binders it has
-	sliced partMask  // the parts that already have a value
-	filter lang.Expr // the condition to test once it is bound; may be nil
-	stages []stage   // from this level on
-	edges  []edge
-	guards []stagedGuard
+	item        *lang.IndexItem
+	base        int       // the slot of its first binder
+	fresh       int       // how many binders it has
+	sliced      partMask  // the parts that already have a value
+	filter      lang.Expr // the condition to test once it is bound; may be nil
+	stages      []stage   // from this level on
+	rangeBounds []rangeBound
+	guards      []stagedGuard
 }
 
 func (g *grounder) newLoop(body lang.Expr, indices ...*lang.Index) *loop {
@@ -55,9 +55,10 @@ func newLevel(item *lang.IndexItem) *level {
 	for part, binder := range item.Binders {
 		if binder == nil {
 			lv.sliced |= 1 << part
-		} else if lv.fresh++; lv.fresh == 1 {
-			lv.base = binder.Slot
+			continue
 		}
+		lv.base = binder.Slot - lv.fresh // an item's binders have consecutive slots
+		lv.fresh++
 	}
 	return lv
 }
@@ -158,11 +159,11 @@ func (f *frame) runUntil(l *loop, done func() bool) {
 
 // stoppable runs a loop that is no part of those under way, and that may end early.
 func (g *grounder) stoppable(work func()) {
-	account := g.current
-	outer := account.running
-	account.running = nil
+	current := g.current
+	outer := current.running
+	current.running = nil
 	defer func() {
-		account.running = outer
+		current.running = outer
 		if problem := recover(); problem != nil && problem != any(stop{}) {
 			panic(problem)
 		}
@@ -184,7 +185,7 @@ func (f *frame) runFrom(l *loop, k int, visit func()) {
 // runLevel binds one level to each of its members that may matter, and that passes its filter.
 func (f *frame) runLevel(lv *level, visit func()) {
 	members, tuple := f.open(lv, make([]atom, 0, shortList))
-	if lv.edges != nil && members.isRange && members.size > f.scanUpTo {
+	if lv.rangeBounds != nil && members.isRange && members.size > f.scanUpTo {
 		members = f.window(lv, members)
 	}
 	count := members.size
@@ -202,25 +203,27 @@ func (f *frame) runLevel(lv *level, visit func()) {
 	if count > maxSize {
 		f.limitLevel(lv, members.count())
 	}
-	watch := f.watch(count)
+	depth := f.beginLoop(count)
 	for i := range count {
 		position := i
 		if positions != nil {
 			position = int(positions[i])
 		}
 		f.bind(lv, members, position)
-		if f.advance(watch, i); lv.filter == nil || f.holds(lv.filter) {
+		f.advance(depth, i)
+		if lv.filter == nil || f.holds(lv.filter) {
 			visit()
 		}
 	}
-	f.unwatch(watch)
+	f.endLoop(depth)
 }
 
 // open evaluates a level's set, and the parts of its pattern that slice it.
 func (f *frame) open(lv *level, tuple []atom) (*set, []atom) {
 	members := f.set(lv.item.Set)
 	for part, binder := range lv.item.Binders {
-		if tuple = append(tuple, 0); binder == nil {
+		tuple = append(tuple, 0)
+		if binder == nil {
 			tuple[part] = f.member(lv.item.Pattern[part])
 		}
 	}

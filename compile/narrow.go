@@ -9,15 +9,15 @@ import (
 // maxIndexed is the size up to which a range or a product is worth an index.
 const maxIndexed = 10_000_000
 
-// A hit is some rows of a join's relation. Each row names members of the level that may matter.
-type hit struct {
+// A match is some rows of a join's relation. Each row names members of the level that may matter.
+type match struct {
 	*join
 	members *set
 	rows    []int32 // unless whole
 	whole   bool
 }
 
-func (h hit) size() int {
+func (h match) size() int {
 	if h.whole {
 		return h.members.size
 	}
@@ -25,7 +25,7 @@ func (h hit) size() int {
 }
 
 // each fills in the level's parts of a tuple from each row in turn.
-func (h hit) each(tuple []atom, visit func()) {
+func (h match) each(tuple []atom, visit func()) {
 	for i := range h.size() {
 		row := i
 		if !h.whole {
@@ -40,10 +40,10 @@ func (h hit) each(tuple []atom, visit func()) {
 	}
 }
 
-// A selection is the hits of a guard, and their total size.
+// A selection is the matches of a guard, and their total size.
 type selection struct {
-	hits []hit
-	size int
+	matches []match
+	size    int
 }
 
 var everything = selection{size: hugeSize}
@@ -62,7 +62,7 @@ func (f *frame) narrow(lv *level, members *set, tuple []atom, count int) (positi
 		return nil, false
 	}
 	tuple, positions = slices.Clone(tuple), make([]int32, 0, best.size)
-	for _, h := range best.hits {
+	for _, h := range best.matches {
 		mask := lv.sliced
 		for _, o := range h.operands {
 			if o.part >= 0 {
@@ -73,7 +73,8 @@ func (f *frame) narrow(lv *level, members *set, tuple []atom, count int) (positi
 			return nil, false
 		}
 		h.each(tuple, func() {
-			if f.step(); len(positions) <= count {
+			f.step()
+			if len(positions) <= count {
 				positions = members.appendSlice(positions, mask, tuple)
 			}
 		})
@@ -112,7 +113,8 @@ func (f *frame) selection(g *guard, enough int) selection {
 	var union selection
 	for _, part := range g.parts {
 		s := f.selection(part, enough)
-		if union = (selection{append(union.hits, s.hits...), union.size + s.size}); union.size >= enough {
+		union = (selection{append(union.matches, s.matches...), union.size + s.size})
+		if union.size >= enough {
 			return everything
 		}
 	}
@@ -138,12 +140,12 @@ func (f *frame) selectRows(j *join, enough int) selection {
 	case j.through != nil:
 		return f.selectThrough(j, relation, mask|1<<j.throughColumn, tuple, enough)
 	case mask == 0:
-		return selection{[]hit{{join: j, members: relation, whole: true}}, relation.size}
+		return selection{[]match{{join: j, members: relation, whole: true}}, relation.size}
 	case !relation.canSlice(mask):
 		return everything
 	}
 	rows := relation.slice(mask, tuple)
-	return selection{[]hit{{join: j, members: relation, rows: rows}}, len(rows)}
+	return selection{[]match{{join: j, members: relation, rows: rows}}, len(rows)}
 }
 
 func (f *frame) selectThrough(j *join, relation *set, mask partMask, tuple []atom, enough int) selection {
@@ -152,14 +154,14 @@ func (f *frame) selectThrough(j *join, relation *set, mask partMask, tuple []ato
 		return everything
 	}
 	var rows []int32
-	for _, h := range inner.hits {
+	for _, h := range inner.matches {
 		h.each(tuple[j.throughColumn:], func() {
 			if len(rows) < enough {
 				rows = relation.appendSlice(rows, mask, tuple)
 			}
 		})
 	}
-	return selection{[]hit{{join: j, members: relation, rows: rows}}, len(rows)}
+	return selection{[]match{{join: j, members: relation, rows: rows}}, len(rows)}
 }
 
 func (f *frame) operand(o operand) atom {
@@ -167,25 +169,6 @@ func (f *frame) operand(o operand) atom {
 		return f.slots[o.binder.Slot]
 	}
 	return f.member(o.expr)
-}
-
-// A summary holds what loops have asked about a built table.
-type summary struct {
-	nonZeros, flattened, graph, values lazySet
-	extent                             *extent
-}
-
-// A lazySet is computed once, and may turn out nil.
-type lazySet struct {
-	done bool
-	set  *set
-}
-
-func (l *lazySet) get(compute func() *set) *set {
-	if !l.done {
-		l.done, l.set = true, compute()
-	}
-	return l.set
 }
 
 // hasZeroDefault reports whether what a partial table leaves out is 0.
@@ -201,30 +184,32 @@ func (g *grounder) constantDefault(t *table) (value atom, constant bool) {
 	return value, constant
 }
 
-// nonZeros lists the keys of the entries that are not 0, if those are few.
-func (g *grounder) nonZeros(t *table) *set {
-	return t.summary.nonZeros.get(func() *set {
-		count := 0
-		for position := range t.keys.size {
-			if !t.isZeroAt(position) {
-				count++
-			}
+// findNonZeros lists the keys of the entries that are not 0, if those are few.
+func (g *grounder) findNonZeros(t *table) *set {
+	count := t.countNonZeros()
+	switch {
+	case !g.hasZeroDefault(t), !t.partial && 2*count > t.keys.size:
+		return nil
+	case count == t.keys.size:
+		return t.keys
+	}
+	keys, key := newList(t.arity), []atom(nil)
+	for position := range t.keys.size {
+		if !t.isZeroAt(position) {
+			key = t.keys.at(position, key[:0])
+			keys.add(key)
 		}
-		switch {
-		case !g.hasZeroDefault(t), !t.partial && 2*count > t.keys.size:
-			return nil
-		case count == t.keys.size:
-			return t.keys
+	}
+	return keys
+}
+
+func (t *table) countNonZeros() (count int) {
+	for position := range t.keys.size {
+		if !t.isZeroAt(position) {
+			count++
 		}
-		keys, key := newList(t.arity), []atom(nil)
-		for position := range t.keys.size {
-			if !t.isZeroAt(position) {
-				key = t.keys.at(position, key[:0])
-				keys.add(key)
-			}
-		}
-		return keys
-	})
+	}
+	return count
 }
 
 func (t *table) isZeroAt(position int) bool {
@@ -234,53 +219,47 @@ func (t *table) isZeroAt(position int) bool {
 	return t.values[position] == 0
 }
 
-// flattened joins each subscript of an indexed set to each of its members, unless that is huge.
-func (t *table) flattened() *set {
-	return t.summary.flattened.get(func() *set {
-		size := 0
-		for _, members := range t.sets {
-			size += members.size
+// flatten joins each subscript of an indexed set to each of its members, unless that is huge.
+func (t *table) flatten() *set {
+	size := 0
+	for _, members := range t.sets {
+		size += members.size
+	}
+	if size > maxIndexed {
+		return nil
+	}
+	flat, row := newList(t.arity+t.decl.Type.Width), []atom(nil)
+	for position, members := range t.sets {
+		row = t.keys.at(position, row[:0])
+		for i := range members.size {
+			row = members.at(i, row[:t.arity])
+			flat.add(row)
 		}
-		if size > maxIndexed {
-			return nil
-		}
-		flat, row := newList(t.arity+t.decl.Type.Width), []atom(nil)
-		for position, members := range t.sets {
-			row = t.keys.at(position, row[:0])
-			for i := range members.size {
-				row = members.at(i, row[:t.arity])
-				flat.add(row)
-			}
-		}
-		return flat
-	})
+	}
+	return flat
 }
 
-// graph joins each key to its value, if all entries are listed and all values are members.
-func (t *table) graph() *set {
-	return t.summary.graph.get(func() *set {
-		if t.partial || slices.ContainsFunc(t.values, func(a atom) bool { return !a.isMember() }) {
-			return nil
-		}
-		graph, row := newList(t.arity+1), []atom(nil)
-		for position, value := range t.values {
-			row = append(t.keys.at(position, row[:0]), value)
-			graph.add(row)
-		}
-		return graph
-	})
+// buildGraph joins each key to its value, if all entries are listed and all values are members.
+func (t *table) buildGraph() *set {
+	if t.partial || slices.ContainsFunc(t.values, func(a atom) bool { return !a.isMember() }) {
+		return nil
+	}
+	graph, row := newList(t.arity+1), []atom(nil)
+	for position, value := range t.values {
+		row = append(t.keys.at(position, row[:0]), value)
+		graph.add(row)
+	}
+	return graph
 }
 
-// distinctValues is the set of the values of a table that has no default but 0.
-func (t *table) distinctValues() *set {
-	return t.summary.values.get(func() *set {
-		values := newList(1)
-		for position := range t.values {
-			values.add(t.values[position : position+1])
-		}
-		if t.partial {
-			values.add([]atom{0})
-		}
-		return values
-	})
+// findDistinctValues is the set of the values of a table that has no default but 0.
+func (t *table) findDistinctValues() *set {
+	values := newList(1)
+	for position := range t.values {
+		values.add(t.values[position : position+1])
+	}
+	if t.partial {
+		values.add([]atom{0})
+	}
+	return values
 }

@@ -111,22 +111,18 @@ func (g *grounder) program() *models.Bilevel {
 	return a.out
 }
 
+var declKinds = map[lang.DeclKind]models.DeclKind{
+	lang.LeaderDecl: models.DeclBlock, lang.FollowerDecl: models.DeclBlock,
+	lang.VarDecl: models.DeclVariable, lang.LetDecl: models.DeclLet, lang.ConstraintDecl: models.DeclConstraint,
+	lang.MinimizeDecl: models.DeclObjective, lang.MaximizeDecl: models.DeclObjective,
+}
+
 func (a *assembler) declare(t *table) {
-	decl := &models.Decl{Name: t.decl.Name.Text, Span: modelSpan(t.decl.Name.Span)}
-	switch t.decl.Kind {
-	case lang.LeaderDecl, lang.FollowerDecl:
-		decl.Kind = models.DeclBlock
-	case lang.VarDecl:
-		decl.Kind = models.DeclVariable
-	case lang.LetDecl:
-		decl.Kind = models.DeclLet
-	case lang.MinimizeDecl, lang.MaximizeDecl:
-		decl.Kind = models.DeclObjective
-	case lang.ConstraintDecl:
-		decl.Kind = models.DeclConstraint
-	default:
+	kind, isDeclared := declKinds[t.decl.Kind]
+	if !isDeclared {
 		return
 	}
+	decl := &models.Decl{Kind: kind, Name: t.decl.Name.Text, Span: modelSpan(t.decl.Name.Span)}
 	for _, axis := range t.decl.Axes() {
 		decl.Sets, decl.Within = append(decl.Sets, cmp.Or(axis.Set, axis.Binder)), append(decl.Within, axis.Within)
 	}
@@ -227,7 +223,8 @@ func (f *frame) bound(v *models.Variable) {
 		case "<=":
 			v.Upper = min(v.Upper, f.number(attribute.Value))
 		case "step":
-			if v.Step = f.number(attribute.Value); v.Step <= 0 {
+			v.Step = f.number(attribute.Value)
+			if v.Step <= 0 {
 				panic(f.fault(attribute.Value, "a step must be above 0, but this is %s", formatNumber(v.Step)).
 					WithHint("leave step out for a continuous variable"))
 			}
@@ -247,13 +244,7 @@ func (f *frame) bound(v *models.Variable) {
 func (a *assembler) addLets(t *table, blocks []models.Block) {
 	const fewZeros = 10_000
 	block, f := a.tables[t.decl.Block.ID], a.newFrame(t)
-	keys, nonZeros := t.keys, 0
-	for position := range keys.size {
-		if !t.isZeroAt(position) {
-			nonZeros++
-		}
-	}
-	size, most := keys.size, 2*nonZeros+fewZeros
+	keys, size, most := t.keys, t.keys.size, 2*t.countNonZeros()+fewZeros
 	if t.partial {
 		size = 0
 		f.runUntil(t.loop, func() bool { size++; return size > most })

@@ -27,8 +27,10 @@ type fact struct {
 
 func (p *prover) proveUpTo(stages []stage, last int) bool {
 	for !p.stuck && p.proven <= last {
-		if p.stuck = !p.stage(stages[p.proven]); !p.stuck {
+		if p.stage(stages[p.proven]) {
 			p.proven++
+		} else {
+			p.stuck = true
 		}
 	}
 	return p.proven > last
@@ -91,7 +93,8 @@ func (p *prover) relation(e lang.Expr) (members *set, prefix []extent, ok bool) 
 	}
 	switch e := e.(type) {
 	case *lang.Ref:
-		if prefix, ok = p.entry(e); ok {
+		prefix, ok = p.entry(e)
+		if ok {
 			members = p.tables[e.Decl.ID].flattened()
 		}
 		return members, prefix, members != nil
@@ -192,7 +195,7 @@ func (p *prover) scalar(e lang.Expr) (x extent, ok bool) {
 	}
 	switch e := e.(type) {
 	case *lang.Ref:
-		if _, ok = p.entry(e); ok {
+		if _, inDomain := p.entry(e); inDomain {
 			return p.extentOf(p.tables[e.Decl.ID])
 		}
 	case *lang.Unary:

@@ -28,8 +28,8 @@ func (p *prover) entry(ref *lang.Ref) (key []extent, ok bool) {
 
 // admits proves that a key passes one level of a table's domain.
 func (p *prover) admits(t *table, lv *level, key []extent) bool {
-	// settle tells whether an expression of the table's has one value for all such keys.
-	settle := func(e lang.Expr) bool {
+	// isFixed tells whether an expression of the table's has one value for all such keys.
+	isFixed := func(e lang.Expr) bool {
 		return !slices.ContainsFunc(p.freeBinders(e), func(b *lang.Binder) bool {
 			t.frame.slots[b.Slot] = key[b.Slot].value
 			return !key[b.Slot].exact
@@ -41,11 +41,11 @@ func (p *prover) admits(t *table, lv *level, key []extent) bool {
 		if ref, isRef := e.(*lang.Ref); isRef && ref.Binder != nil {
 			parts = append(parts, key[ref.Binder.Slot])
 		} else {
-			ok = ok && settle(e) && p.try(func() { parts = append(parts, exactly(t.frame.member(e))) })
+			ok = ok && isFixed(e) && p.try(func() { parts = append(parts, exactly(t.frame.member(e))) })
 		}
 	}
 	var members *set
-	if ref, isRef := lv.item.Set.(*lang.Ref); settle(lv.item.Set) {
+	if ref, isRef := lv.item.Set.(*lang.Ref); isFixed(lv.item.Set) {
 		ok = p.try(func() { members = t.frame.set(lv.item.Set) })
 	} else if isRef && p.ready(p.tables[ref.Decl.ID]) {
 		members = p.tables[ref.Decl.ID].flattened()
@@ -63,10 +63,7 @@ func (p *prover) admits(t *table, lv *level, key []extent) bool {
 	if !ok || members == nil || !p.covers(members, parts) {
 		return false
 	}
-	if ok = lv.filter == nil; !ok && settle(lv.filter) {
-		p.try(func() { ok = t.frame.holds(lv.filter) })
-	}
-	return ok
+	return lv.filter == nil || isFixed(lv.filter) && p.try(func() { ok = t.frame.holds(lv.filter) }) && ok
 }
 
 // covers proves that the parts always form a member of a set.

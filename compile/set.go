@@ -74,7 +74,8 @@ func (s *set) part(position, part int) atom {
 	}
 	for i, end := len(s.factors)-1, s.width; i >= 0; i-- {
 		factor := s.factors[i]
-		if end -= factor.width; part >= end {
+		end -= factor.width
+		if part >= end {
 			return factor.part(position%factor.size, part-end)
 		}
 		position /= factor.size

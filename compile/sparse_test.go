@@ -243,7 +243,8 @@ func TestSkippingChangesNeitherResultsNorErrors(t *testing.T) {
 			shorter++
 		}
 	}
-	if t.Logf("of %d models, %d had errors and %d took fewer steps", trials, faulty, shorter); min(faulty, shorter) < trials/5 {
+	t.Logf("of %d models, %d had errors and %d took fewer steps", trials, faulty, shorter)
+	if min(faulty, shorter) < trials/5 {
 		t.Error("the models do not exercise both skipping and errors")
 	}
 }

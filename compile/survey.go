@@ -52,12 +52,14 @@ func (g *grounder) sizeOf(t *table) Size {
 	case len(t.values) == 1:
 		size.Sample = g.quote(t.values[0])
 	case len(t.sets) == 1:
+		var members []string
 		for position := range min(size.Members, shown) {
-			size.Sample += g.quote(t.sets[0].at(position, nil)...) + ", "
+			members = append(members, g.quote(t.sets[0].at(position, nil)...))
 		}
-		if size.Sample = strings.TrimSuffix(size.Sample, ", "); size.Members > shown {
-			size.Sample += ", ..."
+		if size.Members > shown {
+			members = append(members, "...")
 		}
+		size.Sample = strings.Join(members, ", ")
 	}
 	return size
 }

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"slices"
+	"sync"
 
 	"bilc/lang"
 	"bilc/models"
@@ -39,12 +40,15 @@ type table struct {
 	shift []int // for a variable: what turns a position into a column, for each instance of its block
 	rows  []row
 
-	steps, terms, members int    // spent on it so far
-	running               []pace // its loops that are under way, the outermost first
-	defined               int    // entries computed so far
+	steps, terms, members int         // spent on it so far
+	running               []loopState // its loops that are under way, the outermost first
+	defined               int         // entries computed so far
 	measured              bool
 	incomplete            *lang.Diagnostic // what its data lacks
-	summary               summary
+
+	// What loops ask about the built table, each computed once. A set may turn out nil.
+	nonZeros, flattened, graph, distinctValues func() *set
+	extent                                     *extent
 }
 
 func (g *grounder) newTable(decl *lang.Decl) *table {
@@ -54,6 +58,8 @@ func (g *grounder) newTable(decl *lang.Decl) *table {
 		t.arity += len(index.Binders())
 	}
 	t.frame = g.newFrame(t)
+	t.nonZeros = sync.OnceValue(func() *set { return g.findNonZeros(t) })
+	t.flattened, t.graph, t.distinctValues = sync.OnceValue(t.flatten), sync.OnceValue(t.buildGraph), sync.OnceValue(t.findDistinctValues)
 	return t
 }
 
@@ -110,11 +116,13 @@ func (f *frame) locate(ref *lang.Ref) (t *table, position int) {
 	base := len(f.stack)
 	f.pushKey(ref)
 	key := f.stack[base:]
-	if position = t.keys.find(key); position < 0 && (!t.partial || !t.admits(key)) {
+	position = t.keys.find(key)
+	if position < 0 && (!t.partial || !t.admits(key)) {
 		panic(f.outsideDomain(ref, t, key))
 	}
-	if f.stack = f.stack[:base]; t.progress != nil {
-		f.settle(ref, t, position)
+	f.stack = f.stack[:base]
+	if t.progress != nil {
+		f.defineEarly(ref, t, position)
 	}
 	return t, position
 }
@@ -217,13 +225,14 @@ func (f *frame) define() {
 	if t.decl.Recursive {
 		t.progress = make([]state, t.keys.size)
 	}
-	watch := f.watch(t.keys.size)
+	depth := f.beginLoop(t.keys.size)
 	for position := range t.keys.size {
-		if f.advance(watch, t.defined); t.progress == nil || t.progress[position] == unbuilt {
+		f.advance(depth, t.defined)
+		if t.progress == nil || t.progress[position] == unbuilt {
 			f.defineEntry(position)
 		}
 	}
-	f.unwatch(watch)
+	f.endLoop(depth)
 	t.progress = nil
 }
 
@@ -271,14 +280,15 @@ func (f *frame) defineSparsely(support *loop) {
 
 func isZero(e models.Expr) bool { return e.Const == 0 && len(e.Terms)+len(e.Products) == 0 }
 
-// settle computes an entry that a recursive definition needs before its turn.
-func (f *frame) settle(ref *lang.Ref, t *table, position int) {
+// defineEarly computes an entry that a recursive definition needs before its turn.
+func (f *frame) defineEarly(ref *lang.Ref, t *table, position int) {
 	switch t.progress[position] {
 	case building:
 		panic(f.fault(ref, "%s is defined by itself, in a cycle", f.entryName(t, t.keys.at(position, nil))).
 			WithHint("each entry may use only entries that do not depend on it, such as earlier ones"))
 	case unbuilt:
-		if f.recursion += t.decl.Depth; f.recursion > maxRecursion {
+		f.recursion += t.decl.Depth
+		if f.recursion > maxRecursion {
 			f.recursion = 0
 			panic(f.fault(ref, "this waits on too long a chain of later entries").
 				WithHint("order the set so that each entry uses earlier ones"))

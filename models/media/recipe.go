@@ -32,19 +32,17 @@ func NewRecipe(class string) (*Recipe, error) {
 func (r *Recipe) Set(name, value string) error {
 	var names []string
 	for _, s := range Settings() {
-		if !s.appliesTo(r.model) {
-			if s.Name == name {
-				return fmt.Errorf("%s doesn't apply to class %s, which is for %s", name, r.class, r.model)
-			}
-			continue
-		}
-		if s.Name == name {
+		switch applies := s.only == "" || s.only == r.model; {
+		case s.Name == name && !applies:
+			return fmt.Errorf("%s doesn't apply to class %s, which is for %s", name, r.class, r.model)
+		case s.Name == name:
 			if err := s.apply(&r.shape, strings.TrimSpace(value)); err != nil {
 				return fmt.Errorf("%s must be %w, not %q", name, err, value)
 			}
 			return nil
+		case applies:
+			names = append(names, s.Name)
 		}
-		names = append(names, s.Name)
 	}
 	return fmt.Errorf("there is no setting %q: choose from %s", name, strings.Join(names, ", "))
 }

@@ -18,8 +18,6 @@ type Setting struct {
 	apply func(s *shape, value string) error
 }
 
-func (s Setting) appliesTo(model string) bool { return s.only == "" || s.only == model }
-
 // Settings lists what Recipe.Set can change.
 func Settings() []Setting {
 	const most = 100_000
@@ -101,7 +99,8 @@ func setMix(s *shape, value string) error {
 	}
 	for i, part := range parts {
 		var ok bool
-		if mix[i], ok = whole(part, 0, 1000); !ok {
+		mix[i], ok = whole(part, 0, 1000)
+		if !ok {
 			return wrong
 		}
 	}

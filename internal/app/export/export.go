@@ -38,7 +38,7 @@ type Request struct {
 	Path string
 	// Search gives the relaxation's algorithm, and a solver for the followers' answers that cuts are made of.
 	Search driver.Options
-	// Fix is a point with the leader's values, for Followers.
+	// Fix is a point with all of the leader's values, for Followers.
 	Fix []float64
 }
 

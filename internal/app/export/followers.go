@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"strings"
 
@@ -19,12 +18,7 @@ func writeFollowers(ctx context.Context, b *models.Bilevel, r Request, format mi
 		return Report{}, errors.New("the model has no follower; --form exact writes the model itself")
 	}
 	point := make([]float64, len(b.Vars))
-	for v := b.Leader.First; v < b.Leader.End; v++ {
-		if v >= len(r.Fix) || math.IsNaN(r.Fix[v]) {
-			return Report{}, fmt.Errorf("the followers' problems need a value for %s", b.VarName(v))
-		}
-		point[v] = r.Fix[v]
-	}
+	copy(point, r.Fix[:b.Leader.End])
 	var report Report
 	folder := filepath.Dir(r.Path)
 	err := safefile.WriteDir(folder, func(staging string) error {

@@ -58,7 +58,8 @@ func (k *Rounds) Add(round driver.Round) error {
 			return err
 		}
 	}
-	if k.Count++; k.Warnings == nil {
+	k.Count++
+	if k.Warnings == nil {
 		k.Warnings = report.Warnings
 	}
 	bound := ""

@@ -21,7 +21,7 @@ func (f *File) writeLP(p *printer) {
 	for _, r := range f.Rows {
 		f.writeSum(p, r.Name, r.Terms)
 		p.wrap(len(" <= 0"))
-		p.text(relation(r.Kind))
+		p.text(relations[r.Kind])
 		p.number(r.Side)
 		p.line()
 	}
@@ -70,15 +70,7 @@ func (f *File) writeSum(p *printer, name string, terms []models.Term) {
 	}
 }
 
-func relation(kind byte) string {
-	switch kind {
-	case 'L':
-		return " <= "
-	case 'G':
-		return " >= "
-	}
-	return " = "
-}
+var relations = map[byte]string{'L': " <= ", 'G': " >= ", 'E': " = "}
 
 func writeLPBounds(p *printer, c models.Column) {
 	p.text(" ")
@@ -89,22 +81,11 @@ func writeLPBounds(p *printer, c models.Column) {
 	case math.IsInf(c.Lower, -1) && math.IsInf(c.Upper, 1):
 		p.text(c.Name, " free")
 	default:
-		writeLPBound(p, c.Lower)
+		p.number(c.Lower)
 		p.text(" <= ", c.Name, " <= ")
-		writeLPBound(p, c.Upper)
+		p.number(c.Upper)
 	}
 	p.line()
-}
-
-func writeLPBound(p *printer, bound float64) {
-	switch {
-	case math.IsInf(bound, -1):
-		p.text("-inf")
-	case math.IsInf(bound, 1):
-		p.text("+inf")
-	default:
-		p.number(bound)
-	}
 }
 
 // writeGenerals lists binaries too: readers disagree on a bounded column under Binaries.

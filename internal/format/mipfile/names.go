@@ -104,13 +104,14 @@ func misleading(name string) bool {
 // FileName spells a model's name as part of a file's: advertiser[c1] is advertiser-c1.
 func FileName(name string) string {
 	name = strings.Map(func(r rune) rune {
-		switch r = nameCharacter(r); r {
+		switch r := nameCharacter(r); r {
 		case '(', ',':
 			return '-'
 		case ')':
 			return -1
+		default:
+			return r
 		}
-		return r
 	}, norm.NFD.String(name))
 	return name[:min(len(name), longestName)]
 }

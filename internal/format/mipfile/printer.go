@@ -2,6 +2,7 @@ package mipfile
 
 import (
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -31,11 +32,14 @@ func (p *printer) text(parts ...string) {
 
 // number writes the shortest digits that read back exactly.
 func (p *printer) number(value float64) {
-	if -1e6 < value && value < 1e6 && value == float64(int64(value)) {
+	switch {
+	case -1e6 < value && value < 1e6 && value == float64(int64(value)):
 		p.buffer = strconv.AppendInt(p.buffer, int64(value), 10) // quicker, and -0 becomes 0
-		return
+	case math.IsInf(value, 0):
+		p.text(strings.ToLower(strconv.FormatFloat(value, 'g', -1, 64)))
+	default:
+		p.buffer = strconv.AppendFloat(p.buffer, value, 'g', -1, 64)
 	}
-	p.buffer = strconv.AppendFloat(p.buffer, value, 'g', -1, 64)
 }
 
 func (p *printer) line(parts ...string) {
