@@ -23,7 +23,7 @@ func tidy(x, size float64) float64 {
 		return x
 	}
 	scale := math.Pow10(places)
-	if short := math.Round(x*scale) / scale; math.Abs(short-x) <= numeric.RoundOff*size {
+	if short := math.Round(x*scale) / scale; math.Abs(short-x) <= numeric.OneRounding*size {
 		return short
 	}
 	return x

@@ -4,8 +4,8 @@ import "math"
 
 // The tolerances for decimals, and for numbers that pass through files or other programs.
 const (
-	// RoundOff is the error of one operation, relative to its largest number.
-	RoundOff = 4e-16
+	// OneRounding is the error of one operation, relative to its largest number.
+	OneRounding = 4e-16
 	// SameDecimal is the relative difference below which two computed decimals are equal.
 	SameDecimal = 4e-15
 	// Negligible is the absolute size that solvers can't tell from 0, and their tightest tolerance.

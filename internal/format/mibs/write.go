@@ -65,7 +65,7 @@ func (p *Pair) terms(e models.Expr) []models.Term {
 		terms[k] = t
 		if p.unit(t.Var) != 1 {
 			coef := t.Coef * p.unit(t.Var)
-			terms[k].Coef = numeric.Shortest(coef, numeric.RoundOff*math.Abs(coef))
+			terms[k].Coef = numeric.Shortest(coef, numeric.OneRounding*math.Abs(coef))
 		}
 	}
 	return terms
