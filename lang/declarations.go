@@ -87,10 +87,12 @@ func (s *scope) setDeclaration() {
 	}
 	declared := decl.Type
 	decl.Type.Width = max(declared.Width, 1)
-	if s.defining = true; decl.Value == nil {
+	s.defining = true
+	if decl.Value == nil {
 		return
 	}
-	if s.set(decl.Value); decl.Recursive {
+	s.set(decl.Value)
+	if decl.Recursive {
 		declared = decl.Type // which is what its uses of itself took it for
 	}
 	decl.Type = s.sameWidth(declared, decl.Value)

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/width"
+	"bilc/internal/base/spell"
 )
 
 // A Diagnostic is one error or warning about a model or its data.
@@ -142,22 +142,7 @@ func excerpt(line []rune, at Span) (text string, indent, length int) {
 		to, after = from+excerptWidth, "..."
 	}
 	text = before + printable(strings.ReplaceAll(string(line[from:to]), "\t", " ")) + after
-	return text, len(before) + cells(line[from:start]), max(cells(line[start:min(end, to)]), 1)
-}
-
-// cells is the width of a text on a terminal.
-func cells(text []rune) int {
-	count := 0
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.Is(unicode.Mn, r):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			count += 2
-		default:
-			count++
-		}
-	}
-	return count
+	return text, len(before) + spell.Width(string(line[from:start])), max(spell.Width(string(line[start:min(end, to)])), 1)
 }
 
 // printable keeps a file's control characters from reaching the terminal.

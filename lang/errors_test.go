@@ -35,7 +35,7 @@ func TestPlacesSurviveEveryEncodingAndLineEnding(t *testing.T) {
 			t.Errorf("%q gives\n%v", saved, faults)
 		}
 	}
-	if _, faults := lang.Parse("m", []byte("set A\n# caf\xe9")); !strings.HasPrefix(faults.Error(), "m:2:6: error: this file is not UTF-8") {
+	if _, faults := lang.Parse("m", []byte("set A\n# caf\x00")); !strings.HasPrefix(faults.Error(), "m:2:6: error: this file is not UTF-8") {
 		t.Error(faults)
 	}
 }

@@ -175,7 +175,8 @@ func (f *folder) climb(r *run, first *operand, loosest int) Expr {
 // nested is climb, one level deeper.
 func (f *folder) nested(r *run, first *operand, loosest int) Expr {
 	defer func() { f.depth-- }()
-	if f.depth++; f.depth > maxNesting {
+	f.depth++
+	if f.depth > maxNesting {
 		at := f.span(first.Pos.Offset, first.Pos.Offset+1)
 		f.fail(tooDeep(at))
 		r.rest = nil

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 	"unicode"
+
+	"bilc/internal/base/spell"
 )
 
 // Format lays out a model: one statement to a line, two spaces of indent, even spacing, and this
@@ -102,7 +104,8 @@ func (w *writer) write(tokens []token) {
 	opensBlock := t.text == "{" && w.heading && len(w.open) == 0
 	switch {
 	case r&opensStatement != 0:
-		if w.heading = r&opensHeading != 0; t.text == "}" {
+		w.heading = r&opensHeading != 0
+		if t.text == "}" {
 			w.base = 0
 		}
 		w.newLine(w.base, t)
@@ -193,7 +196,7 @@ func (w *writer) commentIndent(tokens []token) int {
 	return w.base
 }
 
-func (l line) width() int { return 2*l.indent + cells([]rune(string(l.code))) }
+func (l line) width() int { return 2*l.indent + spell.Width(string(l.code)) }
 
 func (l line) endsInComment() bool { return l.code != nil && l.comment != "" }
 

@@ -107,7 +107,8 @@ func scan(source *Source) ([]token, Diagnostics) {
 	s := scanner{source: source, rest: source.Text, line: 1, column: 1, repeats: map[string]int{}}
 	s.tokens = make([]token, 0, min(len(source.Text)/4, maxTokens))
 	for s.rest != "" {
-		if s.next(); len(s.tokens) > maxTokens {
+		s.next()
+		if len(s.tokens) > maxTokens {
 			return nil, Diagnostics{tooLong(s.tokens[maxTokens].span(source), "model", maxTokens)}
 		}
 	}
@@ -172,7 +173,8 @@ func (s *scanner) add(at token, kind tokenKind, text string) {
 
 // report keeps only the first of each message, since a habit shows on every line.
 func (s *scanner) report(at token, message, hint string) {
-	if s.repeats[message]++; s.repeats[message] == 1 {
+	s.repeats[message]++
+	if s.repeats[message] == 1 {
 		s.faults = append(s.faults, Diagnostic{Span: at.span(s.source), Message: message, Hint: hint})
 	}
 }

@@ -127,7 +127,8 @@ func (s *scope) reference(ref *Ref) Type {
 	}
 	if ref.Block != nil {
 		ref.Decl = s.member(ref)
-	} else if ref.Binder = s.binder(ref.Name.Text); ref.Binder != nil {
+	} else if binder := s.binder(ref.Name.Text); binder != nil {
+		ref.Binder = binder
 		if ref.Subscripts != nil {
 			s.report(Errorf(ref.span, "%s stands for one member of a set, and takes no subscript", ref.Name.Text))
 		}

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"bilc/internal/base/spell"
+	"bilc/internal/base/textfile"
 )
 
 // A Source is a model, a data file or one sheet of a workbook.
@@ -39,7 +41,7 @@ func (p Place) String() string {
 	case p.Source.Sheet != "" && p.Line == 0:
 		return file + ":" + p.Source.Sheet
 	case p.Source.Sheet != "":
-		return file + ":" + p.Source.Sheet + "!" + columnLetters(max(p.Column, 1)) + strconv.Itoa(p.Line)
+		return file + ":" + p.Source.Sheet + "!" + spell.Cell(p.Line, max(p.Column, 1))
 	case p.Line == 0:
 		return file
 	}
@@ -66,14 +68,6 @@ func relative(file string) string {
 		}
 	}
 	return file
-}
-
-func columnLetters(column int) string {
-	letters := ""
-	for ; column > 0; column = (column - 1) / 26 {
-		letters = string(rune('A'+(column-1)%26)) + letters
-	}
-	return letters
 }
 
 // line returns the text of a line without its ending, which is LF, CRLF or CR.
@@ -107,4 +101,16 @@ func (s *Source) placeAt(offset int) Place {
 	breaks := strings.Count(before, "\n") + strings.Count(before, "\r") - strings.Count(before, "\r\n")
 	last := before[strings.LastIndexAny(before, "\r\n")+1:]
 	return Place{Source: s, Line: breaks + 1, Column: utf8.RuneCountInString(last) + 1}
+}
+
+// decode makes a Source of a file's content.
+func decode(file string, content []byte) (*Source, Diagnostics) {
+	text, isText := textfile.Decode(content)
+	// A shell that appends a line's end to UTF-16 leaves half a character.
+	source := &Source{File: file, Text: strings.TrimSuffix(text, "\uFFFD")}
+	if !isText {
+		fault := Errorf(source.placeAt(max(strings.IndexByte(text, 0), 0)).Span(), "this file is not UTF-8 text")
+		return source, Diagnostics{fault.WithHint("save it again with the encoding UTF-8")}
+	}
+	return source, nil
 }

@@ -11,8 +11,8 @@ import (
 	"bilc/internal/base/spell"
 )
 
-// A stumble is where the grammar stopped in a statement.
-type stumble struct {
+// A syntaxStop is where the grammar stopped in a statement.
+type syntaxStop struct {
 	source        *Source
 	tokens        []token
 	at            int
@@ -23,7 +23,7 @@ type stumble struct {
 
 // syntaxError rewords the grammar's error for a person.
 func syntaxError(source *Source, tokens []token, err error) Diagnostic {
-	s := stumble{source: source, tokens: tokens}
+	s := syntaxStop{source: source, tokens: tokens}
 	var typed participle.Error
 	if errors.As(err, &typed) {
 		s.at, s.wanted = min(typed.Position().Offset, len(tokens)), wantedInWords(typed.Message())
@@ -61,8 +61,8 @@ func wantedInWords(message string) string {
 	if at < 0 || !strings.HasSuffix(message, ")") {
 		return ""
 	}
-	first, _, _ := strings.Cut(message[at+len(" (expected "):len(message)-1], " ")
-	switch first = strings.TrimLeft(first, "("); {
+	first, _, _ := strings.Cut(strings.TrimLeft(message[at+len(" (expected "):len(message)-1], "("), " ")
+	switch {
 	case strings.HasPrefix(first, `"`):
 		return strings.Trim(first, `"`)
 	case first == "<string>":
@@ -77,11 +77,11 @@ func wantedInWords(message string) string {
 	return "a value"
 }
 
-func (s stumble) errorf(format string, args ...any) Diagnostic {
+func (s syntaxStop) errorf(format string, args ...any) Diagnostic {
 	return Errorf(s.found.span(s.source), format, args...)
 }
 
-func (s stumble) noStatement(first token) Diagnostic {
+func (s syntaxStop) noStatement(first token) Diagnostic {
 	fault := Errorf(first.span(s.source), "a statement cannot start with %s", brief(first.text))
 	if next := s.next(); s.tokens[0].text == "subject" && (next == ":" || next == "[") {
 		return fault.WithHint("each constraint starts with subject to")
@@ -97,7 +97,7 @@ func (s stumble) noStatement(first token) Diagnostic {
 }
 
 // next is the text of the token after the one found, or "".
-func (s stumble) next() string {
+func (s syntaxStop) next() string {
 	if s.at+1 < len(s.tokens) {
 		return s.tokens[s.at+1].text
 	}
@@ -107,7 +107,7 @@ func (s stumble) next() string {
 func brief(text string) string { return fmt.Sprintf("%.40s", text) }
 
 // habit recognises the usual slips, and the forms of AMPL and its kin.
-func (s stumble) habit() (Diagnostic, bool) {
+func (s syntaxStop) habit() (Diagnostic, bool) {
 	found, before, keyword := s.found.text, s.before.text, s.tokens[0].text
 	isWord := s.found.kind != nameToken && found != "" && startsName(rune(found[0]))
 	_, declares := declKind(found)
@@ -140,7 +140,7 @@ func (s stumble) habit() (Diagnostic, bool) {
 	return Diagnostic{}, false
 }
 
-func (s stumble) plain() Diagnostic {
+func (s syntaxStop) plain() Diagnostic {
 	if s.found.kind == nameToken && s.wanted == "" && s.found.line > s.before.line {
 		return s.noStatement(s.found)
 	}
@@ -160,7 +160,7 @@ func (s stumble) plain() Diagnostic {
 	return fault
 }
 
-func (s stumble) hint() string {
+func (s syntaxStop) hint() string {
 	keyword := s.tokens[0].text
 	takesAttributes := (keyword == "var" || keyword == "param" || keyword == "set") && s.open.text == ""
 	if s.found.kind == nameToken {

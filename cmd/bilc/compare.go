@@ -120,7 +120,8 @@ func reportTrouble(stderr io.Writer, model *load.Model, runs []compare.Run, disa
 		said = append(said, run.Err.Error())
 		fmt.Fprintf(stderr, "%s:\n", &run)
 		printError(stderr, model.Locate(run.Err))
-		if code = max(code, exitFault); holds[*backends.Failure](run.Err) {
+		code = max(code, exitFault)
+		if holds[*backends.Failure](run.Err) {
 			code = exitSolver
 		}
 	}
@@ -165,7 +166,8 @@ func newComparison(runs []compare.Run, disagreements []string) comparison {
 			Rounds: result.Stats.Iterations, Cuts: result.Stats.Cuts, Seconds: math.Round(run.Seconds*1e4) / 1e4,
 		}
 		if run.Err != nil {
-			if row.Status, row.Error = "failed", run.Err.Error(); holds[*models.Refusal](run.Err) {
+			row.Status, row.Error = "failed", run.Err.Error()
+			if holds[*models.Refusal](run.Err) {
 				row.Status = "refused"
 			}
 		}

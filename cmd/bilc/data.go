@@ -24,8 +24,9 @@ func newDataCommand() *cobra.Command {
 		if output == "" {
 			return usageErrorf("--output is missing: name a .json or .xlsx file, or a folder")
 		}
-		ctx := cmd.Context()
-		given, err := abandonable(ctx, func() (*load.Given, error) { return load.DataSoFar(ctx, flags.request(args[0])) })
+		ctx, request := cmd.Context(), flags.request(args[0])
+		request.Draft = true
+		given, err := abandonable(ctx, func() (*load.Given, error) { return load.Inputs(ctx, request) })
 		if err != nil {
 			return err
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/internal/app/audit"
-	"bilc/internal/format/solution"
 )
 
 func init() { register(groupDecide, newEvaluateCommand) }
@@ -47,11 +46,9 @@ func (e *evaluateCommand) run(q *inquiry, _ []string) error {
 	if err != nil {
 		return err
 	}
-	report.Solver, report.Threads, report.Fixed = q.used, q.limits.threads, e.fix
-	if report.StartName = e.start; e.start != "" {
-		if report.Start, err = readSolution(q.cmd, e.start, b, solution.Lenient); err != nil {
-			return err
-		}
+	report.solver, report.threads, report.Fixed = q.used, q.limits.threads, e.fix
+	if err := report.readStart(q.cmd, e.start, b); err != nil {
+		return err
 	}
 	// A rate card holds more than a result would give back, so it is never replaced.
 	if !values.Own {
@@ -66,7 +63,7 @@ func (e *evaluateCommand) run(q *inquiry, _ []string) error {
 	} else if err != nil {
 		return err
 	}
-	report.Answers = evaluation.Answers
+	report.answers = evaluation.Answers
 	stats := &evaluation.Stats
 	stats.Solver, stats.Reading, stats.Compiling = q.used.Name(), q.model.Reading.Seconds(), q.model.Compiling.Seconds()
 	stats.Verifying = time.Since(began).Seconds()

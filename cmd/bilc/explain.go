@@ -58,14 +58,14 @@ func (e *explainCommand) run(q *inquiry, args []string) (err error) {
 		return err
 	}
 	if account.Point != nil {
-		if account.Explanation, err = explain.Explain(q.cmd.Context(), q.oracle, account.Point, focus); err != nil {
+		if account.Explanation, err = explain.Explain(q.cmd.Context(), q.oracle, account.Point, account.Result.AtRisk, focus); err != nil {
 			return err
 		}
 	}
 	if e.json {
-		err = resultfile.Encode(out, account.Document())
+		err = resultfile.Encode(out, explain.NewDocument(account))
 	} else {
-		err = account.Write(out, focus, summary.Options{All: e.all, Cut: "For more, give a NAME, or add --all or --json.", Bold: paletteFor(out).bold})
+		err = account.Write(out, focus.Named, summary.Options{All: e.all, Cut: "For more, give a NAME, or add --all or --json.", Bold: paletteFor(out).bold})
 	}
 	if result := account.Result; result.Reason != "" {
 		fmt.Fprintf(q.cmd.ErrOrStderr(), "%s: %s\n", result.Status, result.Reason)
@@ -77,7 +77,7 @@ func (e *explainCommand) run(q *inquiry, args []string) (err error) {
 }
 
 // accountOf finds what there is to explain: the SOLUTION if there is one, and else the model's own outcome.
-func accountOf(q *inquiry, args []string) (*explain.Account, error) {
+func accountOf(q *inquiry, args []string) (*summary.Account, error) {
 	if len(args) == 0 {
 		return accountOfModel(q)
 	}
@@ -97,7 +97,7 @@ func accountOf(q *inquiry, args []string) (*explain.Account, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &explain.Account{Program: q.model.Program, Result: evaluation.Result, Point: evaluation.Answers}, nil
+		return &summary.Account{Program: q.model.Program, Result: evaluation.Result, Point: evaluation.Answers}, nil
 	}
 	verdict, err := audit.Verify(q.cmd.Context(), q.oracle, s, audit.Options{})
 	if err != nil {
@@ -107,15 +107,15 @@ func accountOf(q *inquiry, args []string) (*explain.Account, error) {
 		faults[0].Hint = "this is no solution; to see what followers do at its values, use `bilc evaluate --fix`"
 		return nil, faults
 	}
-	return &explain.Account{Program: q.model.Program, Result: verdict.Result(), Point: verdict.Point}, nil
+	return &summary.Account{Program: q.model.Program, Result: verdict.Result(), Point: verdict.Point}, nil
 }
 
-func accountOfModel(q *inquiry) (*explain.Account, error) {
+func accountOfModel(q *inquiry) (*summary.Account, error) {
 	result, err := q.solve()
 	if err != nil {
 		return nil, err
 	}
-	account := &explain.Account{Program: q.model.Program, Result: result, Point: result.Point}
+	account := &summary.Account{Program: q.model.Program, Result: result, Point: result.Point}
 	if result.Status != models.Infeasible {
 		return account, nil
 	}

@@ -83,13 +83,13 @@ func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, se
 	if err := recipe.Write(&market, seed); err != nil {
 		return err
 	}
-	schema, data, _, err := load.Inputs(cmd.Context(), load.Request{
+	given, err := load.Inputs(cmd.Context(), load.Request{
 		Path: name, Source: model, Data: []string{"market"}, Contents: map[string][]byte{"market": market.Bytes()},
 	})
 	if err != nil {
 		return err
 	}
-	warnings, err := tables.Write(cmd.Context(), path, schema, data)
+	warnings, err := tables.Write(cmd.Context(), path, given.Schema, given.Data)
 	printDiagnostics(cmd.ErrOrStderr(), warnings)
 	return err
 }

@@ -77,7 +77,8 @@ func (p *plotCommand) check(q *inquiry) (err error) {
 	if p.x.variable, err = explain.FindVariable(q.model.Program, p.x.name); err != nil {
 		return usageErrorf("--x: %w", err)
 	}
-	if p.y.variable = -1; q.cmd.Flags().Changed("y") {
+	p.y.variable = -1
+	if q.cmd.Flags().Changed("y") {
 		if p.y.variable, err = explain.FindVariable(q.model.Program, p.y.name); err != nil {
 			return usageErrorf("--y: %w", err)
 		}
@@ -97,7 +98,8 @@ func (p *plotCommand) centre(q *inquiry) (point []float64, label string, err err
 		if result, err = q.solve(); err != nil {
 			return nil, "", err
 		}
-		if point, label = result.Point, "optimum"; result.Status != models.Optimal {
+		point, label = result.Point, "optimum"
+		if result.Status != models.Optimal {
 			label = "best solution found"
 		}
 	} else {
@@ -121,38 +123,38 @@ func (p *plotCommand) centre(q *inquiry) (point []float64, label string, err err
 	return point, label, nil
 }
 
-func (p *plotCommand) draw(q *inquiry, survey *landscape.Survey, label string) ([]byte, error) {
+func (p *plotCommand) draw(q *inquiry, slice *landscape.Slice, label string) ([]byte, error) {
 	ctx := q.cmd.Context()
-	x, err := p.x.axis(q, survey, p.y.variable)
+	x, err := p.x.axis(q, slice, p.y.variable)
 	if err != nil {
 		return nil, err
 	}
 	if p.y.variable < 0 {
-		profile, err := survey.Profile(ctx, x)
+		profile, err := slice.Profile(ctx, x)
 		if err != nil {
 			return nil, err
 		}
-		return survey.DrawProfile(profile, label), nil
+		return slice.DrawProfile(profile, label), nil
 	}
-	y, err := p.y.axis(q, survey, p.x.variable)
+	y, err := p.y.axis(q, slice, p.x.variable)
 	if err != nil {
 		return nil, err
 	}
-	regions, err := survey.Map(ctx, x, y)
+	regions, err := slice.Map(ctx, x, y)
 	if err != nil {
 		return nil, err
 	}
-	return survey.DrawMap(regions, label), nil
+	return slice.DrawMap(regions, label), nil
 }
 
-func (f *axisFlags) axis(q *inquiry, survey *landscape.Survey, other int) (axis landscape.Axis, err error) {
+func (f *axisFlags) axis(q *inquiry, slice *landscape.Slice, other int) (axis landscape.Axis, err error) {
 	span := f.span.Interval
 	if !f.span.given {
-		if span, err = survey.Span(q.cmd.Context(), f.variable, other); err != nil {
+		if span, err = slice.Span(q.cmd.Context(), f.variable, other); err != nil {
 			return axis, err
 		}
 	}
-	return survey.Axis(f.variable, span)
+	return slice.Axis(f.variable, span)
 }
 
 // A spanFlag is a flag's value that is a range of numbers.

@@ -9,7 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/backends"
+	"bilc/internal/app/explain"
 	"bilc/internal/base/safefile"
+	"bilc/internal/format/solution"
 	"bilc/internal/load"
 	"bilc/internal/render/report"
 	"bilc/models"
@@ -20,13 +23,26 @@ const reportTime, reportGrace = 30 * time.Second, 2 * time.Second
 
 // reportFlag is --report, with what the command knows for the report beyond its result.
 type reportFlag struct {
-	report.Context
+	report.Facts
+	solver  backends.Solver
+	threads int
+	answers []float64 // what followers did, where that is no solution
+	start   *solution.Solution
 	path    string
 	stopped <-chan struct{}
 }
 
 func (f *reportFlag) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.path, "report", "", "also write a report for a meeting to `FILE.html`")
+}
+
+// readStart reads the solution from which to show the change, if there is a path.
+func (f *reportFlag) readStart(cmd *cobra.Command, path string, b *models.Bilevel) (err error) {
+	if path != "" {
+		f.StartName = path
+		f.start, err = readSolution(cmd, path, b, solution.Lenient)
+	}
+	return err
 }
 
 // check finds a fault in --report before any time is spent.
@@ -58,6 +74,7 @@ func (f *reportFlag) write(cmd *cobra.Command, program *models.Bilevel, result *
 		case <-ctx.Done():
 		}
 	}()
-	page := report.New(ctx, program, result, f.Context)
-	return safefile.Write(f.path, page.Write)
+	f.Program, f.Result = program, result
+	explain.Report(ctx, newOracle(program, f.solver, f.threads), &f.Facts, f.answers, f.start)
+	return safefile.Write(f.path, f.Write)
 }

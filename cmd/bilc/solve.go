@@ -11,7 +11,6 @@ import (
 
 	"bilc/internal/app/solve"
 	"bilc/internal/driver"
-	"bilc/internal/format/solution"
 	"bilc/internal/load"
 	"bilc/models"
 )
@@ -97,12 +96,12 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, dr
 		return nil, options, err
 	}
 	report := &s.result.report
-	report.Solver, report.Threads, report.Margin = lazySolver(cmd, *s.solver), options.Threads, s.margin
-	if report.StartName = s.start; s.start != "" {
-		if report.Start, err = readSolution(cmd, s.start, model.Program, solution.Lenient); err != nil {
-			return nil, options, err
-		}
-		options.Start = report.Start.Point
+	report.solver, report.threads, report.Margin = lazySolver(cmd, *s.solver), options.Threads, s.margin
+	if err := report.readStart(cmd, s.start, model.Program); err != nil {
+		return nil, options, err
+	}
+	if report.start != nil {
+		options.Start = report.start.Point
 	}
 	err = s.keep.begin(model.Program, &options)
 	return model, options, cmp.Or(err, s.result.check(cmd, model))

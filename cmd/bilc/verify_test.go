@@ -18,6 +18,7 @@ import (
 	"bilc/internal/format/resultfile"
 	"bilc/internal/format/solution"
 	"bilc/internal/load"
+	"bilc/internal/render/summary"
 	"bilc/internal/testkit/testenv"
 	"bilc/internal/verify"
 	"bilc/models"
@@ -116,7 +117,7 @@ func forge(t *testing.T, args []string, path string) (*models.Bilevel, []forgery
 	if err != nil {
 		t.Fatal(err)
 	}
-	why, err := explain.Explain(t.Context(), oracle.New(b, testenv.Solver(t), 1), s.Point, explain.Everything(b))
+	why, err := explain.Explain(t.Context(), oracle.New(b, testenv.Solver(t), 1), s.Point, nil, explain.Everything(b))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,12 +127,12 @@ func forge(t *testing.T, args []string, path string) (*models.Bilevel, []forgery
 		copy(point[first:], values)
 		forgeries = append(forgeries, forgery{name, verify.BadAnswer, point, b.Leader.Objective.Value(point)})
 	}
-	if i := slices.IndexFunc(why.Ranges, func(r explain.Range) bool { return !r.Searched && len(r.HeldDown()) > 0 }); i >= 0 {
+	if i := slices.IndexFunc(why.Ranges, func(r summary.Range) bool { return !r.Searched && len(r.HeldDown()) > 0 }); i >= 0 {
 		r := why.Ranges[i]
 		step := b.Vars[r.Variable].Step
 		edit("a price raised past its limit", r.Variable, numeric.Round(r.Upper+math.Max(step, 1e-3*math.Abs(r.Upper)), step))
 	}
-	if i := slices.IndexFunc(why.Followers, func(f explain.Follower) bool { return len(f.RunnersUp) > 0 }); i >= 0 {
+	if i := slices.IndexFunc(why.Followers, func(f summary.Follower) bool { return len(f.RunnersUp) > 0 }); i >= 0 {
 		edit("a dearer answer", b.Followers[i].First, why.Followers[i].RunnersUp[0].Values...)
 	}
 	return b, forgeries

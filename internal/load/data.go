@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,6 +11,8 @@ import (
 	"strings"
 
 	"bilc/internal/base/spell"
+	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
 	"bilc/lang"
 )
@@ -37,12 +38,13 @@ func Read(ctx context.Context, r Request) (*Parts, error) {
 		}
 		parts.Files = []string{r.Path}
 	}
-	if parts.Tree, parts.Warnings = lang.Parse(r.Path, text); parts.Warnings.HasErrors() {
+	parts.Tree, parts.Warnings = lang.Parse(r.Path, text)
+	if parts.Warnings.HasErrors() {
 		return nil, parts.Warnings
 	}
 	schema := parts.Tree.Schema()
 	for _, source := range r.sources(parts.Tree) {
-		if _, err := os.Stat(source.path); r.draft && source.named.Source == parts.Tree.Source && errors.Is(err, fs.ErrNotExist) {
+		if _, err := os.Stat(source.path); r.Draft && source.named.Source == parts.Tree.Source && errors.Is(err, fs.ErrNotExist) {
 			parts.add(nil, lang.Diagnostics{{Span: source.named, Warning: true, Message: source.path + " is not there yet, so its tables are left empty"}})
 			continue
 		}
@@ -65,11 +67,15 @@ func ReadModel(path string) ([]byte, error) {
 	if slices.Contains([]string{".json", ".csv", ".xlsx"}, strings.ToLower(filepath.Ext(path))) {
 		return nil, fileFault(path, "this is data, not a model", "name the .bilevel model; a data file goes after --data")
 	}
-	text, err := readFile(path, lang.MaxModelBytes)
+	return readFile(path, "the model", lang.MaxModelBytes)
+}
+
+func readFile(path, what string, limit int64) ([]byte, error) {
+	content, err := textfile.Read(path, limit)
 	if err != nil {
-		return nil, fileFault(path, "cannot read the model: "+reason(err), missingHint(path, err))
+		return nil, fileFault(path, fmt.Sprintf("cannot read %s: %v", what, err), missingHint(path, err))
 	}
-	return text, nil
+	return content, nil
 }
 
 // A source is a path of data, with the statement that names it, if one does.
@@ -86,7 +92,7 @@ func (r Request) sources(tree *lang.Model) []source {
 		}
 	}
 	for _, path := range slices.Concat(r.Data, r.With) {
-		sources = append(sources, source{path, lang.Place{Source: &lang.Source{File: path}}.Span()})
+		sources = append(sources, source{path, fault.File(path)})
 	}
 	return sources
 }
@@ -110,13 +116,13 @@ func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, 
 	}
 	p.Files = append(p.Files, s.path)
 	info, err := os.Stat(s.path)
-	if err == nil && (info.IsDir() || info.Mode().IsRegular() && !strings.EqualFold(filepath.Ext(s.path), ".json")) {
+	if err == nil && (info.IsDir() || info.Mode().IsRegular() && !tables.IsJSON(s.path)) {
 		p.add(tables.Read(ctx, s.path, schema))
 		return
 	}
-	content, err := readFile(s.path, lang.MaxJSONBytes) // a pipe, too, is taken for JSON
+	content, err := textfile.Read(s.path, lang.MaxJSONBytes) // a pipe, too, is taken for JSON
 	if err != nil {
-		p.add(nil, lang.Diagnostics{lang.Errorf(s.named, "cannot read the data in %s: %s", s.path, reason(err)).
+		p.add(nil, lang.Diagnostics{lang.Errorf(s.named, "cannot read the data in %s: %s", s.path, err).
 			WithHint("%s", missingHint(s.path, err))})
 		return
 	}
@@ -125,51 +131,14 @@ func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, 
 
 // JSONFile parses a data file, and gives the zero JSON if it cannot.
 func JSONFile(path string) lang.JSON {
-	content, _ := readFile(path, lang.MaxJSONBytes)
+	content, _ := textfile.Read(path, lang.MaxJSONBytes)
 	root, _ := lang.ParseJSON(path, content)
 	return root
 }
 
-// readFile reads a file unless it is over a limit in bytes.
-func readFile(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	tooLarge := fmt.Errorf("it is over the limit of %d MB", limit>>20)
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-		return nil, err
-	case info.IsDir():
-		return nil, errors.New("it is a folder")
-	case info.Size() > limit:
-		return nil, tooLarge
-	case info.Mode().IsRegular():
-		return os.ReadFile(path)
-	}
-	content, err := io.ReadAll(io.LimitReader(file, limit+1))
-	if int64(len(content)) > limit {
-		return nil, tooLarge
-	}
-	return content, err
-}
-
-// reason is an error without the operation and the path.
-func reason(err error) string {
-	if errors.Is(err, fs.ErrNotExist) {
-		return "there is no such file"
-	}
-	if failed, ok := errors.AsType[*fs.PathError](err); ok {
-		return failed.Err.Error()
-	}
-	return err.Error()
-}
-
 // missingHint offers a neighbour of a file that is not there.
 func missingHint(path string, err error) string {
-	if !errors.Is(err, fs.ErrNotExist) {
+	if !errors.Is(err, textfile.ErrMissing) {
 		return ""
 	}
 	entries, _ := os.ReadDir(filepath.Dir(path))

@@ -16,22 +16,8 @@ type Given struct {
 	Files    []string // every file and folder that was read
 }
 
-// DataSoFar reads a model's data in order to write it out. The files of its data statements needn't exist yet.
-func DataSoFar(ctx context.Context, r Request) (*Given, error) {
-	r.draft = true
-	return readGiven(ctx, r)
-}
-
-// Inputs is DataSoFar for data whose files must exist.
-func Inputs(ctx context.Context, r Request) (lang.Schema, lang.Dataset, lang.Diagnostics, error) {
-	given, err := readGiven(ctx, r)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	return given.Schema, given.Data, given.Warnings, nil
-}
-
-func readGiven(ctx context.Context, r Request) (*Given, error) {
+// Inputs reads a model's data in order to write it out.
+func Inputs(ctx context.Context, r Request) (*Given, error) {
 	if mibs.IsMPS(r.Path) {
 		return nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
 	}

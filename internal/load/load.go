@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"bilc/compile"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/mibs"
 	"bilc/lang"
 	"bilc/models"
@@ -22,8 +23,8 @@ type Request struct {
 	Data, With, Set []string
 	// Contents holds JSON for paths of data that are not to be read from disk.
 	Contents map[string][]byte
-
-	draft bool // a data statement may name a file that is not there yet
+	// Draft lets a data statement name a file that is not there yet.
+	Draft bool
 }
 
 // A Model is a compiled model.
@@ -77,5 +78,5 @@ func (m *Model) Locate(err error) error {
 }
 
 func fileFault(path, message, hint string) lang.Diagnostics {
-	return lang.Diagnostics{{Span: lang.Place{Source: &lang.Source{File: path}}.Span(), Message: message, Hint: hint}}
+	return lang.Diagnostics{{Span: fault.File(path), Message: message, Hint: hint}}
 }

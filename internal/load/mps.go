@@ -28,7 +28,8 @@ func openMPS(r Request) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{Files: []string{r.Path, r.Aux}, source: source}
-	if m.Program, m.Warnings = mibs.Read(source, aux); m.Program == nil {
+	m.Program, m.Warnings = mibs.Read(source, aux)
+	if m.Program == nil {
 		return nil, m.Warnings
 	}
 	m.Reading = time.Since(start)
@@ -38,8 +39,8 @@ func openMPS(r Request) (*Model, error) {
 // readText decodes the content, or else the file.
 func readText(path string, content []byte, what string) (source *lang.Source, err error) {
 	if content == nil {
-		if content, err = readFile(path, mibs.MaxBytes); err != nil {
-			return nil, fileFault(path, "cannot read "+what+": "+reason(err), missingHint(path, err))
+		if content, err = readFile(path, what, mibs.MaxBytes); err != nil {
+			return nil, err
 		}
 	}
 	return mibs.Decode(path, bytes.NewReader(content))

@@ -101,7 +101,7 @@ func TestAFileOverTheLimitIsNotRead(t *testing.T) {
 	if err := os.WriteFile(path, make([]byte, lang.MaxModelBytes+1), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := load.Open(t.Context(), load.Request{Path: path}); err == nil || !strings.Contains(err.Error(), "limit of 16 MB") {
+	if _, err := load.Open(t.Context(), load.Request{Path: path}); err == nil || !strings.Contains(err.Error(), "the limit is 16 MiB") {
 		t.Errorf("got %v", err)
 	}
 }

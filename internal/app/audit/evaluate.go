@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
-	"bilc/internal/base/subset"
+	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
-	"bilc/internal/render/summary"
 	"bilc/internal/verify"
 	"bilc/models"
 )
@@ -45,19 +44,20 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 	point := make([]float64, len(b.Vars))
 	copy(point, onSteps(b, values[:b.Leader.End]))
 	if faults := verify.ValueFaults(o, &b.Leader, point); faults != nil {
-		e.Reason = summary.Some(messages(faults), mostNamed)
+		e.Reason = spell.Some(messages(faults), mostNamed)
 		return e, nil
 	}
 	response, err := o.Respond(ctx, point)
 	if err != nil {
 		return nil, err
 	}
-	if e.Answers = response.Point; response.Point == nil {
+	if response.Point == nil {
 		e.Reason = whyStuck(b, response)
 		return e, nil
 	}
 	worstCase, atRisk, err := verify.Risks(ctx, o, response.Point)
-	switch e.AtRisk = atRisk; {
+	e.Answers, e.AtRisk = response.Point, atRisk
+	switch {
 	case err != nil:
 		return nil, err
 	case !response.Kept:
@@ -119,21 +119,22 @@ func (e *Evaluation) blame(ctx context.Context, o *oracle.Oracle, response oracl
 		}
 	}
 	if named != nil {
-		e.Reason = "at these values, even the best answers that suit the leader most break " + summary.Some(named, mostNamed)
+		e.Reason = "at these values, even the best answers that suit the leader most break " + spell.Some(named, mostNamed)
 		return nil
 	}
 	var err error
-	e.AtFault, err = subset.Minimal(e.AtRisk, func(kept []int) (bool, error) {
+	e.AtFault, err = Minimal(e.AtRisk, func(kept []int) (bool, error) {
 		trial, err := o.For(WithConstraints(o.Program, kept)).Respond(ctx, response.Point)
 		return !trial.Kept, err
 	})
 	for _, i := range e.AtFault {
 		named = append(named, constraints[i].Label.String())
 	}
-	if e.Reason = "at these values, no choice among the followers' best answers keeps "; len(named) > 1 {
+	e.Reason = "at these values, no choice among the followers' best answers keeps "
+	if len(named) > 1 {
 		e.Reason += "all of "
 	}
-	e.Reason += summary.Some(named, mostNamed)
+	e.Reason += spell.Some(named, mostNamed)
 	return err
 }
 

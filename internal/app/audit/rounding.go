@@ -12,15 +12,8 @@ import (
 	"bilc/models"
 )
 
-const (
-	// wholeTolerance is the share of a step by which a discrete value may miss it. It is the loosest
-	// default among the usual solvers.
-	wholeTolerance = 1e-5
-	// fewestDigits is the coarsest rounding that is forgiven, in significant digits.
-	fewestDigits = 6
-	// noise is a solver's usual feasibility tolerance. It counts for at most noiseShare of a value's natural size.
-	noise, noiseShare = 1e-6, 1e-4
-)
+// fewestDigits is the coarsest rounding that is forgiven, in significant digits.
+const fewestDigits = 6
 
 // Tolerance states the rule by which Verify forgives rounding.
 const Tolerance = "whole values may be off by 1e-5, and others by 1e-6 or by rounding to 6 or more digits"
@@ -30,7 +23,7 @@ func onSteps(b *models.Bilevel, point []float64) []float64 {
 	point = slices.Clone(point)
 	for v, value := range point {
 		step := b.Vars[v].Step
-		if rounded := numeric.Round(value, step); math.Abs(value-rounded) <= wholeTolerance*step*(1+1e-9) {
+		if rounded := numeric.Round(value, step); math.Abs(value-rounded) <= numeric.ForeignWhole*step*(1+numeric.Invisible) {
 			point[v] = rounded
 		}
 	}
@@ -63,7 +56,7 @@ func newRounding(b *models.Bilevel, g *gauge.Gauge, s *solution.Solution) roundi
 // playOf is a solver's noise, or half a unit in the last of the digits. A number that ends three
 // digits sooner was hardly rounded.
 func (r rounding) playOf(value, size float64, digits int) float64 {
-	play := math.Min(noise, noiseShare*math.Max(size, math.Abs(value)))
+	play := math.Min(numeric.ForeignNoise, numeric.ForeignNoiseShare*math.Max(size, math.Abs(value)))
 	if r.own || digits < fewestDigits || significantDigits(value) <= digits-3 {
 		return play
 	}

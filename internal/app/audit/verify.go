@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
@@ -57,11 +58,12 @@ func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options
 	}
 	for _, fault := range v.Faults {
 		if fault.Better != nil {
-			fault.Message += ": " + summary.Answer(o.Program, fault.Owner, fault.Better)
+			fault.Message += ": " + strings.Join(summary.AnswerItems(o.Program, fault.Owner, fault.Better), ", ")
 		}
 	}
 	v.checkClaims(o, s, r, options.Exact)
-	if v.Objective = objectiveAt(o.Program, v.Point); len(v.Faults) > 0 {
+	v.Objective = objectiveAt(o.Program, v.Point)
+	if len(v.Faults) > 0 {
 		v.Forgiven = nil
 		return v, nil
 	}
@@ -117,5 +119,5 @@ func (v *Verdict) checkClaims(o *oracle.Oracle, s *solution.Solution, r rounding
 
 // objectiveAt is the leader's objective, rid of round-off.
 func objectiveAt(b *models.Bilevel, point []float64) float64 {
-	return numeric.Shortest(b.Leader.Objective.Value(point), 20*numeric.Exact*b.Leader.Objective.Magnitude(point))
+	return numeric.Shortest(b.Leader.Objective.Value(point), numeric.LongSum*b.Leader.Objective.Magnitude(point))
 }

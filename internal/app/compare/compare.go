@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"bilc/backends"
+	"bilc/internal/base/numeric"
 	"bilc/internal/driver"
 	"bilc/internal/format/resultfile"
 	"bilc/models"
@@ -71,9 +72,6 @@ func (r *Run) solve(ctx context.Context, b *models.Bilevel, options driver.Optio
 	}
 }
 
-// tolerance is the share of the objective's terms by which two runs may differ.
-const tolerance = 1e-6
-
 // Disagreements describes each pair of runs in which one has proven something that the other refutes.
 func Disagreements(b *models.Bilevel, runs []Run) []string {
 	var found []string
@@ -103,7 +101,7 @@ func refutes(b *models.Bilevel, witness, proof *models.Result) bool {
 	if proof.Point != nil {
 		size = max(size, b.Leader.Objective.Magnitude(proof.Point))
 	}
-	return b.Leader.Sense.Sign()*(proof.Bound-witness.Objective) > tolerance*size
+	return b.Leader.Sense.Sign()*(proof.Bound-witness.Objective) > numeric.Agreement*size
 }
 
 func claim(r *models.Result) string {

@@ -25,7 +25,7 @@ func BenchmarkExplainWeek(b *testing.B) {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		if _, err := Explain(b.Context(), o, evaluation.Answers, Everything(model.Program)); err != nil {
+		if _, err := Explain(b.Context(), o, evaluation.Answers, nil, Everything(model.Program)); err != nil {
 			b.Fatal(err)
 		}
 	}

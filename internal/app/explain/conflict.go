@@ -20,16 +20,6 @@ const (
 	mostBoundTrials = 24
 )
 
-// A Conflict is a few parts of a model that leave it with no solution.
-type Conflict struct {
-	// Constraints are named as the leader would name them, and Bounds are spelled out: price <= 4.
-	Constraints, Bounds []string
-	// Followers lists those whose giving a best answer is part of the conflict.
-	Followers []string
-	// Minimal says that the conflict was shown to vanish without any one of its constraints and followers.
-	Minimal bool
-}
-
 // A row is a constraint of the leader or of a follower.
 type row struct {
 	owner int
@@ -42,8 +32,8 @@ type side struct {
 	upper    bool
 }
 
-// A sleuth solves parts of an infeasible model.
-type sleuth struct {
+// A conflictSearch solves parts of an infeasible model.
+type conflictSearch struct {
 	program *models.Bilevel
 	options driver.Options
 	unsure  bool // some part could not be decided
@@ -51,10 +41,10 @@ type sleuth struct {
 
 // FindConflict narrows down why a model that is known to be infeasible has no solution. If the context
 // ends, the conflict so far is returned.
-func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options) (*Conflict, error) {
+func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options) (*summary.Conflict, error) {
 	for v := range b.Vars {
 		if b.Vars[v].Lower > b.Vars[v].Upper {
-			return &Conflict{Bounds: []string{side{v, false}.spell(b), side{v, true}.spell(b)}, Minimal: true}, nil
+			return &summary.Conflict{Bounds: []string{side{v, false}.spell(b), side{v, true}.spell(b)}, Minimal: true}, nil
 		}
 	}
 	if _, limited := ctx.Deadline(); !limited {
@@ -62,7 +52,7 @@ func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options
 		ctx, cancel = context.WithTimeout(ctx, totalTime)
 		defer cancel()
 	}
-	s := &sleuth{program: b, options: options}
+	s := &conflictSearch{program: b, options: options}
 	conflict, err := s.amongRows(ctx)
 	if conflict == nil && (err == nil || ctx.Err() != nil) {
 		conflict, err = s.amongAnswers(ctx)
@@ -75,7 +65,7 @@ func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options
 }
 
 // status is Unknown for a part that takes too long, or that bilc can't solve.
-func (s *sleuth) status(ctx context.Context, part *models.Bilevel) (models.Status, error) {
+func (s *conflictSearch) status(ctx context.Context, part *models.Bilevel) (models.Status, error) {
 	trial, cancel := context.WithTimeout(ctx, trialTime)
 	defer cancel()
 	result, err := driver.Solve(trial, part, s.options)
@@ -88,7 +78,7 @@ func (s *sleuth) status(ctx context.Context, part *models.Bilevel) (models.Statu
 	return result.Status, nil
 }
 
-func (s *sleuth) infeasible(ctx context.Context, part *models.Bilevel) (bool, error) {
+func (s *conflictSearch) infeasible(ctx context.Context, part *models.Bilevel) (bool, error) {
 	status, err := s.status(ctx, part)
 	s.unsure = s.unsure || status == models.Unknown
 	return status == models.Infeasible, err

@@ -6,18 +6,18 @@ import (
 	"slices"
 
 	"bilc/internal/app/audit"
-	"bilc/internal/base/subset"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
 // amongAnswers looks for constraints of the leader that conflict with followers' best answers.
 // A follower is left out by taking its objective away, which makes any of its answers a best one.
-func (s *sleuth) amongAnswers(ctx context.Context) (*Conflict, error) {
+func (s *conflictSearch) amongAnswers(ctx context.Context) (*summary.Conflict, error) {
 	b := s.program
-	kept, err := subset.Minimal(indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
+	kept, err := audit.Minimal(indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
 		return s.infeasible(ctx, audit.WithConstraints(b, kept))
 	})
-	part, followers, conflict := audit.WithConstraints(b, kept), indices(len(b.Followers)), &Conflict{}
+	part, followers, conflict := audit.WithConstraints(b, kept), indices(len(b.Followers)), &summary.Conflict{}
 	if err == nil {
 		followers, err = s.fewestFollowers(ctx, part)
 	}
@@ -37,7 +37,7 @@ func (s *sleuth) amongAnswers(ctx context.Context) (*Conflict, error) {
 }
 
 // fewestFollowers first tries those that the leader's constraints use, which nearly always suffice.
-func (s *sleuth) fewestFollowers(ctx context.Context, part *models.Bilevel) ([]int, error) {
+func (s *conflictSearch) fewestFollowers(ctx context.Context, part *models.Bilevel) ([]int, error) {
 	holds := func(kept []int) (bool, error) { return s.infeasible(ctx, withObjectives(part, kept)) }
 	var used []int
 	for _, c := range part.Leader.Constraints {
@@ -56,7 +56,7 @@ func (s *sleuth) fewestFollowers(ctx context.Context, part *models.Bilevel) ([]i
 	if err != nil {
 		return used, err
 	}
-	return subset.Minimal(used, holds)
+	return audit.Minimal(used, holds)
 }
 
 // productRows names the followers' constraints that amongRows can't look at.
@@ -84,7 +84,7 @@ func withObjectives(b *models.Bilevel, kept []int) *models.Bilevel {
 }
 
 // waysOut lists the leader's bounds whose removal alone gives the part a solution.
-func (s *sleuth) waysOut(ctx context.Context, part *models.Bilevel, followers []int) ([]string, error) {
+func (s *conflictSearch) waysOut(ctx context.Context, part *models.Bilevel, followers []int) ([]string, error) {
 	var variables []int
 	for _, c := range part.Leader.Constraints {
 		variables = append(variables, slices.DeleteFunc(variablesOf(c.Expr), func(v int) bool { return v >= part.Leader.End })...)

@@ -5,12 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/base/subset"
+	"bilc/internal/app/audit"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
 // amongRows looks for constraints that conflict whatever anyone wants. It returns nil if there are none.
-func (s *sleuth) amongRows(ctx context.Context) (*Conflict, error) {
+func (s *conflictSearch) amongRows(ctx context.Context) (*summary.Conflict, error) {
 	b := s.program
 	rows := linearRows(models.Leader, &b.Leader, nil)
 	for f := range b.Followers {
@@ -21,12 +22,12 @@ func (s *sleuth) amongRows(ctx context.Context) (*Conflict, error) {
 		s.unsure = false
 		return nil, err
 	}
-	rows, err := subset.Minimal(rows, holds)
+	rows, err := audit.Minimal(rows, holds)
 	sides := s.sidesIn(rows)
 	if err == nil {
-		sides, err = subset.Minimal(sides, func(sides []side) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, sides)) })
+		sides, err = audit.Minimal(sides, func(sides []side) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, sides)) })
 	}
-	conflict := &Conflict{}
+	conflict := &summary.Conflict{}
 	for _, r := range rows {
 		conflict.Constraints = append(conflict.Constraints, b.Qualify(r.owner, r.Label))
 	}
@@ -48,7 +49,7 @@ func linearRows(owner int, block *models.Block, rows []row) []row {
 func isBinary(v *models.Variable) bool { return v.Step == 1 && v.Lower == 0 && v.Upper == 1 }
 
 // sidesIn lists the bounds of the rows' variables. Those of a binary variable go without saying.
-func (s *sleuth) sidesIn(rows []row) []side {
+func (s *conflictSearch) sidesIn(rows []row) []side {
 	var variables []int
 	for _, r := range rows {
 		variables = append(variables, variablesOf(r.Expr)...)
@@ -57,7 +58,7 @@ func (s *sleuth) sidesIn(rows []row) []side {
 	return s.sidesOf(slices.Compact(variables))
 }
 
-func (s *sleuth) sidesOf(variables []int) []side {
+func (s *conflictSearch) sidesOf(variables []int) []side {
 	var sides []side
 	for _, v := range variables {
 		variable := &s.program.Vars[v]
@@ -72,7 +73,7 @@ func (s *sleuth) sidesOf(variables []int) []side {
 }
 
 // singleLevel gives the leader the rows and their variables, with only the bounds that are listed.
-func (s *sleuth) singleLevel(rows []row, sides []side) *models.Bilevel {
+func (s *conflictSearch) singleLevel(rows []row, sides []side) *models.Bilevel {
 	part := &models.Bilevel{Leader: models.Block{Label: s.program.Leader.Label, ObjectiveDecl: s.program.Leader.ObjectiveDecl}}
 	column := map[int]int{}
 	for _, r := range rows {
@@ -81,7 +82,8 @@ func (s *sleuth) singleLevel(rows []row, sides []side) *models.Bilevel {
 		for i, t := range c.Expr.Terms {
 			if _, seen := column[t.Var]; !seen {
 				variable := s.program.Vars[t.Var]
-				if variable.Owner = models.Leader; !isBinary(&variable) {
+				variable.Owner = models.Leader
+				if !isBinary(&variable) {
 					variable.Lower, variable.Upper = math.Inf(-1), math.Inf(1)
 				}
 				column[t.Var], part.Vars = len(part.Vars), append(part.Vars, variable)

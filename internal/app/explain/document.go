@@ -1,10 +1,8 @@
 package explain
 
 import (
-	"math"
-	"slices"
-
 	"bilc/internal/format/resultfile"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
@@ -20,7 +18,7 @@ type Document struct {
 	Followers   []followerDocument   `json:"followers"`
 	Prices      []rangeDocument      `json:"prices"`
 	Constraints []constraintDocument `json:"constraints"`
-	Conflict    *conflictDocument    `json:"conflict,omitempty"`
+	Conflict    *summary.Conflict    `json:"conflict,omitempty"`
 }
 
 type choiceDocument struct {
@@ -69,37 +67,23 @@ type constraintDocument struct {
 	AtRisk bool   `json:"at_risk"`
 }
 
-type conflictDocument struct {
-	Constraints []string `json:"constraints"`
-	Bounds      []string `json:"bounds"`
-	Followers   []string `json:"followers"`
-	Minimal     bool     `json:"minimal"`
-}
+// A layout writes an account in the model's names.
+type layout struct{ *summary.Account }
 
-// An Account is all that there is to tell about a result.
-type Account struct {
-	Program *models.Bilevel
-	Result  *models.Result
-	// Point is the one that the Explanation is about. Both are nil if there is no answer to explain.
-	Point       []float64
-	Explanation *Explanation
-	// Conflict is nil unless the model is infeasible.
-	Conflict *Conflict
-}
-
-// Document lays the account out.
-func (a *Account) Document() Document {
+// NewDocument lays the account out.
+func NewDocument(account *summary.Account) Document {
+	a := layout{account}
 	d := Document{
 		Format: resultfile.Format, Status: a.Result.Status, Reason: a.Result.Reason,
 		Objective: number(a.Result.Objective), WorstCase: number(a.Result.WorstCase),
 	}
 	e := a.Explanation
 	if e == nil {
-		e = &Explanation{}
+		e = &summary.Explanation{}
 	}
 	d.Followers, d.Prices, d.Constraints = each(e.Followers, a.follower), each(e.Ranges, a.rangeOf), each(e.Constraints, a.constraint)
 	if c := a.Conflict; c != nil {
-		d.Conflict = &conflictDocument{append([]string{}, c.Constraints...), append([]string{}, c.Bounds...), append([]string{}, c.Followers...), c.Minimal}
+		d.Conflict = &summary.Conflict{Constraints: append([]string{}, c.Constraints...), Bounds: append([]string{}, c.Bounds...), Followers: append([]string{}, c.Followers...), Minimal: c.Minimal}
 	}
 	return d
 }
@@ -113,8 +97,8 @@ func each[T, U any](items []T, convert func(T) U) []U {
 	return converted
 }
 
-func (a *Account) follower(f Follower) followerDocument {
-	choice := func(c Choice) choiceDocument {
+func (a layout) follower(f summary.Follower) followerDocument {
+	choice := func(c summary.Choice) choiceDocument {
 		return choiceDocument{resultfile.NewAnswer(a.Program, f.Index, c.Values), number(c.Objective), number(c.Extra), number(c.Share)}
 	}
 	d := followerDocument{
@@ -127,10 +111,12 @@ func (a *Account) follower(f Follower) followerDocument {
 	return d
 }
 
-func (a *Account) nameOf(l Limits) string { return a.Program.Followers[l.Follower].Label.String() }
+func (a layout) nameOf(l summary.Limits) string {
+	return a.Program.Followers[l.Follower].Label.String()
+}
 
-func (a *Account) rangeOf(r Range) rangeDocument {
-	limits := func(l Limits) limitsDocument {
+func (a layout) rangeOf(r summary.Range) rangeDocument {
+	limits := func(l summary.Limits) limitsDocument {
 		return limitsDocument{
 			a.nameOf(l), number(l.Down.At), number(l.Up.At),
 			resultfile.NewAnswer(a.Program, l.Follower, l.Down.Then), resultfile.NewAnswer(a.Program, l.Follower, l.Up.Then),
@@ -142,14 +128,7 @@ func (a *Account) rangeOf(r Range) rangeDocument {
 	}
 }
 
-func (a *Account) constraint(m Constraint) constraintDocument {
+func (a layout) constraint(m summary.Constraint) constraintDocument {
 	c := &a.Program.Leader.Constraints[m.Index]
-	return constraintDocument{c.Label.String(), number(m.Value), number(c.Lower), number(c.Upper), number(m.Slack), m.Tight, a.atRisk(m)}
+	return constraintDocument{c.Label.String(), number(m.Value), number(c.Lower), number(c.Upper), number(m.Slack), m.Tight, m.AtRisk}
 }
-
-func (a *Account) atRisk(m Constraint) bool {
-	_, found := slices.BinarySearch(a.Result.AtRisk, m.Index)
-	return found
-}
-
-func isInf(x float64) bool { return math.IsInf(x, 0) }

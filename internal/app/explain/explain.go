@@ -3,29 +3,23 @@ package explain
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
-// An Explanation covers what a Focus asks for, at one point.
-type Explanation struct {
-	Followers   []Follower
-	Ranges      []Range
-	Constraints []Constraint
-	// tight lists all the leader's tight constraints, in or out of focus.
-	tight []int
-}
-
 // Explain looks into a point at which each follower's answer is a best one.
-func Explain(ctx context.Context, o *oracle.Oracle, point []float64, focus Focus) (*Explanation, error) {
-	e := &Explanation{Followers: make([]Follower, len(focus.Followers))}
+func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []int, focus Focus) (*summary.Explanation, error) {
+	e := &summary.Explanation{Followers: make([]summary.Follower, len(focus.Followers))}
 	shares := objectiveShares(o, point)
 	err := parallel.For(ctx, o.Threads, len(e.Followers), func(i int) (err error) {
 		f := focus.Followers[i]
-		e.Followers[i], err = newInquiry(o, f, point, shares[f]).explain(ctx, focus.RunnersUp)
+		e.Followers[i], err = newAlternatives(o, f, point, shares[f]).explain(ctx, focus.RunnersUp)
 		return err
 	})
 	if err != nil {
@@ -34,14 +28,19 @@ func Explain(ctx context.Context, o *oracle.Oracle, point []float64, focus Focus
 	if e.Ranges, err = findRanges(ctx, o, point, focus.Variables); err != nil {
 		return nil, err
 	}
-	for i := range o.Program.Leader.Constraints {
-		m := Measure(o, i, point)
-		if m.Tight {
-			e.tight = append(e.tight, i)
+	tight := map[int][]string{} // by variable
+	for i, m := range measure(o, point, atRisk) {
+		if c := &o.Program.Leader.Constraints[i]; m.Tight && focus.Named {
+			for _, v := range slices.Compact(slices.Sorted(slices.Values(variablesOf(c.Expr)))) {
+				tight[v] = append(tight[v], c.Label.String())
+			}
 		}
 		if _, wanted := slices.BinarySearch(focus.Constraints, i); wanted {
 			e.Constraints = append(e.Constraints, m)
 		}
+	}
+	for i := range e.Ranges {
+		e.Ranges[i].Tight = tight[e.Ranges[i].Variable]
 	}
 	return e, nil
 }
@@ -54,4 +53,24 @@ func objectiveShares(o *oracle.Oracle, point []float64) [][]models.Term {
 		terms[share.Follower] = share.Terms
 	}
 	return terms
+}
+
+// measure says how near each of the leader's constraints is to its limit.
+func measure(o *oracle.Oracle, point []float64, atRisk []int) []summary.Constraint {
+	all := make([]summary.Constraint, len(o.Program.Leader.Constraints))
+	for i, c := range o.Program.Leader.Constraints {
+		roundOff := numeric.LongSum * c.Expr.Magnitude(point)
+		value := numeric.Shortest(c.Expr.Value(point), roundOff)
+		m := summary.Constraint{Index: i, Value: value, Limit: c.Upper, Slack: c.Upper - value}
+		if value-c.Lower < m.Slack {
+			m.Limit, m.Slack = c.Lower, value-c.Lower
+		}
+		m.Slack = numeric.Shortest(m.Slack, roundOff)
+		if math.Abs(m.Slack) <= o.Gauge.Slack(c.Expr, point) {
+			m.Slack, m.Tight = 0, len(c.Expr.Terms)+len(c.Expr.Products) > 0
+		}
+		_, m.AtRisk = slices.BinarySearch(atRisk, i)
+		all[i] = m
+	}
+	return all
 }

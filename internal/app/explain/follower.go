@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
@@ -16,50 +17,8 @@ const (
 	mostProbes = 40 // continuous variables of one follower that are pushed to a bound
 )
 
-// A Choice is one answer that is open to a follower.
-type Choice struct {
-	Values []float64 // of its own variables
-	// Objective is the follower's, and Extra is how much worse that is than its best.
-	Objective, Extra float64
-	// Share is what the answer adds to the leader's objective.
-	Share float64
-	// Matters says that it differs from the follower's answer in a variable that the leader uses.
-	Matters bool
-}
-
-// A Follower says why one follower answers as it does.
-type Follower struct {
-	Index  int
-	Answer Choice
-	// Ties are other answers that are just as good, with those that matter first.
-	Ties []Choice
-	// MoreTies says that there may be others.
-	MoreTies bool
-	// RunnersUp are the best of the answers that are worse and that matter.
-	RunnersUp []Choice
-	// Outside is the best answer with no priced item. It is nil if the follower is Captive, or meets no price.
-	Outside *Choice
-	Captive bool
-}
-
-// Next is the best other answer that matters, or nil if none is known.
-func (f *Follower) Next() *Choice {
-	switch {
-	case len(f.Ties) > 0 && f.Ties[0].Matters:
-		return &f.Ties[0]
-	case len(f.RunnersUp) > 0:
-		return &f.RunnersUp[0]
-	}
-	return nil
-}
-
-// TakesOutside reports whether the answer is the outside option, as far as the leader can tell.
-func (f *Follower) TakesOutside() bool {
-	return f.Outside != nil && f.Outside.Extra == 0 && !f.Outside.Matters
-}
-
-// An inquiry puts questions to one follower, which has given an answer.
-type inquiry struct {
+// alternatives finds the other choices of one follower, which has given an answer.
+type alternatives struct {
 	oracle   *oracle.Oracle
 	follower int
 	block    *models.Block
@@ -70,9 +29,9 @@ type inquiry struct {
 	share    []models.Term
 }
 
-func newInquiry(o *oracle.Oracle, follower int, point []float64, share []models.Term) *inquiry {
+func newAlternatives(o *oracle.Oracle, follower int, point []float64, share []models.Term) *alternatives {
 	block := &o.Program.Followers[follower]
-	q := &inquiry{
+	q := &alternatives{
 		oracle: o, follower: follower, block: block, vars: o.Program.Vars[block.First:block.End],
 		point: point, answer: point[block.First:block.End], share: share,
 	}
@@ -81,7 +40,7 @@ func newInquiry(o *oracle.Oracle, follower int, point []float64, share []models.
 }
 
 // pose tells answers apart by what the leader uses, or by everything if it uses nothing.
-func (q *inquiry) pose() *oracle.Task {
+func (q *alternatives) pose() *oracle.Task {
 	task := q.oracle.Pose(q.follower, q.point)
 	if !slices.Contains(task.Distinct, true) {
 		task.Distinct = slices.Repeat([]bool{true}, len(q.vars))
@@ -89,8 +48,8 @@ func (q *inquiry) pose() *oracle.Task {
 	return task
 }
 
-func (q *inquiry) choice(values []float64) Choice {
-	c := Choice{Values: values, Extra: math.Max(0, -q.task.Saving(q.answer, values))}
+func (q *alternatives) choice(values []float64) summary.Choice {
+	c := summary.Choice{Values: values, Extra: math.Max(0, -q.task.Saving(q.answer, values))}
 	size, share := q.block.Objective.Magnitude(q.point), models.Expr{Terms: q.share}
 	c.Extra = numeric.Shortest(c.Extra, numeric.Exact*(size+c.Extra))
 	c.Objective = numeric.Shortest(q.block.Objective.Value(q.point)+q.block.Sense.Sign()*c.Extra, numeric.Exact*size)
@@ -100,18 +59,18 @@ func (q *inquiry) choice(values []float64) Choice {
 }
 
 // differ compares two answers in the marked variables, or in all if marks is nil.
-func (q *inquiry) differ(a, b []float64, marks []bool) bool {
+func (q *alternatives) differ(a, b []float64, marks []bool) bool {
 	for j := range a {
-		if (marks == nil || marks[j]) && math.Abs(a[j]-b[j]) > 100*q.oracle.Gauge.Play(q.block.First+j, a[j]) {
+		if (marks == nil || marks[j]) && math.Abs(a[j]-b[j]) > numeric.Distinct*q.oracle.Gauge.Play(q.block.First+j, a[j]) {
 			return true
 		}
 	}
 	return false
 }
 
-func (q *inquiry) explain(ctx context.Context, runnersUp int) (Follower, error) {
-	f := Follower{Index: q.follower, Answer: q.choice(q.answer)}
-	var others []Choice
+func (q *alternatives) explain(ctx context.Context, runnersUp int) (summary.Follower, error) {
+	f := summary.Follower{Index: q.follower, Answer: q.choice(q.answer)}
+	var others []summary.Choice
 	for _, find := range []func(context.Context, int) ([][]float64, error){q.ranked, q.probed, q.extremeTies, q.privateTies} {
 		found, err := find(ctx, runnersUp)
 		if err != nil {
@@ -121,18 +80,18 @@ func (q *inquiry) explain(ctx context.Context, runnersUp int) (Follower, error) 
 			others = append(others, q.choice(values))
 		}
 	}
-	slices.SortStableFunc(others, func(a, b Choice) int { return cmp.Compare(a.Extra, b.Extra) })
+	slices.SortStableFunc(others, func(a, b summary.Choice) int { return cmp.Compare(a.Extra, b.Extra) })
 	q.sortInto(&f, others, runnersUp)
 	return f, q.findOutside(ctx, &f)
 }
 
 // sortInto files the answers, which come best first, under ties and runners-up, once each.
-func (q *inquiry) sortInto(f *Follower, others []Choice, runnersUp int) {
-	var private []Choice
-	listed := []Choice{f.Answer}
+func (q *alternatives) sortInto(f *summary.Follower, others []summary.Choice, runnersUp int) {
+	var private []summary.Choice
+	listed := []summary.Choice{f.Answer}
 	for _, c := range others {
 		isNew := func(marks []bool) bool {
-			return !slices.ContainsFunc(listed, func(seen Choice) bool { return !q.differ(seen.Values, c.Values, marks) })
+			return !slices.ContainsFunc(listed, func(seen summary.Choice) bool { return !q.differ(seen.Values, c.Values, marks) })
 		}
 		switch {
 		case c.Extra == 0 && isNew(q.task.Distinct):
@@ -159,7 +118,7 @@ func valuesOf(answers []oracle.Answer, err error) ([][]float64, error) {
 }
 
 // ranked lists the best answer for each choice of the discrete variables that matter, until past the ties.
-func (q *inquiry) ranked(ctx context.Context, runnersUp int) ([][]float64, error) {
+func (q *alternatives) ranked(ctx context.Context, runnersUp int) ([][]float64, error) {
 	answers, err := q.task.Ranked(ctx, runnersUp+2)
 	if len(answers) == runnersUp+2 && q.task.Saving(q.answer, answers[2].Values) >= 0 {
 		answers, err = q.task.Ranked(ctx, mostTies+2+runnersUp)
@@ -169,7 +128,7 @@ func (q *inquiry) ranked(ctx context.Context, runnersUp int) ([][]float64, error
 
 // probed finds alternatives in continuous variables, which have no second best: it pushes each one
 // that matters to its bounds, starting with those in use.
-func (q *inquiry) probed(ctx context.Context, _ int) ([][]float64, error) {
+func (q *alternatives) probed(ctx context.Context, _ int) ([][]float64, error) {
 	type probe struct {
 		variable int
 		value    float64
@@ -203,7 +162,7 @@ func (q *inquiry) probed(ctx context.Context, _ int) ([][]float64, error) {
 }
 
 // extremeTies are the best answers that give the leader the least and the most.
-func (q *inquiry) extremeTies(ctx context.Context, _ int) ([][]float64, error) {
+func (q *alternatives) extremeTies(ctx context.Context, _ int) ([][]float64, error) {
 	ties, err := q.task.Ties(ctx)
 	if err != nil || ties.Best.Values == nil {
 		return nil, err
@@ -226,17 +185,17 @@ func (q *inquiry) extremeTies(ctx context.Context, _ int) ([][]float64, error) {
 }
 
 // privateTies are best answers that may differ only where the leader doesn't look.
-func (q *inquiry) privateTies(ctx context.Context, _ int) ([][]float64, error) {
+func (q *alternatives) privateTies(ctx context.Context, _ int) ([][]float64, error) {
 	if !slices.Contains(q.task.Distinct, false) {
 		return nil, nil
 	}
 	task := q.pose()
 	task.Distinct = slices.Repeat([]bool{true}, len(q.vars))
-	slack := 10 * numeric.Tie * q.block.Objective.Magnitude(q.point)
+	slack := numeric.Feasible * q.block.Objective.Magnitude(q.point)
 	return valuesOf(task.Within(ctx, slack, mostTies+2))
 }
 
-func (q *inquiry) findOutside(ctx context.Context, f *Follower) error {
+func (q *alternatives) findOutside(ctx context.Context, f *summary.Follower) error {
 	if len(q.block.Objective.Products) == 0 {
 		return nil
 	}
@@ -250,7 +209,8 @@ func (q *inquiry) findOutside(ctx context.Context, f *Follower) error {
 		task.Lower[j], task.Upper[j] = 0, 0
 	}
 	best, err := task.Best(ctx)
-	if f.Captive = best.Values == nil; !f.Captive {
+	f.Captive = best.Values == nil
+	if !f.Captive {
 		f.Outside = new(q.choice(best.Values))
 	}
 	return err

@@ -8,7 +8,7 @@ import (
 )
 
 // search is crossing for a variable in the follower's constraints, where the answers that are open change too.
-func (s *slide) search(ctx context.Context, direction, room float64) (distance float64, then []float64, err error) {
+func (s *ranging) search(ctx context.Context, direction, room float64) (distance float64, then []float64, err error) {
 	step, size := s.oracle.Program.Vars[s.variable].Step, s.oracle.Gauge.Size(s.variable)
 	distance, err = s.bestUpTo(ctx, direction, math.Min(room, numeric.Floor(s.feasibleUpTo(direction), step)))
 	if err != nil || distance >= room {
@@ -23,12 +23,12 @@ func (s *slide) search(ctx context.Context, direction, room float64) (distance f
 	return distance, best.Values, err
 }
 
-func (s *slide) valueAt(move float64) float64 {
+func (s *ranging) valueAt(move float64) float64 {
 	return numeric.Round(s.point[s.variable]+move, s.oracle.Program.Vars[s.variable].Step)
 }
 
 // feasibleUpTo is the distance at which the follower's answer would begin to break one of its constraints.
-func (s *slide) feasibleUpTo(direction float64) float64 {
+func (s *ranging) feasibleUpTo(direction float64) float64 {
 	distance := math.Inf(1)
 	for _, c := range s.block().Constraints {
 		slope := 0.0
@@ -53,8 +53,8 @@ func (s *slide) feasibleUpTo(direction float64) float64 {
 
 // bestUpTo is how much of the room the variable can cross before a better answer opens. It tries the
 // first steps one by one, then strides that double, and halves the last.
-func (s *slide) bestUpTo(ctx context.Context, direction, room float64) (float64, error) {
-	const singleSteps, doublings, halvings, precision = 64, 30, 60, 1e-6
+func (s *ranging) bestUpTo(ctx context.Context, direction, room float64) (float64, error) {
+	const singleSteps, doublings, halvings = 64, 30, 60
 	step, size := s.oracle.Program.Vars[s.variable].Step, s.oracle.Gauge.Size(s.variable)
 	good, bad := 0.0, math.Inf(1)
 	var err error
@@ -76,20 +76,20 @@ func (s *slide) bestUpTo(ctx context.Context, direction, room float64) (float64,
 		}
 		try(math.Min(good+stride, room))
 	}
-	for i := 0; i < halvings && bad-good > math.Max(1.5*step, precision*size) && err == nil; i++ {
+	for i := 0; i < halvings && bad-good > math.Max(1.5*step, numeric.Bisection*size) && err == nil; i++ {
 		try(numeric.Round((good+bad)/2, step))
 	}
 	switch {
 	case step != 0 || err != nil:
-	case good < 2*precision*size:
+	case good < 2*numeric.Bisection*size:
 		good = 0
 	default: // a rounder end, if that holds too
-		try(direction * (numeric.Shortest(s.valueAt(direction*good), 2*precision*size) - s.point[s.variable]))
+		try(direction * (numeric.Shortest(s.valueAt(direction*good), 2*numeric.Bisection*size) - s.point[s.variable]))
 	}
 	return good, err
 }
 
-func (s *slide) staysBest(ctx context.Context, value float64) (bool, error) {
+func (s *ranging) staysBest(ctx context.Context, value float64) (bool, error) {
 	task := s.poseAt(value)
 	best, err := task.Best(ctx)
 	return best.Values != nil && task.Saving(s.answer(), best.Values) <= 0, err

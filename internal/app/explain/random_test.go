@@ -9,6 +9,7 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/render/summary"
 	"bilc/internal/testkit/brute"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
@@ -47,7 +48,7 @@ func TestExplanationEqualsEnumeration(t *testing.T) {
 				}
 				focus := Everything(b)
 				focus.Variables = indices(b.Leader.End)
-				e, err := Explain(t.Context(), o, o.Gauge.Tidy(point), focus)
+				e, err := Explain(t.Context(), o, o.Gauge.Tidy(point), nil, focus)
 				if err != nil {
 					t.Fatalf("seed %d: %v\n%s", seed, err, brute.Dump(b))
 				}
@@ -69,14 +70,14 @@ func TestExplanationEqualsEnumeration(t *testing.T) {
 }
 
 // checkLimits requires that each answer holds up to its limit and no further, and counts the finite limits.
-func checkLimits(t *testing.T, b *models.Bilevel, point []float64, r Range) (finite int) {
+func checkLimits(t *testing.T, b *models.Bilevel, point []float64, r summary.Range) (finite int) {
 	t.Helper()
 	v := &b.Vars[r.Variable]
 	within := func(x float64) float64 { return max(v.Lower, min(v.Upper, numeric.Round(x, v.Step))) }
 	for _, l := range r.Limits {
-		for direction, limit := range map[float64]Limit{-1: l.Down, 1: l.Up} {
+		for direction, limit := range map[float64]summary.Limit{-1: l.Down, 1: l.Up} {
 			last := within(point[r.Variable] + direction*40)
-			if !isInf(limit.At) {
+			if !math.IsInf(limit.At, 0) {
 				finite++
 				last = limit.At
 				if past := within(last + direction*max(v.Step, 0.02)); keeps(b, point, l.Follower, r.Variable, past) {
@@ -92,10 +93,10 @@ func checkLimits(t *testing.T, b *models.Bilevel, point []float64, r Range) (fin
 }
 
 // checkChoices requires that each choice is worth what is said, and that no tie in discrete values is missed.
-func checkChoices(t *testing.T, b *models.Bilevel, point []float64, f Follower) {
+func checkChoices(t *testing.T, b *models.Bilevel, point []float64, f summary.Follower) {
 	t.Helper()
 	block, truth := &b.Followers[f.Index], brute.Evaluate(b, point)
-	choices := slices.Concat([]Choice{f.Answer}, f.Ties, f.RunnersUp)
+	choices := slices.Concat([]summary.Choice{f.Answer}, f.Ties, f.RunnersUp)
 	if f.Outside != nil {
 		choices = append(choices, *f.Outside)
 	}

@@ -8,56 +8,17 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
-// A Range says how far one of the leader's variables can move, with the others held, while every
-// follower's answer stays a best one.
-type Range struct {
-	Variable int
-	// Lower and Upper are values that the variable may take, or infinite.
-	Lower, Upper float64
-	// Limits has an entry for each follower that the variable bears on.
-	Limits []Limits
-	// Searched says that the variable is in a follower's constraints, so the ends were found by trial.
-	Searched bool
-}
-
-// Limits are the ends of one follower's own range.
-type Limits struct {
-	Follower int
-	Down, Up Limit
-}
-
-// A Limit is the last value at which a follower keeps its answer. It is infinite if the follower does
-// so all the way to the variable's bound.
-type Limit struct {
-	At float64
-	// Then is what it turns to: nil if it then has no best answer.
-	Then []float64
-}
-
-// HeldDown lists the followers whose limit is the range's upper end.
-func (r *Range) HeldDown() []Limits {
-	return slices.DeleteFunc(slices.Clone(r.Limits), func(l Limits) bool { return !sameEnd(l.Up.At, r.Upper) })
-}
-
-// HeldUp lists the followers whose limit is the range's lower end.
-func (r *Range) HeldUp() []Limits {
-	return slices.DeleteFunc(slices.Clone(r.Limits), func(l Limits) bool { return !sameEnd(l.Down.At, r.Lower) })
-}
-
-func sameEnd(limit, end float64) bool {
-	return !math.IsInf(limit, 0) && math.Abs(limit-end) <= numeric.Tie*math.Abs(end)
-}
-
-func findRanges(ctx context.Context, o *oracle.Oracle, point []float64, variables []int) ([]Range, error) {
-	roles, ranges := Roles(o.Program), make([]Range, len(variables))
+func findRanges(ctx context.Context, o *oracle.Oracle, point []float64, variables []int) ([]summary.Range, error) {
+	roles, ranges := Roles(o.Program), make([]summary.Range, len(variables))
 	return ranges, parallel.For(ctx, o.Threads, len(ranges), func(i int) error {
 		v := variables[i]
-		r := Range{Variable: v, Lower: o.Program.Vars[v].Lower, Upper: o.Program.Vars[v].Upper, Searched: roles[v].Linking != nil}
+		r := summary.Range{Variable: v, Lower: o.Program.Vars[v].Lower, Upper: o.Program.Vars[v].Upper, Searched: roles[v].Linking != nil}
 		for _, f := range roles[v].Followers() {
-			s := &slide{oracle: o, follower: f, variable: v, point: point, linked: slices.Contains(roles[v].Linking, f)}
+			s := &ranging{oracle: o, follower: f, variable: v, point: point, linked: slices.Contains(roles[v].Linking, f)}
 			down, err := s.limit(ctx, -1)
 			if err != nil {
 				return err
@@ -67,36 +28,36 @@ func findRanges(ctx context.Context, o *oracle.Oracle, point []float64, variable
 				return err
 			}
 			r.Lower, r.Upper = math.Max(r.Lower, down.At), math.Min(r.Upper, up.At)
-			r.Limits = append(r.Limits, Limits{f, down, up})
+			r.Limits = append(r.Limits, summary.Limits{Follower: f, Down: down, Up: up})
 		}
 		ranges[i] = r
 		return nil
 	})
 }
 
-// A slide moves one of the leader's variables, and watches one follower.
-type slide struct {
+// A ranging moves one of the leader's variables, and watches one follower.
+type ranging struct {
 	oracle             *oracle.Oracle
 	follower, variable int
 	point              []float64
 	linked             bool
 }
 
-func (s *slide) block() *models.Block { return &s.oracle.Program.Followers[s.follower] }
+func (s *ranging) block() *models.Block { return &s.oracle.Program.Followers[s.follower] }
 
-func (s *slide) answer() []float64 { return s.point[s.block().First:s.block().End] }
+func (s *ranging) answer() []float64 { return s.point[s.block().First:s.block().End] }
 
 // poseAt is the follower's problem with the variable at another value.
-func (s *slide) poseAt(value float64) *oracle.Task {
+func (s *ranging) poseAt(value float64) *oracle.Task {
 	moved := slices.Clone(s.point[:s.oracle.Program.Leader.End])
 	moved[s.variable] = value
 	return s.oracle.Pose(s.follower, moved)
 }
 
 // limit looks upward if the direction is 1, and downward if it is -1.
-func (s *slide) limit(ctx context.Context, direction float64) (Limit, error) {
+func (s *ranging) limit(ctx context.Context, direction float64) (summary.Limit, error) {
 	v, value := &s.oracle.Program.Vars[s.variable], s.point[s.variable]
-	room, none := v.Upper-value, Limit{At: direction * math.Inf(1)}
+	room, none := v.Upper-value, summary.Limit{At: direction * math.Inf(1)}
 	if direction < 0 {
 		room = value - v.Lower
 	}
@@ -113,12 +74,12 @@ func (s *slide) limit(ctx context.Context, direction float64) (Limit, error) {
 		return none, err
 	}
 	at := value + direction*numeric.Floor(distance, v.Step)
-	return Limit{At: numeric.Round(numeric.Shortest(at, 1e-11*math.Max(size, distance)), v.Step), Then: then}, nil
+	return summary.Limit{At: numeric.Round(numeric.Shortest(at, numeric.Tidy*math.Max(size, distance)), v.Step), Then: then}, nil
 }
 
 // crossing is the distance that a price can go before another answer is cheaper, by Newton's method:
 // the follower's least cost is concave in the price, so each crossing with a better answer is nearer.
-func (s *slide) crossing(ctx context.Context, direction, _ float64) (distance float64, then []float64, err error) {
+func (s *ranging) crossing(ctx context.Context, direction, _ float64) (distance float64, then []float64, err error) {
 	block, answer, value := s.block(), s.answer(), s.point[s.variable]
 	here, slope := s.poseAt(value), s.poseAt(value)
 	clear(slope.Cost)
@@ -127,7 +88,8 @@ func (s *slide) crossing(ctx context.Context, direction, _ float64) (distance fl
 			slope.Cost[p.Follower-block.First] = direction * block.Sense.Sign() * p.Coef
 		}
 	}
-	if distance = math.Inf(1); isCheapestByBounds(slope, answer) {
+	distance = math.Inf(1)
+	if isCheapestByBounds(slope, answer) {
 		return distance, nil, nil
 	}
 	for trial := slope; distance > 0; trial = s.poseAt(value + direction*distance) {
@@ -166,7 +128,7 @@ func isCheapestByBounds(task *oracle.Task, values []float64) bool {
 }
 
 // roundOff is how far apart two answers' slopes can seem and yet be the same.
-func (s *slide) roundOff(slope *oracle.Task, other []float64) float64 {
+func (s *ranging) roundOff(slope *oracle.Task, other []float64) float64 {
 	total := 0.0
 	for j, value := range s.answer() {
 		size := math.Max(math.Abs(value), math.Abs(other[j]))

@@ -6,13 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
 )
-
-// sliver is the share of the frame's area below which a cell is only round-off.
-const sliver = 1e-11
 
 // An envelope is a follower's least cost over a frame of prices: the lowest of its answers' planes.
 type envelope struct {
@@ -22,13 +21,13 @@ type envelope struct {
 }
 
 // cells splits the frame into the parts in which no follower's answer changes. No axis may be linked.
-func (s *Survey) cells(ctx context.Context, frame polygon, axes ...Axis) ([]polygon, error) {
+func (s *Slice) cells(ctx context.Context, frame polygon, axes ...Axis) ([]polygon, error) {
 	followers := s.followersOf(axes...)
 	envelopes := make([]envelope, len(followers))
 	err := parallel.For(ctx, s.oracle.Threads, len(followers), func(i int) error {
 		return envelopes[i].trace(ctx, s, followers[i], frame, axes)
 	})
-	cells, least := []polygon{frame}, sliver*frame.area()
+	cells, least := []polygon{frame}, numeric.Tidy*frame.area()
 	for _, e := range envelopes {
 		var finer []polygon
 		for _, cell := range cells {
@@ -58,9 +57,9 @@ func (e *envelope) split(whole polygon) []polygon {
 	return parts
 }
 
-// trace asks the follower at each corner of the parts so far, until none gives a better answer. Its
-// least cost is concave, so an answer that is best at all corners of a part is best throughout.
-func (e *envelope) trace(ctx context.Context, s *Survey, follower int, frame polygon, axes []Axis) error {
+// trace asks the follower at each vertex of the parts so far, until none gives a better answer. Its
+// least cost is concave, so an answer that is best at all vertices of a part is best throughout.
+func (e *envelope) trace(ctx context.Context, s *Slice, follower int, frame polygon, axes []Axis) error {
 	leader, block := s.point[:s.oracle.Program.Leader.End], &s.oracle.Program.Followers[follower]
 	pose := func(at xy) *oracle.Task { return s.oracle.Pose(follower, moveTo(leader, at, axes)) }
 	origin, slopes := pose(xy{}), [2][]float64{make([]float64, block.End-block.First), make([]float64, block.End-block.First)}
@@ -70,24 +69,24 @@ func (e *envelope) trace(ctx context.Context, s *Survey, follower int, frame pol
 		}
 	}
 	planeFor := func(values []float64) plane {
-		return plane{origin.CostOf(values), dot(slopes[0], values), dot(slopes[1], values)}
+		return plane{origin.CostOf(values), floats.Dot(slopes[0], values), floats.Dot(slopes[1], values)}
 	}
 	for asked := map[xy]bool{}; ; {
-		corners := slices.Concat(e.split(frame)...)
-		next := slices.IndexFunc(corners, func(corner xy) bool { return !asked[corner] })
+		vertices := slices.Concat(e.split(frame)...)
+		next := slices.IndexFunc(vertices, func(vertex xy) bool { return !asked[vertex] })
 		if next < 0 {
 			return nil
 		}
-		corner := corners[next]
-		asked[corner] = true
-		task := pose(corner)
+		vertex := vertices[next]
+		asked[vertex] = true
+		task := pose(vertex)
 		best, err := task.Best(ctx)
 		if best.Values != nil {
-			e.add(planeFor(best.Values), corner)
+			e.add(planeFor(best.Values), vertex)
 		} else if math.IsInf(best.Cost, -1) {
 			var ray []float64
 			if ray, err = task.Ray(ctx); ray != nil {
-				e.addEdge(plane{}.minus(planeFor(ray)), corner)
+				e.addEdge(plane{}.minus(planeFor(ray)), vertex)
 			}
 		}
 		if err != nil || ctx.Err() != nil {
@@ -96,39 +95,29 @@ func (e *envelope) trace(ctx context.Context, s *Survey, follower int, frame pol
 	}
 }
 
-// add keeps a plane that is lower at the corner than all so far.
-func (e *envelope) add(p plane, corner xy) {
-	if !slices.ContainsFunc(e.planes, func(old plane) bool { return old.at(corner)-p.at(corner) <= roundOff(p, corner)+roundOff(old, corner) }) {
+// add keeps a plane that is lower at the vertex than all so far.
+func (e *envelope) add(p plane, vertex xy) {
+	if !slices.ContainsFunc(e.planes, func(old plane) bool {
+		return old.at(vertex)-p.at(vertex) <= numeric.Feasible*(p.magnitude(vertex)+old.magnitude(vertex))
+	}) {
 		e.planes = append(e.planes, p)
 	}
 }
 
-func (e *envelope) addEdge(p plane, corner xy) {
-	if p.at(corner) > roundOff(p, corner) {
+func (e *envelope) addEdge(p plane, vertex xy) {
+	if p.at(vertex) > numeric.Feasible*p.magnitude(vertex) {
 		e.edges = append(e.edges, p)
 	}
 }
 
-func roundOff(p plane, at xy) float64 {
-	return numeric.Feasible * (math.Abs(p.Const) + math.Abs(p.X*at.X) + math.Abs(p.Y*at.Y))
-}
-
-func dot(a, b []float64) float64 {
-	sum := 0.0
-	for i := range a {
-		sum += a[i] * b[i]
-	}
-	return sum
-}
-
 // breaks lists, in order, the values inside the axis at which an answer changes.
-func (s *Survey) breaks(ctx context.Context, a Axis) ([]float64, error) {
+func (s *Slice) breaks(ctx context.Context, a Axis) ([]float64, error) {
 	cells, err := s.cells(ctx, rectangle(a.Lower, a.Upper, 0, 1), a)
-	reach := 1e-12 * (a.Upper - a.Lower)
+	reach := numeric.LongSum * (a.Upper - a.Lower)
 	var breaks []float64
-	for _, corner := range slices.Concat(cells...) {
-		if corner.X > a.Lower+reach && corner.X < a.Upper-reach {
-			breaks = append(breaks, numeric.Shortest(corner.X, reach))
+	for _, vertex := range slices.Concat(cells...) {
+		if vertex.X > a.Lower+reach && vertex.X < a.Upper-reach {
+			breaks = append(breaks, numeric.Shortest(vertex.X, reach))
 		}
 	}
 	slices.Sort(breaks)

@@ -31,13 +31,13 @@ func short(x float64) string {
 	return summary.Number(numeric.Significant(x, 5))
 }
 
-func (s *Survey) name(a Axis) string { return summary.Printable(s.variable(a).Label.String()) }
+func (s *Slice) name(a Axis) string { return summary.Printable(s.variable(a).Label.String()) }
 
-func (s *Survey) objectiveName() string {
+func (s *Slice) objectiveName() string {
 	return summary.Printable(summary.ObjectiveName(&s.oracle.Program.Leader))
 }
 
-func (s *Survey) newPlot(title, yLabel string, x Axis) *plot.Plot {
+func (s *Slice) newPlot(title, yLabel string, x Axis) *plot.Plot {
 	p := chart.New(title, s.name(x), yLabel)
 	p.X.Tick.Marker, p.Y.Tick.Marker = chart.Ticks{Step: s.variable(x).Step}, chart.Ticks{}
 	p.Legend.Left, p.Legend.Padding, p.Legend.ThumbnailWidth = true, 7, 16
@@ -56,24 +56,24 @@ func mark(p *plot.Plot, at xy, tint color.Color, label string) {
 	p.Legend.Add(label, dot)
 }
 
-// markBoth marks the survey's own point under the given label, and the best of the spots if that is better.
-func (s *Survey) markBoth(p *plot.Plot, label string, spots []Spot, axes ...Axis) {
+// markBoth marks the slice's own point under the given label, and the best of the samples if that is better.
+func (s *Slice) markBoth(p *plot.Plot, label string, samples []Sample, axes ...Axis) {
 	leader := &s.oracle.Program.Leader
-	own := Spot{X: s.point[axes[0].Variable], Y: s.point[axes[len(axes)-1].Variable], Objective: leader.Objective.Value(s.point), Kept: true}
+	own := Sample{X: s.point[axes[0].Variable], Y: s.point[axes[len(axes)-1].Variable], Objective: leader.Objective.Value(s.point), Kept: true}
 	for i := range leader.Constraints {
 		own.Kept = own.Kept && s.oracle.Gauge.Excess(&leader.Constraints[i], s.point) == 0
 	}
-	put := func(spot Spot, tint color.Color, label string) {
-		at, place := xy{X: spot.X, Y: spot.Objective}, short(spot.X)
+	put := func(sample Sample, tint color.Color, label string) {
+		at, place := xy{X: sample.X, Y: sample.Objective}, short(sample.X)
 		if len(axes) == 2 {
-			at.Y, place = spot.Y, "("+place+", "+short(spot.Y)+")"
+			at.Y, place = sample.Y, "("+place+", "+short(sample.Y)+")"
 		}
-		mark(p, at, tint, fmt.Sprintf("%s: %s %s at %s", label, s.objectiveName(), short(spot.Objective), place))
+		mark(p, at, tint, fmt.Sprintf("%s: %s %s at %s", label, s.objectiveName(), short(sample.Objective), place))
 	}
 	best := own
-	for _, spot := range spots {
-		if spot.Kept && (!best.Kept || s.beats(spot.Objective, best.Objective)) {
-			best = spot
+	for _, sample := range samples {
+		if sample.Kept && (!best.Kept || s.beats(sample.Objective, best.Objective)) {
+			best = sample
 		}
 	}
 	if !slices.ContainsFunc(axes, func(a Axis) bool { return s.point[a.Variable] < a.Lower || s.point[a.Variable] > a.Upper }) {
@@ -84,8 +84,8 @@ func (s *Survey) markBoth(p *plot.Plot, label string, spots []Spot, axes ...Axis
 	}
 }
 
-// DrawProfile gives the profile as SVG. The label says what the survey's point is, such as "optimum".
-func (s *Survey) DrawProfile(profile *Profile, label string) []byte {
+// DrawProfile gives the profile as SVG. The label says what the slice's point is, such as "optimum".
+func (s *Slice) DrawProfile(profile *Profile, label string) []byte {
 	a := profile.Axis
 	p := s.newPlot(fmt.Sprintf("%s as %s moves", s.objectiveName(), s.name(a)), s.objectiveName(), a)
 	for _, kept := range []bool{false, true} {
@@ -97,7 +97,7 @@ func (s *Survey) DrawProfile(profile *Profile, label string) []byte {
 			p.Legend.Add(text, sample)
 		}
 	}
-	s.markBoth(p, label, profile.spots(), a)
+	s.markBoth(p, label, profile.samples(), a)
 	if profile.Gaps {
 		p.Legend.Add(blankLabel)
 	}

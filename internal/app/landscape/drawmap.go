@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
 )
@@ -25,19 +26,19 @@ const (
 
 var brokenFill = color.Gray{Y: 226}
 
-// DrawMap gives the map as SVG. The label says what the survey's point is, such as "optimum".
-func (s *Survey) DrawMap(m *Map, label string) []byte {
+// DrawMap gives the map as SVG. The label says what the slice's point is, such as "optimum".
+func (s *Slice) DrawMap(m *Map, label string) []byte {
 	p := s.newPlot("Where followers' answers stay the same", s.name(m.Y), m.X)
 	p.Y.Tick.Marker = chart.Ticks{Step: s.variable(m.Y).Step}
 	painter := &painter{m}
 	p.Add(painter)
-	var spots []Spot
-	broken := false
+	var samples []Sample
+	broken, covered := false, 0.0
 	for _, r := range m.Regions {
-		broken = broken || totalArea(r.Kept) < 0.999*totalArea(r.Parts)
-		spots = append(spots, r.Best)
+		broken = broken || totalArea(r.Kept) < (1-numeric.Unseen)*totalArea(r.Parts)
+		samples, covered = append(samples, r.Best), covered+totalArea(r.Parts)
 	}
-	s.markBoth(p, label, spots, m.X, m.Y)
+	s.markBoth(p, label, samples, m.X, m.Y)
 	for i, r := range m.Regions[:min(len(m.Regions), mostListed)] {
 		p.Legend.Add(s.describe(m, r), swatch{painter.fill(i), strconv.Itoa(i + 1)})
 	}
@@ -52,7 +53,7 @@ func (s *Survey) DrawMap(m *Map, label string) []byte {
 		xStep, yStep := s.variable(m.X).Step/2, s.variable(m.Y).Step/2
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = p.X.Min-xStep, p.X.Max+xStep, p.Y.Min-yStep, p.Y.Max+yStep
 	}
-	if painter.covered() < 0.999*(p.X.Max-p.X.Min)*(p.Y.Max-p.Y.Min) {
+	if covered < (1-numeric.Unseen)*(p.X.Max-p.X.Min)*(p.Y.Max-p.Y.Min) {
 		p.Legend.Add(blankLabel)
 	}
 	return chart.SVGWithKey(p, 480, 380)
@@ -67,7 +68,7 @@ func totalArea(parts []polygon) float64 {
 }
 
 // describe is a region's line in the key.
-func (s *Survey) describe(m *Map, r *Region) string {
+func (s *Slice) describe(m *Map, r *Region) string {
 	b, followers := s.oracle.Program, s.followersOf(m.X, m.Y)
 	var answers []string
 	brief := len(followers) > fewAnswers && r != m.Regions[0]
@@ -97,14 +98,6 @@ func (s *Survey) describe(m *Map, r *Region) string {
 // A painter draws a map's regions, darker where the leader can do better.
 type painter struct{ *Map }
 
-func (p *painter) covered() float64 {
-	total := 0.0
-	for _, r := range p.Regions {
-		total += totalArea(r.Parts)
-	}
-	return total
-}
-
 func (p *painter) fill(region int) color.Color {
 	if !p.Regions[region].Best.Kept {
 		return brokenFill
@@ -132,8 +125,8 @@ func (p *painter) Plot(c draw.Canvas, plt *plot.Plot) {
 		var path vg.Path
 		for _, part := range parts {
 			path.Move(place(part[0]))
-			for _, corner := range part[1:] {
-				path.Line(place(corner))
+			for _, vertex := range part[1:] {
+				path.Line(place(vertex))
 			}
 			path.Close()
 		}
@@ -159,8 +152,8 @@ func outline(parts []polygon) [][2]xy {
 	var edges [][2]xy
 	seen := map[[2]xy]bool{}
 	for _, part := range parts {
-		for i, corner := range part {
-			edge := [2]xy{corner, part[(i+1)%len(part)]}
+		for i, vertex := range part {
+			edge := [2]xy{vertex, part[(i+1)%len(part)]}
 			edges, seen[edge] = append(edges, edge), true
 		}
 	}

@@ -21,28 +21,30 @@ type Axis struct {
 }
 
 // tidy rids a value on the axis of round-off.
-func (a Axis) tidy(value float64) float64 { return numeric.Shortest(value, 1e-11*(a.Upper-a.Lower)) }
+func (a Axis) tidy(value float64) float64 {
+	return numeric.Shortest(value, numeric.Tidy*(a.Upper-a.Lower))
+}
 
-// A Survey holds the leader's other variables at a point.
-type Survey struct {
+// A Slice holds the leader's other variables at a point.
+type Slice struct {
 	oracle *oracle.Oracle
 	point  []float64
 	roles  []explain.Role
 }
 
 // New starts from a point in which each follower's answer is a best one.
-func New(o *oracle.Oracle, point []float64) *Survey {
-	return &Survey{oracle: o, point: point, roles: explain.Roles(o.Program)}
+func New(o *oracle.Oracle, point []float64) *Slice {
+	return &Slice{oracle: o, point: point, roles: explain.Roles(o.Program)}
 }
 
-func (s *Survey) variable(a Axis) *models.Variable { return &s.oracle.Program.Vars[a.Variable] }
+func (s *Slice) variable(a Axis) *models.Variable { return &s.oracle.Program.Vars[a.Variable] }
 
 // isLinked reports whether the variable is in a follower's constraints. If not, the followers' costs
 // are all that it changes, and where their answers change can be found exactly.
-func (s *Survey) isLinked(a Axis) bool { return s.roles[a.Variable].Linking != nil }
+func (s *Slice) isLinked(a Axis) bool { return s.roles[a.Variable].Linking != nil }
 
 // followersOf lists those that the axes bear on.
-func (s *Survey) followersOf(axes ...Axis) []int {
+func (s *Slice) followersOf(axes ...Axis) []int {
 	var followers []int
 	for _, a := range axes {
 		followers = append(followers, s.roles[a.Variable].Followers()...)
@@ -52,7 +54,7 @@ func (s *Survey) followersOf(axes ...Axis) []int {
 }
 
 // steps counts the values of a discrete variable on its axis. It is infinite for a continuous one.
-func (s *Survey) steps(a Axis) float64 {
+func (s *Slice) steps(a Axis) float64 {
 	step := s.variable(a).Step
 	if step == 0 {
 		return math.Inf(1)
@@ -61,7 +63,7 @@ func (s *Survey) steps(a Axis) float64 {
 }
 
 // Axis cuts a range down to the values that the variable may take.
-func (s *Survey) Axis(variable int, wanted numeric.Interval) (Axis, error) {
+func (s *Slice) Axis(variable int, wanted numeric.Interval) (Axis, error) {
 	v := &s.oracle.Program.Vars[variable]
 	a := Axis{variable, numeric.Interval{
 		Lower: numeric.Ceil(math.Max(wanted.Lower, v.Lower), v.Step), Upper: numeric.Floor(math.Min(wanted.Upper, v.Upper), v.Step),
@@ -73,9 +75,12 @@ func (s *Survey) Axis(variable int, wanted numeric.Interval) (Axis, error) {
 	return a, nil
 }
 
+// far is how many times its size a variable is moved in search of changes.
+const far = 1e4
+
 // Span is a range of the variable that is worth a look: its bounds if they are near, and else from its
 // value to a little past the furthest change in an answer. The other variable, if not negative, may move too.
-func (s *Survey) Span(ctx context.Context, variable, other int) (numeric.Interval, error) {
+func (s *Slice) Span(ctx context.Context, variable, other int) (numeric.Interval, error) {
 	v, value := &s.oracle.Program.Vars[variable], s.point[variable]
 	size := math.Max(math.Abs(value), s.oracle.Gauge.Size(variable))
 	changes, err := s.changes(ctx, variable, other, size)
@@ -90,7 +95,7 @@ func (s *Survey) Span(ctx context.Context, variable, other int) (numeric.Interva
 	span := numeric.Interval{Lower: math.Max(v.Lower, seen.Lower-room), Upper: math.Min(v.Upper, seen.Upper+room)}
 	near := 4 * room
 	if changes == nil {
-		near = 1e4 * size // nothing else is known of where to look
+		near = far * size // nothing else is known of where to look
 	}
 	if span.Lower-v.Lower <= near {
 		span.Lower = v.Lower
@@ -102,8 +107,7 @@ func (s *Survey) Span(ctx context.Context, variable, other int) (numeric.Interva
 }
 
 // changes lists where answers change along a price, with the other price at its value and far above it.
-func (s *Survey) changes(ctx context.Context, variable, other int, size float64) ([]float64, error) {
-	const far = 1e4
+func (s *Slice) changes(ctx context.Context, variable, other int, size float64) ([]float64, error) {
 	v, value := &s.oracle.Program.Vars[variable], s.point[variable]
 	wide := Axis{variable, numeric.Interval{Lower: math.Max(v.Lower, value-far*size), Upper: math.Min(v.Upper, value+far*size)}}
 	if s.isLinked(wide) || wide.Lower >= wide.Upper {
@@ -121,8 +125,8 @@ func (s *Survey) changes(ctx context.Context, variable, other int, size float64)
 	return append(changes, slices.DeleteFunc(more, func(at float64) bool { return math.Abs(at-value) > far/100*size })...), err
 }
 
-// A Spot is the outcome at one place.
-type Spot struct {
+// A Sample is the outcome at one place.
+type Sample struct {
 	X, Y float64
 	// Objective is the leader's, with ties its way. It is NaN if a follower has no best answer.
 	Objective float64
@@ -131,14 +135,14 @@ type Spot struct {
 }
 
 // respond lets the followers answer at a place. The point is nil if one has no best answer.
-func (s *Survey) respond(ctx context.Context, at xy, axes ...Axis) (Spot, []float64, error) {
+func (s *Slice) respond(ctx context.Context, at xy, axes ...Axis) (Sample, []float64, error) {
 	response, err := s.oracle.Respond(ctx, moveTo(s.point, at, axes))
-	spot := Spot{X: at.X, Y: at.Y, Objective: math.NaN()}
+	sample := Sample{X: at.X, Y: at.Y, Objective: math.NaN()}
 	if err != nil || response.Point == nil || response.Unbounded {
-		return spot, nil, err
+		return sample, nil, err
 	}
-	spot.Objective, spot.Kept = s.oracle.Program.Leader.Objective.Value(response.Point), response.Kept
-	return spot, response.Point, nil
+	sample.Objective, sample.Kept = s.oracle.Program.Leader.Objective.Value(response.Point), response.Kept
+	return sample, response.Point, nil
 }
 
 // moveTo copies the point, with the one or two axes' variables at a place.
@@ -151,7 +155,7 @@ func moveTo(point []float64, at xy, axes []Axis) []float64 {
 }
 
 // beats reports whether one value of the leader's objective is better than another by more than round-off.
-func (s *Survey) beats(a, b float64) bool {
+func (s *Slice) beats(a, b float64) bool {
 	leader := &s.oracle.Program.Leader
-	return leader.Sense.Sign()*(b-a) > 1e-6*math.Max(math.Abs(b), s.oracle.Gauge.Typical(leader.Objective))
+	return leader.Sense.Sign()*(b-a) > numeric.Agreement*math.Max(math.Abs(b), s.oracle.Gauge.Typical(leader.Objective))
 }

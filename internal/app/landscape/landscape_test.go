@@ -18,7 +18,7 @@ import (
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-4*math.Max(1, math.Abs(b)) }
 
 // axisOf is the default axis of a variable, and reports whether it has room to move.
-func axisOf(t *testing.T, s *Survey, variable, other int) (Axis, bool) {
+func axisOf(t *testing.T, s *Slice, variable, other int) (Axis, bool) {
 	t.Helper()
 	span, err := s.Span(t.Context(), variable, other)
 	if err != nil {
@@ -53,7 +53,7 @@ func TestRegionsOfTheWorkedExample(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The best region has the corners (5, 35), (30, 35), (30, 50) and (20, 50).
+	// The best region has the vertices (5, 35), (30, 35), (30, 50) and (20, 50).
 	best := m.Regions[0]
 	if len(m.Regions) != 8 || !near(totalArea(best.Kept), 262.5) || !near(best.Best.X, 30) || !near(best.Best.Y, 50) || !near(best.Best.Objective, 80) {
 		t.Errorf("%d regions, and the best is %+v", len(m.Regions), best)
@@ -76,17 +76,17 @@ func TestPlotsEqualEnumeration(t *testing.T) {
 					continue
 				}
 				o := oracle.New(b, solver, 1)
-				for _, spot := range plotted(t, New(o, o.Gauge.Tidy(optimum.Point)), seed) {
+				for _, sample := range plotted(t, New(o, o.Gauge.Tidy(optimum.Point)), seed) {
 					checked++
 					point := slices.Clone(optimum.Point)
-					if point[0] = spot.X; !math.IsNaN(spot.Y) {
-						point[1] = spot.Y
+					if point[0] = sample.X; !math.IsNaN(sample.Y) {
+						point[1] = sample.Y
 					}
 					// At the edge of a region, another tie may suit the leader better.
 					want := brute.Evaluate(b, point)
-					better := !math.IsNaN(spot.Y) && b.Leader.Sense.Sign()*(spot.Objective-want.Best) > 0
-					if spot.Kept != (want.Point != nil) || spot.Kept && !near(spot.Objective, want.Best) && !better {
-						t.Fatalf("seed %d: %+v, want %v\n%s", seed, spot, want.Best, brute.Dump(b))
+					better := !math.IsNaN(sample.Y) && b.Leader.Sense.Sign()*(sample.Objective-want.Best) > 0
+					if sample.Kept != (want.Point != nil) || sample.Kept && !near(sample.Objective, want.Best) && !better {
+						t.Fatalf("seed %d: %+v, want %v\n%s", seed, sample, want.Best, brute.Dump(b))
 					}
 				}
 			}
@@ -99,7 +99,7 @@ func TestPlotsEqualEnumeration(t *testing.T) {
 
 // plotted draws the first variable's profile, and a map over the first two if that is quick. It returns
 // places in them, with a Y of NaN for the profile's.
-func plotted(t *testing.T, s *Survey, seed int) (spots []Spot) {
+func plotted(t *testing.T, s *Slice, seed int) (samples []Sample) {
 	t.Helper()
 	x, ok := axisOf(t, s, 0, -1)
 	if !ok {
@@ -112,18 +112,18 @@ func plotted(t *testing.T, s *Survey, seed int) (spots []Spot) {
 	checkXML(t, s.DrawProfile(profile, "optimum"))
 	for _, line := range profile.Lines {
 		if from, to := line[0], line[1]; s.variable(x).Step == 0 {
-			spots = append(spots, Spot{0.7*from.X + 0.3*to.X, math.NaN(), 0.7*from.Objective + 0.3*to.Objective, from.Kept})
+			samples = append(samples, Sample{0.7*from.X + 0.3*to.X, math.NaN(), 0.7*from.Objective + 0.3*to.Objective, from.Kept})
 		}
 	}
 	for _, dot := range profile.Dots {
-		spots = append(spots, Spot{dot.X, math.NaN(), dot.Objective, dot.Kept})
+		samples = append(samples, Sample{dot.X, math.NaN(), dot.Objective, dot.Kept})
 	}
 	if s.oracle.Program.Leader.End < 2 {
-		return spots
+		return samples
 	}
 	y, ok := axisOf(t, s, 1, 0)
 	if !ok || (s.isLinked(x) || s.isLinked(y)) && s.steps(x)*s.steps(y) > 50 {
-		return spots
+		return samples
 	}
 	m, err := s.Map(t.Context(), x, y)
 	if err != nil {
@@ -132,8 +132,8 @@ func plotted(t *testing.T, s *Survey, seed int) (spots []Spot) {
 	checkXML(t, s.DrawMap(m, "optimum"))
 	for _, r := range m.Regions {
 		if r.Best.Kept {
-			spots = append(spots, r.Best)
+			samples = append(samples, r.Best)
 		}
 	}
-	return spots
+	return samples
 }

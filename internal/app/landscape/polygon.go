@@ -11,13 +11,17 @@ import (
 
 type xy = plotter.XY
 
-// A polygon is convex, with its corners in order.
+// A polygon is convex, with its vertices in order.
 type polygon []xy
 
 // A plane is the function Const + X x + Y y.
 type plane struct{ Const, X, Y float64 }
 
 func (p plane) at(q xy) float64 { return p.Const + p.X*q.X + p.Y*q.Y }
+
+func (p plane) magnitude(q xy) float64 {
+	return math.Abs(p.Const) + math.Abs(p.X*q.X) + math.Abs(p.Y*q.Y)
+}
 
 func (p plane) minus(q plane) plane { return plane{p.Const - q.Const, p.X - q.X, p.Y - q.Y} }
 
@@ -65,7 +69,7 @@ func (p polygon) below(limit plane) polygon {
 }
 
 // onSteps lists places on the variables' steps, among which a plane has its least and its greatest
-// value in the polygon. With no steps, they are its corners.
+// value in the polygon. With no steps, they are its vertices.
 func (p polygon) onSteps(xStep, yStep float64) polygon {
 	const mostColumns = 4000
 	switch {
@@ -80,9 +84,10 @@ func (p polygon) onSteps(xStep, yStep float64) polygon {
 	columns := min(math.Round((right-left)/xStep), mostColumns)
 	for i := 0.0; i <= columns; i++ {
 		x := numeric.Round(left+(right-left)*i/max(columns, 1), xStep)
-		hair := 1e-10 * math.Max(math.Abs(x), xStep)
-		_, _, bottom, top := plotter.XYRange(plotter.XYs(p.below(plane{-x - hair, 1, 0}).below(plane{x - hair, -1, 0})))
-		if bottom, top = numeric.Ceil(bottom, yStep), numeric.Floor(top, yStep); bottom <= top {
+		margin := numeric.Tidy * math.Max(math.Abs(x), xStep)
+		_, _, bottom, top := plotter.XYRange(plotter.XYs(p.below(plane{-x - margin, 1, 0}).below(plane{x - margin, -1, 0})))
+		bottom, top = numeric.Ceil(bottom, yStep), numeric.Floor(top, yStep)
+		if bottom <= top {
 			places = append(places, xy{X: x, Y: bottom}, xy{X: x, Y: top})
 		}
 	}
@@ -91,8 +96,8 @@ func (p polygon) onSteps(xStep, yStep float64) polygon {
 
 func (p polygon) transposed() polygon {
 	turned := make(polygon, len(p))
-	for i, corner := range p {
-		turned[i] = xy{X: corner.Y, Y: corner.X}
+	for i, vertex := range p {
+		turned[i] = xy{X: vertex.Y, Y: vertex.X}
 	}
 	return turned
 }

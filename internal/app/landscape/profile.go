@@ -19,16 +19,16 @@ const (
 type Profile struct {
 	Axis Axis
 	// Lines are stretches along which it is straight. Dots are single values.
-	Lines [][2]Spot
-	Dots  []Spot
+	Lines [][2]Sample
+	Dots  []Sample
 	// Gaps says that at some values a follower has no best answer.
 	Gaps bool
 }
 
 // Profile is exact along a price, but for where a constraint of the leader begins to break, which is
 // found by halving. Along a linked variable it is sampled.
-func (s *Survey) Profile(ctx context.Context, a Axis) (*Profile, error) {
-	p := &profiler{Profile: Profile{Axis: a}, survey: s, step: s.variable(a).Step}
+func (s *Slice) Profile(ctx context.Context, a Axis) (*Profile, error) {
+	p := &profiler{Profile: Profile{Axis: a}, slice: s, step: s.variable(a).Step}
 	var err error
 	switch steps := s.steps(a); {
 	case steps <= fewDots || s.isLinked(a) && p.step != 0:
@@ -52,24 +52,24 @@ func spread(a Axis, count, step float64) []float64 {
 
 type profiler struct {
 	Profile
-	survey *Survey
-	step   float64
+	slice *Slice
+	step  float64
 }
 
-func (p *profiler) spotAt(ctx context.Context, x float64) (Spot, error) {
-	spot, _, err := p.survey.respond(ctx, xy{X: x}, p.Axis)
-	p.Gaps = p.Gaps || math.IsNaN(spot.Objective)
-	return spot, err
+func (p *profiler) sampleAt(ctx context.Context, x float64) (Sample, error) {
+	sample, _, err := p.slice.respond(ctx, xy{X: x}, p.Axis)
+	p.Gaps = p.Gaps || math.IsNaN(sample.Objective)
+	return sample, err
 }
 
 func (p *profiler) addDots(ctx context.Context, values []float64) error {
 	for _, x := range values {
-		spot, err := p.spotAt(ctx, x)
+		sample, err := p.sampleAt(ctx, x)
 		if err != nil {
 			return err
 		}
-		if !math.IsNaN(spot.Objective) {
-			p.Dots = append(p.Dots, spot)
+		if !math.IsNaN(sample.Objective) {
+			p.Dots = append(p.Dots, sample)
 		}
 	}
 	return nil
@@ -77,12 +77,12 @@ func (p *profiler) addDots(ctx context.Context, values []float64) error {
 
 // addPrice puts a dot on each break, where ties decide, and lines between them.
 func (p *profiler) addPrice(ctx context.Context) error {
-	breaks, err := p.survey.breaks(ctx, p.Axis)
+	breaks, err := p.slice.breaks(ctx, p.Axis)
 	if err != nil {
 		return err
 	}
 	knots := slices.Concat([]float64{p.Axis.Lower}, breaks, []float64{p.Axis.Upper})
-	if err := p.addStretches(ctx, knots, 1e-6*(p.Axis.Upper-p.Axis.Lower)); err != nil {
+	if err := p.addStretches(ctx, knots, numeric.Bisection*(p.Axis.Upper-p.Axis.Lower)); err != nil {
 		return err
 	}
 	for i, x := range breaks {
@@ -107,11 +107,11 @@ func (p *profiler) addStretches(ctx context.Context, knots []float64, inset floa
 		if left > right {
 			continue
 		}
-		from, err := p.spotAt(ctx, left)
+		from, err := p.sampleAt(ctx, left)
 		if err != nil {
 			return err
 		}
-		to, err := p.spotAt(ctx, right)
+		to, err := p.sampleAt(ctx, right)
 		if err != nil {
 			return err
 		}
@@ -122,17 +122,17 @@ func (p *profiler) addStretches(ctx context.Context, knots []float64, inset floa
 	return nil
 }
 
-func (p *profiler) addStretch(ctx context.Context, from, to Spot, depth int) error {
-	alike := func(a, b Spot) bool { return a.Kept == b.Kept && math.IsNaN(a.Objective) == math.IsNaN(b.Objective) }
+func (p *profiler) addStretch(ctx context.Context, from, to Sample, depth int) error {
+	alike := func(a, b Sample) bool { return a.Kept == b.Kept && math.IsNaN(a.Objective) == math.IsNaN(b.Objective) }
 	x := numeric.Round((from.X+to.X)/2, p.step)
 	straight := alike(from, to)
 	if x > from.X && x < to.X {
-		middle, err := p.spotAt(ctx, x)
+		middle, err := p.sampleAt(ctx, x)
 		if err != nil {
 			return err
 		}
 		onLine := from.Objective + (to.Objective-from.Objective)*(x-from.X)/(to.X-from.X)
-		straight = straight && alike(from, middle) && !p.survey.beats(onLine, middle.Objective) && !p.survey.beats(middle.Objective, onLine)
+		straight = straight && alike(from, middle) && !p.slice.beats(onLine, middle.Objective) && !p.slice.beats(middle.Objective, onLine)
 		if !straight && depth > 0 {
 			if err := p.addStretch(ctx, from, middle, depth-1); err != nil {
 				return err
@@ -141,9 +141,9 @@ func (p *profiler) addStretch(ctx context.Context, from, to Spot, depth int) err
 		}
 	}
 	if straight && !math.IsNaN(from.Objective) {
-		p.Lines = append(p.Lines, [2]Spot{from, to})
+		p.Lines = append(p.Lines, [2]Sample{from, to})
 	}
-	for _, end := range []Spot{from, to} {
+	for _, end := range []Sample{from, to} {
 		if !straight && (end.X == p.Axis.Lower || end.X == p.Axis.Upper) && !math.IsNaN(end.Objective) {
 			p.Dots = append(p.Dots, end)
 		}
@@ -151,11 +151,11 @@ func (p *profiler) addStretch(ctx context.Context, from, to Spot, depth int) err
 	return nil
 }
 
-// spots lists every place that the profile knows.
-func (p *Profile) spots() []Spot {
-	spots := slices.Clone(p.Dots)
+// samples lists every place that the profile knows.
+func (p *Profile) samples() []Sample {
+	samples := slices.Clone(p.Dots)
 	for _, line := range p.Lines {
-		spots = append(spots, line[:]...)
+		samples = append(samples, line[:]...)
 	}
-	return spots
+	return samples
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -30,7 +31,7 @@ type Region struct {
 	// Parts make it up, and Kept are the parts of those in which the leader's constraints hold.
 	Parts, Kept []polygon
 	// Best is the leader's best place in it. It is not Kept if there is none.
-	Best Spot
+	Best Sample
 	// Answers has a text for each follower that the axes bear on.
 	Answers []string
 }
@@ -38,13 +39,13 @@ type Region struct {
 // A patch is one polygon of a map, with the outcome in it.
 type patch struct {
 	whole, kept polygon
-	best        Spot
+	best        Sample
 	answers     []string // nil if a follower has none
 	pattern     string
 }
 
 // Map is exact over two prices. Over a linked variable, or two with few values, it samples a grid.
-func (s *Survey) Map(ctx context.Context, x, y Axis) (*Map, error) {
+func (s *Slice) Map(ctx context.Context, x, y Axis) (*Map, error) {
 	m := &Map{X: x, Y: y, Sampled: s.isLinked(x) || s.isLinked(y) || max(s.steps(x), s.steps(y)) <= gridSide}
 	var patches []patch
 	if m.Sampled {
@@ -56,7 +57,7 @@ func (s *Survey) Map(ctx context.Context, x, y Axis) (*Map, error) {
 		}
 		for _, cell := range cells {
 			_, centre := cell.measure()
-			patches = append(patches, patch{whole: cell, best: Spot{X: centre.X, Y: centre.Y}})
+			patches = append(patches, patch{whole: cell, best: Sample{X: centre.X, Y: centre.Y}})
 		}
 	}
 	if err := parallel.For(ctx, s.oracle.Threads, len(patches), func(i int) error { return s.fill(ctx, m, &patches[i]) }); err != nil {
@@ -66,20 +67,20 @@ func (s *Survey) Map(ctx context.Context, x, y Axis) (*Map, error) {
 	return m, nil
 }
 
-func (s *Survey) grid(x, y Axis) []patch {
+func (s *Slice) grid(x, y Axis) []patch {
 	xs, xEdges := s.cuts(x)
 	ys, yEdges := s.cuts(y)
 	var patches []patch
 	for i := range xs {
 		for k := range ys {
-			patches = append(patches, patch{whole: rectangle(xEdges[i], xEdges[i+1], yEdges[k], yEdges[k+1]), best: Spot{X: xs[i], Y: ys[k]}})
+			patches = append(patches, patch{whole: rectangle(xEdges[i], xEdges[i+1], yEdges[k], yEdges[k+1]), best: Sample{X: xs[i], Y: ys[k]}})
 		}
 	}
 	return patches
 }
 
 // cuts gives the values to try along an axis, and the edges of their cells.
-func (s *Survey) cuts(a Axis) (values, edges []float64) {
+func (s *Slice) cuts(a Axis) (values, edges []float64) {
 	step := s.variable(a).Step
 	values, edges = spread(a, min(s.steps(a), gridSide), step), []float64{a.Lower - step/2}
 	for i := 1; i < len(values); i++ {
@@ -89,9 +90,10 @@ func (s *Survey) cuts(a Axis) (values, edges []float64) {
 }
 
 // fill asks the followers at the patch's place.
-func (s *Survey) fill(ctx context.Context, m *Map, p *patch) error {
-	spot, point, err := s.respond(ctx, xy{X: p.best.X, Y: p.best.Y}, m.X, m.Y)
-	if p.best = spot; point == nil {
+func (s *Slice) fill(ctx context.Context, m *Map, p *patch) error {
+	sample, point, err := s.respond(ctx, xy{X: p.best.X, Y: p.best.Y}, m.X, m.Y)
+	p.best = sample
+	if point == nil {
 		return err
 	}
 	p.answers = []string{}
@@ -103,14 +105,14 @@ func (s *Survey) fill(ctx context.Context, m *Map, p *patch) error {
 	}
 	if !m.Sampled {
 		s.narrow(p, point, []Axis{m.X, m.Y})
-	} else if spot.Kept {
+	} else if sample.Kept {
 		p.kept = p.whole
 	}
 	return nil
 }
 
 // narrow finds where in an exact patch the leader's constraints hold, and its best place there.
-func (s *Survey) narrow(p *patch, point []float64, axes []Axis) {
+func (s *Slice) narrow(p *patch, point []float64, axes []Axis) {
 	leader := &s.oracle.Program.Leader
 	p.kept = p.whole
 	for i := range leader.Constraints {
@@ -122,7 +124,7 @@ func (s *Survey) narrow(p *patch, point []float64, axes []Axis) {
 			}
 			continue
 		}
-		slack := roundOff(value, xy{X: p.best.X, Y: p.best.Y}) / 1e4 // so that an equation leaves its line
+		slack := numeric.LongSum * value.magnitude(xy{X: p.best.X, Y: p.best.Y}) // so that an equation leaves its line
 		if !math.IsInf(c.Upper, 0) {
 			p.kept = p.kept.below(value.minus(plane{Const: c.Upper + slack}))
 		}
@@ -132,17 +134,17 @@ func (s *Survey) narrow(p *patch, point []float64, axes []Axis) {
 	}
 	p.best.Kept = false
 	objective := planeOf(leader.Objective, point, axes)
-	for _, corner := range p.kept.onSteps(s.variable(axes[0]).Step, s.variable(axes[1]).Step) {
-		corner = xy{X: axes[0].tidy(corner.X), Y: axes[1].tidy(corner.Y)}
-		if !p.best.Kept || s.beats(objective.at(corner), p.best.Objective) {
-			p.best = Spot{X: corner.X, Y: corner.Y, Objective: objective.at(corner), Kept: true}
+	for _, vertex := range p.kept.onSteps(s.variable(axes[0]).Step, s.variable(axes[1]).Step) {
+		vertex = xy{X: axes[0].tidy(vertex.X), Y: axes[1].tidy(vertex.Y)}
+		if !p.best.Kept || s.beats(objective.at(vertex), p.best.Objective) {
+			p.best = Sample{X: vertex.X, Y: vertex.Y, Objective: objective.at(vertex), Kept: true}
 		}
 	}
 }
 
 // spell gives the part of a follower's answer that the leader uses or that the axes price. Continuous
 // values follow a linked variable, so they are then only named.
-func (s *Survey) spell(f int, point []float64, m *Map) string {
+func (s *Slice) spell(f int, point []float64, m *Map) string {
 	b, block := s.oracle.Program, &s.oracle.Program.Followers[f]
 	linked := slices.Contains(s.roles[m.X.Variable].Linking, f) || slices.Contains(s.roles[m.Y.Variable].Linking, f)
 	values := make([]float64, block.End-block.First)
@@ -167,13 +169,13 @@ func (s *Survey) spell(f int, point []float64, m *Map) string {
 
 // activeSet marks the tight constraints of a follower that hold a continuous variable of its own:
 // while they stay the same, so does the rule by which its answer varies.
-func (s *Survey) activeSet(f int, point []float64) string {
+func (s *Slice) activeSet(f int, point []float64) string {
 	b := s.oracle.Program
 	var marks strings.Builder
 	for i, c := range b.Followers[f].Constraints {
 		continuous := slices.ContainsFunc(c.Expr.Terms, func(t models.Term) bool { return t.Var >= b.Leader.End && b.Vars[t.Var].Step == 0 })
 		value := c.Expr.Value(point)
-		if continuous && math.Min(c.Upper-value, value-c.Lower) <= 100*s.oracle.Gauge.Slack(c.Expr, point) {
+		if continuous && math.Min(c.Upper-value, value-c.Lower) <= numeric.Distinct*s.oracle.Gauge.Slack(c.Expr, point) {
 			fmt.Fprintf(&marks, "%d.%d ", f, i)
 		}
 	}
@@ -181,7 +183,7 @@ func (s *Survey) activeSet(f int, point []float64) string {
 }
 
 // gather joins the patches that have the same answers, and ranks the regions.
-func (s *Survey) gather(m *Map, patches []patch) {
+func (s *Slice) gather(m *Map, patches []patch) {
 	regions := map[string]*Region{}
 	for _, p := range patches {
 		if p.answers == nil {
@@ -197,7 +199,8 @@ func (s *Survey) gather(m *Map, patches []patch) {
 		if !p.best.Kept {
 			continue
 		}
-		if r.Kept = append(r.Kept, p.kept); !r.Best.Kept || s.beats(p.best.Objective, r.Best.Objective) {
+		r.Kept = append(r.Kept, p.kept)
+		if !r.Best.Kept || s.beats(p.best.Objective, r.Best.Objective) {
 			r.Best = p.best
 		}
 	}

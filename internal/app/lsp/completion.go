@@ -64,7 +64,8 @@ func (d *document) enclosing(p protocol.Position) (statement, block *lang.Decl) 
 	if statement == nil {
 		return nil, nil
 	}
-	if block = statement.Block; statement.Kind == lang.LeaderDecl || statement.Kind == lang.FollowerDecl {
+	block = statement.Block
+	if statement.Kind == lang.LeaderDecl || statement.Kind == lang.FollowerDecl {
 		block = statement
 	}
 	if block != nil && strings.HasSuffix(d.excerpt(block.Span), "}") && !isBefore(p, d.span(block.Span).End) {
@@ -86,7 +87,8 @@ func (d *document) binders(statement, block *lang.Decl) []string {
 	var names []string
 	for _, match := range binding().FindAllStringSubmatch(text, -1) {
 		for name := range strings.SplitSeq(match[1]+match[2], ",") {
-			if name = strings.TrimSpace(name); lang.IsName(name) && !slices.Contains(names, name) {
+			name = strings.TrimSpace(name)
+			if lang.IsName(name) && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}

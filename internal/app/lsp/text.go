@@ -46,7 +46,8 @@ func (t text) position(line, column int) protocol.Position {
 		column++ // the parser does not count a byte order mark
 	}
 	for _, r := range content {
-		if column--; column < 1 {
+		column--
+		if column < 1 {
 			break
 		}
 		units += utf16.RuneLen(r)

@@ -75,10 +75,11 @@ func ensure(path string, contents []byte) error {
 
 // scaled is a scenario with the scaled parameters' numbers.
 func (in *input) scaled(ctx context.Context, r load.Request) ([]byte, error) {
-	schema, data, _, err := load.Inputs(ctx, r)
+	given, err := load.Inputs(ctx, r)
 	if err != nil {
 		return nil, err
 	}
+	schema, data := given.Schema, given.Data
 	var scaledSchema lang.Schema
 	var scaledData lang.Dataset
 	for _, s := range in.scales {

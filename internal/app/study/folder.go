@@ -168,7 +168,8 @@ func (r *record) value(keys []string) float64 {
 		if json.Unmarshal(text, &object) != nil {
 			return math.NaN()
 		}
-		if text = object[key]; text == nil {
+		text = object[key]
+		if text == nil {
 			return 0
 		}
 	}

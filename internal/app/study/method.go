@@ -10,20 +10,28 @@ import (
 // inProcess is the one solver whose processor time is bilc's own.
 const inProcess = "highs"
 
+// A solveTable is a plan's [[solve]].
+type solveTable struct {
+	Algorithms words    `toml:"algorithms"`
+	Solvers    words    `toml:"solvers"`
+	TimeLimit  duration `toml:"time-limit"`
+	CPULimit   duration `toml:"cpu-limit"`
+	Gap        fraction `toml:"gap"`
+	Margin     amount   `toml:"margin"`
+	Threads    ordinal  `toml:"threads"`
+	Seed       count    `toml:"seed"`
+	First      ordinal  `toml:"first"`
+}
+
 func (e *experiment) readMethods(t table, names Names) {
-	t.allow("algorithms", "solvers", "time-limit", "cpu-limit", "gap", "margin", "threads", "seed", "first")
-	positive := func(x float64) bool { return x > 0 }
+	s := solveTable{Threads: 1}
+	t.decode(&s)
 	m := method{
-		timeLimit: t.number("time-limit", "a number of seconds above 0", positive),
-		cpuLimit:  t.number("cpu-limit", "a number of seconds above 0", positive),
-		gap:       t.number("gap", "a fraction from 0 to 1, such as 0.01", func(x float64) bool { return x >= 0 && x <= 1 }),
-		margin:    t.number("margin", "a number, 0 or more", func(x float64) bool { return x >= 0 }),
-		threads:   cmp.Or(t.whole("threads", 1), 1),
-		seed:      t.whole("seed", 0),
-		first:     t.whole("first", 1),
+		timeLimit: float64(s.TimeLimit), cpuLimit: float64(s.CPULimit), gap: float64(s.Gap), margin: float64(s.Margin),
+		threads: int(s.Threads), seed: int(s.Seed), first: int(s.First),
 	}
-	for _, m.algorithm = range t.choices("algorithms", names.Algorithms, "auto") {
-		for _, m.solver = range t.choices("solvers", names.Solvers, "") {
+	for _, m.algorithm = range t.choices("algorithms", s.Algorithms, names.Algorithms, "auto") {
+		for _, m.solver = range t.choices("solvers", s.Solvers, names.Solvers, "") {
 			if m.cpuLimit > 0 && cmp.Or(m.solver, inProcess) != inProcess {
 				t.fault("cpu-limit", "cpu-limit can't count the time of the program %s: use time-limit", m.solver)
 			}
@@ -35,10 +43,10 @@ func (e *experiment) readMethods(t table, names Names) {
 	}
 }
 
-func (t table) choices(key string, valid []string, standard string) []string {
-	words := t.words(key)
+func (t table) choices(key string, words, valid []string, standard string) []string {
 	for i, word := range words {
-		if words[i] = strings.ToLower(word); !slices.Contains(valid, words[i]) {
+		words[i] = strings.ToLower(word)
+		if !slices.Contains(valid, words[i]) {
 			t.fault(key, "%s has %q: choose from %s", key, word, strings.Join(valid, ", "))
 		}
 	}

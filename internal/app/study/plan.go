@@ -78,10 +78,11 @@ type planReader struct {
 }
 
 func (r *planReader) plan(top table) (*Plan, error) {
-	r.read(top)
+	heading := r.read(top)
 	runs := 0.0
 	for _, e := range r.experiments {
-		if runs += e.size(); runs > maxRuns {
+		runs += e.size()
+		if runs > maxRuns {
 			e.table.fault("", "the plan has %.0f runs or more, and the limit is %d: split it", runs, maxRuns)
 			break
 		}
@@ -89,7 +90,7 @@ func (r *planReader) plan(top table) (*Plan, error) {
 	if len(r.faults) > 0 {
 		return nil, r.faults.Sorted()
 	}
-	return &Plan{cmp.Or(top.word("title"), stem(top.source.File)), top.word("about"), r.experiments}, nil
+	return &Plan{string(heading.Title), string(heading.About), r.experiments}, nil
 }
 
 func (e *experiment) size() float64 {
@@ -107,19 +108,43 @@ func (m method) takes(instances int) int { return min(instances, cmp.Or(m.first,
 
 func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
-func (r *planReader) read(t table) {
-	if format := t.whole("format", 1); format > planFormat {
-		t.fault("format", "this plan has format %d, and needs a later release of bilc", format)
-		return
+// A planFile is the top level of a plan's file, but for its tables.
+type planFile struct {
+	Format  ordinal `toml:"format"`
+	Title   word    `toml:"title"`
+	About   word    `toml:"about"`
+	Include words   `toml:"include"`
+	Model   word    `toml:"model"`
+	Aux     word    `toml:"aux"`
+	Data    words   `toml:"data"`
+	With    words   `toml:"with"`
+	Set     words   `toml:"set"`
+	Track   words   `toml:"track"`
+}
+
+func (r *planReader) read(t table) (file planFile) {
+	t.decodeKey("format", &file.Format)
+	if file.Format > planFormat {
+		t.fault("format", "this plan has format %d, and needs a later release of bilc", file.Format)
+		return file
 	}
-	t.word("title")
-	t.word("about")
-	if !t.has("include") {
-		r.experiments = append(r.experiments, r.experiment(t))
-		return
+	t.decode(&file, "generate", "sweep", "solve")
+	file.Title = cmp.Or(file.Title, word(stem(t.source.File)))
+	if t.has("include") {
+		r.include(t, file.Include)
+	} else {
+		r.experiments = append(r.experiments, r.experiment(t, file))
 	}
-	t.allow("format", "title", "about", "include")
-	for _, file := range t.paths("include") {
+	return file
+}
+
+func (r *planReader) include(t table, names words) {
+	for key := range t.values {
+		if !slices.Contains([]string{"format", "title", "about", "include"}, key) {
+			t.fault(key, "a plan with include has only format, title and about besides: put %s in a plan that it includes", key)
+		}
+	}
+	for _, file := range t.paths("include", names) {
 		info, err := os.Stat(file.path)
 		if err != nil {
 			continue // paths has said so
@@ -137,26 +162,25 @@ func (r *planReader) read(t table) {
 	}
 }
 
-func (r *planReader) experiment(t table) *experiment {
-	t.allow("format", "title", "about", "model", "aux", "data", "with", "set", "track", "generate", "sweep", "solve", "include")
+func (r *planReader) experiment(t table, file planFile) *experiment {
 	name := stem(t.source.File)
-	e := &experiment{table: t, name: name, title: cmp.Or(t.word("title"), name), about: t.word("about"), track: t.distinct("track")}
+	e := &experiment{table: t, name: name, title: string(file.Title), about: string(file.About), track: t.distinct("track", file.Track)}
 	for n := 2; slices.ContainsFunc(r.experiments, func(other *experiment) bool { return other.name == e.name }); n++ {
 		e.name = name + "-" + strconv.Itoa(n)
 	}
 	if t.has("model") {
-		e.model = t.path("model", t.word("model"))
+		e.model = t.path("model", string(file.Model))
 	} else {
 		t.fault("", `the plan names no model: start it with a line such as model = "mpatron.bilevel"`)
 	}
 	if t.has("aux") {
-		e.aux = t.path("aux", t.word("aux"))
+		e.aux = t.path("aux", string(file.Aux))
 	}
-	for _, file := range t.paths("with") {
-		e.base.with = append(e.base.with, file.path)
+	for _, scenario := range t.paths("with", file.With) {
+		e.base.with = append(e.base.with, scenario.path)
 	}
-	e.base.set = t.words("set")
-	e.readInstances()
+	e.base.set = file.Set
+	e.readInstances(file.Data)
 	for _, s := range t.tables("sweep") {
 		e.readSweep(s)
 	}
@@ -175,9 +199,9 @@ func (r *planReader) experiment(t table) *experiment {
 }
 
 // readInstances leaves at least one.
-func (e *experiment) readInstances() {
+func (e *experiment) readInstances(data words) {
 	t := e.table
-	for _, file := range t.paths("data") {
+	for _, file := range t.paths("data", data) {
 		e.instances = append(e.instances, instance{name: file.name, path: file.path})
 	}
 	if generators := t.tables("generate"); len(generators) > 0 {
@@ -200,25 +224,31 @@ func settingNames() []string {
 }
 
 func (e *experiment) readGenerator(t table) {
-	t.allow(append(settingNames(), "seeds")...)
+	var generate struct {
+		Seeds words `toml:"seeds"`
+	}
+	t.decode(&generate, settingNames()...)
 	for _, key := range settingNames() {
 		if t.has(key) {
-			e.base.generate(setting{key, t.word(key), t.at(key)})
+			var value word
+			t.decodeKey(key, &value)
+			e.base.generate(setting{key, string(value), t.at(key)})
 		}
 	}
 	e.instances = nil
-	for _, seed := range readSeeds(t) {
+	for _, seed := range readSeeds(t, generate.Seeds) {
 		e.instances = append(e.instances, instance{name: "seed " + strconv.FormatInt(seed, 10), generated: true, seed: seed})
 	}
 }
 
 // readSeeds gives seed 1 where there is no other.
-func readSeeds(t table) []int64 {
-	if n, bare := t.values["seeds"].(int64); bare && n != 1 {
+func readSeeds(t table, ranges words) []int64 {
+	var n int64
+	if t.has("seeds") && t.meta.PrimitiveDecode(t.values["seeds"], &n) == nil && n != 1 {
 		t.fault("seeds", `seeds = %d could mean two things: write "1-%[1]d" for that many markets, or [%[1]d] for that one`, n)
 	}
 	var seeds []int64
-	for _, word := range t.words("seeds") {
+	for _, word := range ranges {
 		from, to, isRange := strings.Cut(word, "-")
 		if !isRange {
 			to = from

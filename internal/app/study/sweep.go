@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,26 +37,37 @@ func (e *experiment) sweepsOver(kind, target string) bool {
 	return slices.ContainsFunc(e.sweeps, func(s sweep) bool { return s.kind == kind && s.target == target })
 }
 
+// A sweepTable is a plan's [[sweep]].
+type sweepTable struct {
+	Generate word  `toml:"generate"`
+	Set      word  `toml:"set"`
+	Scale    word  `toml:"scale"`
+	With     words `toml:"with"`
+	Values   words `toml:"values"`
+	Baseline word  `toml:"baseline"`
+}
+
 func (e *experiment) readSweep(t table) {
-	kinds := []string{"generate", "set", "scale", "with"}
-	t.allow(append(kinds, "values", "baseline")...)
-	kinds = slices.DeleteFunc(kinds, func(kind string) bool { return !t.has(kind) })
+	var given sweepTable
+	t.decode(&given)
+	kinds := slices.DeleteFunc([]string{"generate", "set", "scale", "with"}, func(kind string) bool { return !t.has(kind) })
 	if len(kinds) != 1 {
 		t.fault("", `a sweep has one of the keys generate, set, scale and with, as in set = "budget"`)
 		return
 	}
 	s := sweep{kind: kinds[0], table: t}
 	if s.kind == "with" {
-		s.values = t.distinct("with")
+		s.values = t.distinct("with", given.With)
 	} else {
-		s.target, s.values = t.word(s.kind), t.distinct("values")
+		s.target, s.values = string(cmp.Or(given.Generate, given.Set, given.Scale)), t.distinct("values", given.Values)
 	}
 	s.check(e.instances[0].generated)
 	if e.sweepsOver(s.kind, s.target) {
 		t.fault(s.kind, "there is already a sweep over %s", s.heading())
 	}
 	if t.has("baseline") {
-		if s.baseline = slices.Index(s.values, t.word("baseline")); s.baseline < 0 {
+		s.baseline = slices.Index(s.values, string(given.Baseline))
+		if s.baseline < 0 {
 			t.fault("baseline", "the baseline must be one of the sweep's values")
 		}
 	}

@@ -3,7 +3,11 @@ package spell
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Count spells a number with its noun: 1 subscript, 2 subscripts.
@@ -21,4 +25,36 @@ func Thousands(digits string) string {
 		digits = digits[:at] + "," + digits[at:]
 	}
 	return digits
+}
+
+// Some joins the first few items, and counts the rest.
+func Some(items []string, few int) string {
+	if len(items) <= few+1 {
+		return strings.Join(items, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
+}
+
+// Cell spells a position as a spreadsheet does: B12.
+func Cell(line, column int) string {
+	name := strconv.Itoa(line)
+	for ; column > 0; column = (column - 1) / 26 {
+		name = string(rune('A'+(column-1)%26)) + name
+	}
+	return name
+}
+
+// Width is how many columns of a terminal a text takes.
+func Width(text string) int {
+	columns := 0
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.Is(unicode.Mn, r):
+		case kind == width.EastAsianWide, kind == width.EastAsianFullwidth:
+			columns += 2
+		default:
+			columns++
+		}
+	}
+	return columns
 }

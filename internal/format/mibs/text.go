@@ -10,12 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	utf "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/textfile"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -37,19 +33,14 @@ func Decode(file string, content io.Reader) (*lang.Source, error) {
 	if err == nil && len(text) > MaxBytes {
 		return nil, fault(lang.Errorf(whole, "this file holds more than the limit of %d MB", MaxBytes>>20))
 	}
-	if err == nil {
-		text, _, err = transform.Bytes(utf.BOMOverride(encoding.Nop.NewDecoder()), text)
-	}
-	if err == nil && !utf8.Valid(text) {
-		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
-	}
 	if err != nil {
 		return nil, fault(lang.Errorf(whole, "this file can't be read: %v", err))
 	}
-	if bytes.IndexByte(text, 0) >= 0 {
+	decoded, isText := textfile.Decode(bytes.TrimPrefix(text, []byte("\uFEFF"))) // Windows-1252 may follow the mark
+	if !isText {
 		return nil, fault(lang.Errorf(whole, "this is not a text file").WithHint("give plain text, or text compressed with gzip"))
 	}
-	source.Text = string(text)
+	source.Text = decoded
 	return source, nil
 }
 

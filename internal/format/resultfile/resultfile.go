@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 
@@ -70,7 +71,7 @@ func newStats(s models.Stats) Stats {
 
 // Gap is the result's gap, and 0 where that is only round-off.
 func Gap(r *models.Result) float64 {
-	if gap := r.Gap(); gap > 1e-9 || math.IsNaN(gap) {
+	if gap := r.Gap(); gap > numeric.Invisible || math.IsNaN(gap) {
 		return gap
 	}
 	return 0

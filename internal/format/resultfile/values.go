@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 
@@ -41,7 +42,7 @@ func Entries(b *models.Bilevel, owner int, point []float64) []Entry {
 // valueOf is 0 where terms cancel but for round-off.
 func valueOf(e models.Expr, point []float64) float64 {
 	value := e.Value(point)
-	if value != math.Trunc(value) && math.Abs(value) <= 1e-13*e.Magnitude(point) {
+	if value != math.Trunc(value) && math.Abs(value) <= numeric.Exact*e.Magnitude(point) {
 		return 0
 	}
 	return Short(value)
@@ -135,4 +136,17 @@ func (v *Values) encode(text *bytes.Buffer, encoder *json.Encoder) error {
 	}
 	text.WriteByte('}')
 	return nil
+}
+
+// NewAnswer nests the values of a follower's own variables, as they stand under its name in a result.
+// It is nil if they are.
+func NewAnswer(b *models.Bilevel, follower int, values []float64) *Values {
+	if values == nil {
+		return nil
+	}
+	root := newObject()
+	for j, value := range values {
+		root.add(Entry{Label: b.Vars[b.Followers[follower].First+j].Label, Value: value}, false)
+	}
+	return root
 }

@@ -127,7 +127,8 @@ type tokenLimiter struct {
 }
 
 func (l *tokenLimiter) ReadByte() (byte, error) {
-	if l.read++; l.read > maxToken {
+	l.read++
+	if l.read > maxToken {
 		return 0, errLongToken
 	}
 	return l.Reader.ReadByte()

@@ -1,16 +1,12 @@
 package sheet
 
 import (
-	"bytes"
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-
+	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/lang"
 )
 
@@ -23,40 +19,18 @@ type csvFile struct {
 }
 
 func openCSV(path string, content []byte, isHeading func(string) bool) (*csvFile, lang.Diagnostics) {
-	text, ok := decodeFile(content)
-	if !ok {
-		return nil, lang.Diagnostics{lang.Errorf(wholeFile(path), "this is not text in UTF-8, Windows-1252, or UTF-16 with a byte order mark").
+	text, ok := textfile.Decode(content)
+	if !ok || len(content)%2 == 1 && strings.HasSuffix(text, "\uFFFD") { // UTF-16 that was cut short
+		return nil, lang.Diagnostics{lang.Errorf(fault.File(path), "this is not text in UTF-8, Windows-1252, or UTF-16 with a byte order mark").
 			WithHint(`save it as "CSV UTF-8"`)}
 	}
 	file := &csvFile{source: &lang.Source{File: path, Text: text}}
-	if file.separator, file.declared = declaredSeparator(text); file.declared {
-		file.sure = true
-	} else {
+	file.separator, file.declared = declaredSeparator(text)
+	file.sure = file.declared
+	if !file.declared {
 		file.separator, file.sure = findSeparator(text, isHeading)
 	}
 	return file, nil
-}
-
-func decodeFile(content []byte) (string, bool) {
-	var from encoding.Encoding
-	switch {
-	case bytes.HasPrefix(content, []byte("\xFF\xFE")), bytes.HasPrefix(content, []byte("\xFE\xFF")):
-		if len(content)%2 != 0 {
-			return "", false
-		}
-		from = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)
-	case bytes.HasPrefix(content, []byte(byteOrderMark)):
-		content = content[len(byteOrderMark):]
-	case !utf8.Valid(content):
-		from = charmap.Windows1252
-	}
-	if from != nil {
-		var err error
-		if content, err = from.NewDecoder().Bytes(content); err != nil {
-			return "", false
-		}
-	}
-	return string(content), utf8.Valid(content) && bytes.IndexByte(content, 0) < 0
 }
 
 const byteOrderMark = "\uFEFF"
@@ -111,8 +85,8 @@ func (file *csvFile) parse(b *budget) (*Table, lang.Diagnostics) {
 			return nil, lang.Diagnostics{lang.Errorf(table.Span(cell), "this quote is not closed at the end of its cell").
 				WithHint(`close it, and write a quote inside quotes twice: "a 12"" screen"`)}
 		}
-		var filled bool
-		if cell.Text, filled = decodeText(f.content); filled {
+		if text, filled := decodeText(f.content); filled {
+			cell.Text = text
 			if column > maxColumns {
 				return nil, lang.Diagnostics{lang.Errorf(table.Span(cell), "this table is too wide: the limit is %d columns", maxColumns)}
 			}

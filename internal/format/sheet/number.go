@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"bilc/lang"
 )
 
 // A Notation is how one table writes numbers as text. Whether 1,234 is a thousand or about one
@@ -60,6 +62,11 @@ func (n *Notation) Observe(c Cell) {
 
 // A Misfit says why a cell gives no number. Its Problem follows the name of what was wanted: "need[c1] is …".
 type Misfit struct{ Problem, Hint string }
+
+// At makes an error of it, about what was wanted there.
+func (m *Misfit) At(at lang.Span, wanted string) lang.Diagnostic {
+	return lang.Errorf(at, "%s %s", wanted, m.Problem).WithHint("%s", m.Hint)
+}
 
 // Number reads a cell as a number.
 func (n *Notation) Number(c Cell) (float64, *Misfit) {

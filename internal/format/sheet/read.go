@@ -7,22 +7,20 @@ import (
 	"path/filepath"
 	"strings"
 
+	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/lang"
 )
 
 // Read reads the tables of a workbook, a CSV file or a folder of CSV files. Cells for which isHeading
 // is true help to find a CSV file's separator. The tables are of use only if there are no diagnostics.
 func Read(ctx context.Context, path string, isHeading func(string) bool) ([]*Table, lang.Diagnostics) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	if info.IsDir() {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return readFolder(ctx, path, isHeading)
 	}
-	content, faults := ReadFile(path, maxBytes)
-	if faults != nil {
-		return nil, faults
+	content, err := textfile.Read(path, maxBytes)
+	if err != nil {
+		return nil, fault.Unreadable(path, err)
 	}
 	return Parse(ctx, path, content, isHeading)
 }
@@ -61,21 +59,20 @@ func Files(folder string) ([]string, error) {
 func readFolder(ctx context.Context, folder string, isHeading func(string) bool) ([]*Table, lang.Diagnostics) {
 	paths, err := Files(folder)
 	if err != nil {
-		return nil, unreadable(folder, err)
+		return nil, fault.Unreadable(folder, err)
 	}
-	if fault, ok := checkFolder(folder, paths); !ok {
-		return nil, lang.Diagnostics{fault}
+	if refusal, ok := checkFolder(folder, paths); !ok {
+		return nil, lang.Diagnostics{refusal}
 	}
 	var files []*csvFile
 	var faults lang.Diagnostics
 	for _, path := range paths {
-		content, failures := ReadFile(path, maxBytes)
-		if failures == nil {
-			var file *csvFile
-			file, failures = openCSV(path, content, isHeading)
-			files = append(files, file)
+		content, err := textfile.Read(path, maxBytes)
+		if err != nil {
+			return nil, fault.Unreadable(path, err)
 		}
-		faults = append(faults, failures...)
+		file, failures := openCSV(path, content, isHeading)
+		files, faults = append(files, file), append(faults, failures...)
 	}
 	if faults != nil {
 		return nil, faults
@@ -90,7 +87,7 @@ func checkFolder(folder string, paths []string) (lang.Diagnostic, bool) {
 			size += info.Size()
 		}
 	}
-	at := wholeFile(folder)
+	at := fault.File(folder)
 	switch {
 	case len(paths) == 0:
 		return lang.Errorf(at, "this folder holds no .csv file").WithHint("to read a workbook or a JSON file, name the file itself"), false

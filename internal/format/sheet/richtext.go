@@ -2,10 +2,11 @@ package sheet
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode/utf16"
-	"unicode/utf8"
 )
 
 // A richText gathers the runs of a workbook's text, without their phonetic guides.
@@ -68,32 +69,21 @@ func (r *textReader) end(name string, content []byte) error {
 	return r.size.spend(text)
 }
 
-// A workbook writes a character that XML can't hold as its UTF-16 code: _x000D_.
-const codeLength = len("_x000D_")
-
-func leadingCode(text string) (rune, bool) {
-	if len(text) < codeLength || !strings.HasPrefix(text, "_x") || text[codeLength-1] != '_' {
-		return 0, false
-	}
-	code, err := strconv.ParseUint(text[2:codeLength-1], 16, 16)
-	return rune(code), err == nil
-}
+// A workbook writes a character that XML can't hold as its UTF-16 codes: _x000D_.
+var codes = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(_x[0-9A-Fa-f]{4}_)+`) })
 
 func unescapeCodes(text string) string {
 	if !strings.Contains(text, "_x") {
 		return text
 	}
-	var units []uint16
-	for text != "" {
-		r, size := utf8.DecodeRuneInString(text)
-		if code, ok := leadingCode(text); ok {
-			units, size = append(units, uint16(code)), codeLength
-		} else {
-			units = utf16.AppendRune(units, r)
+	return codes().ReplaceAllStringFunc(text, func(run string) string {
+		var units []uint16
+		for code := range strings.SplitSeq(run[2:len(run)-1], "__x") {
+			unit, _ := strconv.ParseUint(code, 16, 16)
+			units = append(units, uint16(unit))
 		}
-		text = text[size:]
-	}
-	return string(utf16.Decode(units))
+		return string(utf16.Decode(units))
+	})
 }
 
 func escapeCodes(text string) string {

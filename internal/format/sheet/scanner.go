@@ -70,7 +70,8 @@ func (s *scanner) quoted() (content string, end int, closed bool) {
 		if next < 0 {
 			return "", len(s.rest), false
 		}
-		if end += next + 1; !strings.HasPrefix(s.rest[end:], `"`) {
+		end += next + 1
+		if !strings.HasPrefix(s.rest[end:], `"`) {
 			return strings.ReplaceAll(s.rest[1:end-1], `""`, `"`), end + s.padding(s.rest[end:]), true
 		}
 	}

@@ -1,9 +1,8 @@
 // Package sheet reads and writes grids of cells: CSV files, folders of them, and .xlsx workbooks.
 // It knows nothing of models.
 //
-// Workbooks are streamed through archive/zip and encoding/xml. A spreadsheet library's streaming
-// reader does not tell a formula with no stored value from an empty cell, and its start-up would
-// be paid by every run of bilc. The tests check both directions against excelize.
+// Workbooks are written with excelize, but read through archive/zip and encoding/xml: excelize's
+// streaming reader does not tell a formula with no stored value from an empty cell.
 package sheet
 
 import (

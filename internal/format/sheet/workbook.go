@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"bilc/internal/format/fault"
 	"bilc/lang"
 )
 
@@ -41,7 +42,7 @@ func parseWorkbook(b *budget, path string, content []byte) ([]*Table, lang.Diagn
 	w := &workbook{archive: newArchive(b.ctx, files.File), budget: b}
 	for _, step := range []func() error{w.findParts, w.readTexts, w.readStyles} {
 		if err := step(); err != nil {
-			return nil, workbookFault(wholeFile(path), err)
+			return nil, workbookFault(fault.File(path), err)
 		}
 	}
 	var tables []*Table
@@ -58,7 +59,7 @@ func parseWorkbook(b *budget, path string, content []byte) ([]*Table, lang.Diagn
 const saveAgain = `open it in a spreadsheet, and save it as "Excel Workbook (.xlsx)"`
 
 func notAWorkbook(path string, content []byte) lang.Diagnostic {
-	at := wholeFile(path)
+	at := fault.File(path)
 	switch {
 	case len(content) == 0:
 		return lang.Errorf(at, "this file is empty").WithHint("save or export the workbook again")
@@ -93,7 +94,8 @@ func (w *workbook) findParts() error {
 	}
 	byID := map[string]link{}
 	for _, l := range links {
-		switch byID[l.id] = l; l.kind {
+		byID[l.id] = l
+		switch l.kind {
 		case "sharedStrings":
 			w.textPart, err = l.target, w.reserve(l.target)
 		case "styles":

@@ -6,6 +6,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"bilc/internal/base/spell"
 )
 
 // A sheetReader visits one sheet of a workbook.
@@ -73,15 +77,11 @@ func (r *sheetReader) startCell(e element) error {
 
 // parsePosition reads a name such as B12. It gives the zero position for anything else.
 func parsePosition(name string) position {
-	var column int32
-	for ; name != "" && 'A' <= name[0] && name[0] <= 'Z' && column <= maxColumns; name = name[1:] {
-		column = 26*column + int32(name[0]-'A') + 1
-	}
-	line, err := strconv.ParseInt(name, 10, 32)
-	if err != nil || column == 0 || column > maxColumns {
+	column, line, err := excelize.CellNameToCoordinates(name)
+	if err != nil {
 		return position{}
 	}
-	return position{int32(line), column}
+	return position{int32(line), int32(column)}
 }
 
 func (r *sheetReader) end(name string, text []byte) error {
@@ -138,7 +138,7 @@ func (r *sheetReader) cell() (Cell, error) {
 			return r.numberCell(value), nil
 		}
 	}
-	return Cell{}, damaged("cell %s holds %s, which is no value of its type", cellName(int(r.line), int(r.column)), Quote(stored))
+	return Cell{}, damaged("cell %s holds %s, which is no value of its type", spell.Cell(int(r.line), int(r.column)), Quote(stored))
 }
 
 func textCell(text string, filled bool) Cell {

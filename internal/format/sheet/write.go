@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"bilc/internal/base/safefile"
@@ -119,11 +120,12 @@ func checkSize(grids []Grid, isWorkbook bool) error {
 		}
 		for _, row := range grid.Rows {
 			for _, cell := range row {
-				if isWorkbook && len(cell.Text) > maxCellText && utf8.RuneCountInString(cell.Text) > maxCellText ||
+				if isWorkbook && len(cell.Text) > maxCellText && len(utf16.Encode([]rune(cell.Text))) > maxCellText ||
 					!isWorkbook && strings.Contains(cell.Text, "\x00") {
 					return fmt.Errorf("a cell of %s can't hold the text %s; write JSON instead", grid.Name, Quote(cell.Text))
 				}
-				if size += len(cell.Text) + 1; cell.Kind != Empty {
+				size += len(cell.Text) + 1
+				if cell.Kind != Empty {
 					cells++
 				}
 			}

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"bilc/internal/base/spell"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/xuri/excelize/v2"
 	"pgregory.net/rapid"
@@ -76,10 +78,10 @@ func TestAnotherReaderSeesText(t *testing.T) {
 	}
 	defer file.Close()
 	for i, want := range texts {
-		name := cellName(i+2, 1)
+		name := spell.Cell(i+2, 1)
 		got, _ := file.GetCellValue("texts", name)
 		formula, _ := file.GetCellFormula("texts", name)
-		if kind, _ := file.GetCellType("texts", name); got != want || formula != "" || kind != excelize.CellTypeSharedString {
+		if kind, _ := file.GetCellType("texts", name); got != want || formula != "" || kind != excelize.CellTypeSharedString && kind != excelize.CellTypeInlineString {
 			t.Errorf("%q reads as %q, of type %v, with formula %q", want, got, kind, formula)
 		}
 	}

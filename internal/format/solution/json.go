@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"bilc/internal/format/sheet"
+	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/lang"
 )
 
@@ -12,12 +13,14 @@ import (
 const maxJSON = 128 << 20
 
 func (r *reader) readJSON(path string) {
-	content, faults := sheet.ReadFile(path, maxJSON)
-	var document lang.JSON
-	if faults == nil {
-		document, faults = lang.ParseJSON(path, content)
+	content, err := textfile.Read(path, maxJSON)
+	if err != nil {
+		r.faults = fault.Unreadable(path, err)
+		return
 	}
-	if r.faults = faults; faults != nil {
+	document, faults := lang.ParseJSON(path, content)
+	if faults != nil {
+		r.faults = faults
 		return
 	}
 	top := map[string]lang.JSON{}

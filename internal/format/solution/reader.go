@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/spell"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/resultfile"
 	"bilc/lang"
 	"bilc/models"
@@ -17,8 +18,8 @@ type reader struct {
 	mode     Mode
 	root     *node
 	faults   lang.Diagnostics
-	repeated tally // faults that may come once for each entry
-	skipped  tally
+	repeated fault.Tally[*models.Decl] // faults that may come once for each entry
+	skipped  fault.Tally[*models.Decl]
 	found    int // variables that have a value
 }
 
@@ -27,7 +28,7 @@ func newReader(path string, b *models.Bilevel, mode Mode) *reader {
 		Point:     slices.Repeat([]float64{math.NaN()}, len(b.Vars)),
 		Objective: math.NaN(),
 		model:     b,
-		source:    lang.Place{Source: &lang.Source{File: path}},
+		source:    fault.File(path).Place,
 	}}
 }
 
@@ -38,30 +39,28 @@ func (r *reader) step(from *node, key string, at lang.Span) *node {
 	}
 	// Other sources may hold anything beside the variables, such as the model's data.
 	harmless := r.mode == Lenient || from.wantsName() && !r.Own
-	faults := &r.repeated
 	if harmless {
-		faults = &r.skipped
-	}
-	if !faults.isFirst(from.decl) {
+		r.skipped.Add(from.decl, func() lang.Diagnostic {
+			return from.hinted(fault.Warnf(at, "the model has no %s, so this is ignored", from.spell(key)), key)
+		})
 		return nil
 	}
-	fault := lang.Errorf(at, "the model has no %s", from.spell(key))
-	if harmless {
-		fault.Warning, fault.Message = true, fault.Message+", so this is ignored"
-	}
-	if nearest := spell.Nearest(key, from.keys); nearest != "" {
-		fault = fault.WithHint("did you mean %s?", nearest)
-	} else if !harmless {
-		fault = fault.WithHint("use the model and the data that this solution was made for")
-	}
-	faults.add(from.decl, fault)
+	r.repeated.Add(from.decl, func() lang.Diagnostic {
+		return from.hinted(lang.Errorf(at, "the model has no %s", from.spell(key)).WithHint("use the model and the data that this solution was made for"), key)
+	})
 	return nil
 }
 
-func (r *reader) reject(n *node, fault lang.Diagnostic) {
-	if r.repeated.isFirst(n.decl) {
-		r.repeated.add(n.decl, fault)
+// hinted offers the child whose key is nearest to one that is unknown.
+func (n *node) hinted(d lang.Diagnostic, key string) lang.Diagnostic {
+	if nearest := spell.Nearest(key, n.keys); nearest != "" {
+		return d.WithHint("did you mean %s?", nearest)
 	}
+	return d
+}
+
+func (r *reader) reject(n *node, d lang.Diagnostic) {
+	r.repeated.Add(n.decl, func() lang.Diagnostic { return d })
 }
 
 func (r *reader) set(leaf *node, value float64, at lang.Place) {
@@ -100,7 +99,7 @@ func (r *reader) acceptResult(version float64, status string, at lang.Span) bool
 }
 
 func (r *reader) finish() (*Solution, error) {
-	faults := slices.Concat(r.faults, r.repeated.list(), r.skipped.list())
+	faults := slices.Concat(r.faults, r.repeated.List(), r.skipped.List())
 	if !faults.HasErrors() && !r.Own && r.found == 0 && r.model.Leader.End > 0 {
 		faults = append(faults, lang.Errorf(r.source.Span(), "this gives no value for any of the model's variables").
 			WithHint("give a result of bilc solve, or data that names variables such as %s", r.model.Vars[0].Label.Decl.Name))

@@ -3,6 +3,7 @@ package solution
 import (
 	"slices"
 
+	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
 	"bilc/lang"
 	"bilc/models"
@@ -48,7 +49,8 @@ func (l *layout) add(decl *models.Decl) {
 func axes(decl *models.Decl) []lang.Axis {
 	index := make([]lang.Axis, len(decl.Sets))
 	for i, set := range decl.Sets {
-		if index[i].Set = set; i < len(decl.Within) {
+		index[i].Set = set
+		if i < len(decl.Within) {
 			index[i].Within = decl.Within[i]
 		}
 	}
@@ -58,9 +60,7 @@ func axes(decl *models.Decl) []lang.Axis {
 func (l layout) binder() *tables.Binder {
 	binder := tables.NewBinder(l.schema)
 	binder.Undeclared = func(name string, at lang.Span) lang.Diagnostic {
-		warning := l.schema.Undeclared(name, at)
-		warning.Message = "the model has no variable " + name + ", so this is ignored"
-		return warning
+		return fault.Warnf(at, "the model has no variable %s, so this is ignored", name).WithHint("%s", l.schema.Undeclared(name, at).Hint)
 	}
 	return binder
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 
+	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
 	"bilc/lang"
 	"bilc/models"
@@ -87,14 +88,16 @@ func (s *Solution) RequireAll() error { return s.require(len(s.Point)) }
 func (s *Solution) RequireLeader() error { return s.require(s.model.Leader.End) }
 
 func (s *Solution) require(end int) error {
-	var faults tally
+	var faults fault.Tally[*models.Decl]
 	for v, value := range s.Point[:end] {
-		if decl := s.model.Vars[v].Label.Decl; math.IsNaN(value) && faults.isFirst(decl) {
-			faults.add(decl, lang.Errorf(s.source.Span(), "there is no value for %s", s.model.VarName(v)).
-				WithHint("give every value, zeros too: only in bilc's own results does a missing one mean 0"))
+		if math.IsNaN(value) {
+			faults.Add(s.model.Vars[v].Label.Decl, func() lang.Diagnostic {
+				return lang.Errorf(s.source.Span(), "there is no value for %s", s.model.VarName(v)).
+					WithHint("give every value, zeros too: only in bilc's own results does a missing one mean 0")
+			})
 		}
 	}
-	if list := faults.list(); len(list) > 0 {
+	if list := faults.List(); len(list) > 0 {
 		return list
 	}
 	return nil

@@ -17,7 +17,8 @@ func (r *reader) readTables(ctx context.Context, path string) {
 	layout := newLayout(r.model)
 	binder := layout.binder()
 	sheets, faults := sheet.Read(ctx, path, binder.IsHeading)
-	if r.faults = faults; faults != nil {
+	if faults != nil {
+		r.faults = faults
 		return
 	}
 	if at := slices.IndexFunc(sheets, isSummary); at >= 0 {
@@ -88,7 +89,7 @@ func (r *reader) readSummary(table *sheet.Table) bool {
 		cell := summaryCell(table, name)
 		value, misfit := notation.Number(cell)
 		if misfit != nil {
-			r.faults = append(r.faults, lang.Errorf(table.Span(cell), "the %s %s", name, misfit.Problem).WithHint("%s", misfit.Hint))
+			r.faults = append(r.faults, misfit.At(table.Span(cell), "the "+name))
 		}
 		return value, misfit == nil && cell.Kind != sheet.Empty
 	}

@@ -1,47 +1,26 @@
 package tables
 
 import (
-	"fmt"
 	"strings"
 
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
 
-// A tally turns one mistake, made in many rows, into one message.
-type tally struct {
-	first lang.Diagnostic
-	count int
-}
-
-// isFirst counts a fault, and reports whether its message is wanted.
-func (t *tally) isFirst() bool {
-	t.count++
-	return t.count == 1
-}
-
-func (t *tally) report(b *binding) {
-	if t.count > 1 {
-		t.first.Message += fmt.Sprintf(" (and %d more like it)", t.count-1)
-	}
-	if t.count > 0 {
-		b.fail(t.first)
-	}
-}
-
 // An entryList gathers one parameter's values from one table.
 type entryList struct {
-	table          *table
-	param          *lang.Input
-	notation       *sheet.Notation
-	result         lang.Table
-	misfits, dates tally
-	blanks         int
+	table    *table
+	param    *lang.Input
+	notation *sheet.Notation
+	result   lang.Table
+	blanks   int
 }
 
-func (t *table) newEntries(param *lang.Input, heading sheet.Cell, notation *sheet.Notation) *entryList {
+// newEntries makes room for so many: growing a long list would double the memory that reading takes.
+func (t *table) newEntries(param *lang.Input, heading sheet.Cell, notation *sheet.Notation, room int) *entryList {
 	return &entryList{table: t, param: param, notation: notation,
-		result: lang.Table{Name: param.Name, Place: t.Place(heading)}}
+		result: lang.Table{Name: param.Name, Place: t.Place(heading), Entries: make([]lang.Entry, 0, room)}}
 }
 
 func (l *entryList) add(key []string, cell sheet.Cell) {
@@ -53,21 +32,17 @@ func (l *entryList) add(key []string, cell sheet.Cell) {
 		entry.Number, misfit = l.notation.Number(cell)
 	}
 	if misfit != nil {
-		if l.misfits.isFirst() {
-			l.misfits.first = lang.Errorf(l.table.Span(cell), "%s %s", l.spell(key), misfit.Problem).WithHint("%s", misfit.Hint)
-		}
+		l.table.once("misfit "+l.param.Name, func() lang.Diagnostic { return misfit.At(l.table.Span(cell), l.spell(key)) })
 		return
 	}
-	if cell.Kind == sheet.Date && !l.param.Symbolic && l.dates.isFirst() {
-		l.dates.first = lang.Errorf(l.table.Span(cell), "%s is shown as %s, but counts as the stored number of days, %g", l.spell(key), cell.Text, cell.Value).
-			WithHint("if a number was turned into a date as it was typed, format the cell as a number and type it again")
-		l.dates.first.Warning = true
+	if cell.Kind == sheet.Date && !l.param.Symbolic {
+		l.table.once("date "+l.param.Name, func() lang.Diagnostic {
+			return fault.Warnf(l.table.Span(cell), "%s is shown as %s, but counts as the stored number of days, %g", l.spell(key), cell.Text, cell.Value).
+				WithHint("if a number was turned into a date as it was typed, format the cell as a number and type it again")
+		})
 	}
 	l.result.Entries = append(l.result.Entries, entry)
 }
-
-// reserve saves growing a long list, which would double the memory that reading takes.
-func (l *entryList) reserve(size int) { l.result.Entries = make([]lang.Entry, 0, size) }
 
 const mostBlanks = 1000
 
@@ -89,8 +64,6 @@ func (l *entryList) spell(key []string) string {
 }
 
 func (l *entryList) finish() {
-	l.misfits.report(l.table.binding)
-	l.dates.report(l.table.binding)
 	// A spreadsheet's column for what the model computes gives no data if it is empty.
 	if len(l.result.Entries) > 0 || !l.param.Defined {
 		l.table.data = append(l.table.data, l.result)

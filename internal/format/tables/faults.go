@@ -2,19 +2,22 @@ package tables
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"bilc/internal/base/spell"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
 
 func (b *binding) warnUndeclared(name string, at lang.Span) {
-	if b.undeclared++; b.undeclared <= mostWarnings {
-		b.warn(b.Undeclared(name, at))
+	b.undeclared++
+	if b.undeclared <= mostWarnings {
+		b.report(b.Undeclared(name, at))
 	} else if b.undeclared == mostWarnings+1 {
-		b.warn(lang.Errorf(at, "this name and further ones that the model does not declare are ignored"))
+		b.report(fault.Warnf(at, "this name and further ones that the model does not declare are ignored"))
 	}
 }
 
@@ -25,46 +28,43 @@ func (t *table) checkUnused(h header, used []column) {
 			t.warnUndeclared(c.Text, t.Span(c.Cell))
 		}
 	}
-	var beyond, aside tally
 	head := t.Rows[h.row]
 	for _, row := range t.Rows[h.row+1:] {
 		for _, cell := range row.Cells {
 			switch {
 			case head.At(cell.Column).Text != "" || cell.Kind == sheet.Merged:
 			case row.Fields > head.Fields: // so the row's other cells may have slipped
-				if beyond.isFirst() {
-					beyond.first = t.unheaded(cell)
-				}
-			case aside.isFirst():
-				aside.first = lang.Errorf(t.Span(cell), "%s stands under no heading, so it is ignored", sheet.Quote(cell.Text))
-				aside.first.Warning = true
+				t.rejectUnheaded(cell)
+			default:
+				t.once("aside", func() lang.Diagnostic {
+					return fault.Warnf(t.Span(cell), "%s stands under no heading, so it is ignored", sheet.Quote(cell.Text))
+				})
 			}
 		}
 	}
-	beyond.report(t.binding)
-	aside.report(t.binding)
 }
 
 // checkShortRows warns of a CSV row that ends early: a cell may have been left out, and the rest have slipped.
 func (t *table) checkShortRows(h header) {
-	var short tally
 	last := int(h.columns[len(h.columns)-1].Column)
 	for _, row := range t.Rows[h.row+1:] {
-		if 0 < row.Fields && row.Fields < last && short.isFirst() {
-			short.first = lang.Errorf(t.Span(row.Cells[len(row.Cells)-1]), "this row ends after %d of the header's %d columns", row.Fields, last).
-				WithHint("if its last cells are meant to be empty, add their separators")
-			short.first.Warning = true
+		if 0 < row.Fields && row.Fields < last {
+			t.once("short", func() lang.Diagnostic {
+				return fault.Warnf(t.Span(row.Cells[len(row.Cells)-1]), "this row ends after %d of the header's %d columns", row.Fields, last).
+					WithHint("if its last cells are meant to be empty, add their separators")
+			})
 		}
 	}
-	short.report(t.binding)
 }
 
-func (t *table) unheaded(cell sheet.Cell) lang.Diagnostic {
-	fault := lang.Errorf(t.Span(cell), "%s stands under no heading", sheet.Quote(cell.Text))
+func (t *table) rejectUnheaded(cell sheet.Cell) {
+	hint := `give its column a heading, or put quotes around a cell that holds the separator: "1,234.5"`
 	if t.Source.Sheet != "" {
-		return fault.WithHint("give its column a heading, or empty the cell")
+		hint = "give its column a heading, or empty the cell"
 	}
-	return fault.WithHint(`give its column a heading, or put quotes around a cell that holds the separator: "1,234.5"`)
+	t.once("unheaded", func() lang.Diagnostic {
+		return lang.Errorf(t.Span(cell), "%s stands under no heading", sheet.Quote(cell.Text)).WithHint("%s", hint)
+	})
 }
 
 // checkTitles warns of a row above the header that looks like data, as after sorting the header in with the rest.
@@ -75,7 +75,7 @@ func (t *table) checkTitles(h header, values []valueColumn) {
 			return !looksNumeric(row.At(v.Column)) || row.At(v.keys[0].Column).Kind == sheet.Empty
 		})
 		if isEntry || t.givesScalar(row) {
-			t.warn(lang.Errorf(t.Span(row.Cells[0]), "this row looks like data, but it stands above the header, so it is ignored").
+			t.report(fault.Warnf(t.Span(row.Cells[0]), "this row looks like data, but it stands above the header, so it is ignored").
 				WithNote(t.Span(h.columns[0].Cell), "the header is here"))
 			return
 		}
@@ -101,26 +101,26 @@ func (t *table) explainShapeless() {
 	headers := t.possibleHeaders()
 	first := t.Span(t.Rows[0].Cells[0])
 	if at := slices.IndexFunc(headers, t.seemsLong); at >= 0 {
-		t.fail(t.explainLong(headers[at]))
+		t.report(t.explainLong(headers[at]))
 		return
 	}
 	if at := slices.IndexFunc(t.Rows[:len(headers)], t.givesScalar); at >= 0 {
-		t.fail(lang.Errorf(t.Span(t.Rows[at].Cells[0]), "this table of scalars has no header").WithHint("head its two columns name and value"))
+		t.report(lang.Errorf(t.Span(t.Rows[at].Cells[0]), "this table of scalars has no header").WithHint("head its two columns name and value"))
 		return
 	}
 	for _, input := range []*lang.Input{t.namedSet, t.namedParam} {
 		if input != nil {
-			t.fail(lang.Errorf(first, "this table is named after %s, but no row is a header for it", input.Name).WithHint("%s", shapeHint(input)))
+			t.report(lang.Errorf(first, "this table is named after %s, but no row is a header for it", input.Name).WithHint("%s", shapeHint(input)))
 			return
 		}
 	}
-	warning := lang.Errorf(first, "neither the name %s nor any header fits the model, so this table is ignored", sheet.Quote(t.Name))
-	if nearest := t.misspeltName(); nearest != "" {
+	warning := fault.Warnf(first, "neither the name %s nor any header fits the model, so this table is ignored", sheet.Quote(t.Name))
+	if nearest := t.nearest(t.Name); nearest != "" {
 		warning = warning.WithHint("did you mean to name it %s?", nearest)
 	} else if hint := t.misspeltHeading(headers[0]); hint != "" {
 		warning = warning.WithHint("%s", hint)
 	}
-	t.warn(warning)
+	t.report(warning)
 }
 
 func (t *table) explainLong(h header) lang.Diagnostic {
@@ -145,7 +145,7 @@ func (t *table) explainLong(h header) lang.Diagnostic {
 		for i, c := range index {
 			names[i] = c.Text
 		}
-		has = "this table's index is " + listOf(names)
+		has = "this table's index is " + spell.Some(names, mostNamed)
 	}
 	if isScalar(param) {
 		return lang.Errorf(t.Span(c.Cell), "%s is a single value, so it can't head a column of them", param.Name).WithHint("%s", shapeHint(param))
@@ -173,8 +173,6 @@ func shapeHint(input *lang.Input) string {
 	return "give it a table with the header: " + strings.Join(append(headings, input.Name), ", ")
 }
 
-func (t *table) misspeltName() string { return t.nearest(t.Name) }
-
 func (t *table) misspeltHeading(h header) string {
 	for _, c := range filter(h.columns[:min(len(h.columns), mostWarnings)], column.isUnknown) {
 		if nearest := t.nearest(c.Text); nearest != "" {
@@ -184,12 +182,4 @@ func (t *table) misspeltHeading(h header) string {
 	return ""
 }
 
-func (v vocabulary) nearest(text string) string {
-	return spell.Nearest(text, func(yield func(string) bool) {
-		for _, input := range v.schema {
-			if !yield(input.Name) {
-				return
-			}
-		}
-	})
-}
+func (v vocabulary) nearest(text string) string { return spell.Nearest(text, maps.Keys(v.exact)) }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/numeric"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
@@ -58,7 +60,7 @@ func (t *table) proposeSets(h header, values []valueColumn, rows []sheet.Row, su
 // proposeList reads a long table that has none of the model's parameters.
 func (t *table) proposeList(h header, key column) bool {
 	set := t.exact[key.sets[0]]
-	if set == nil || len(keyHeadings(set)) > 1 || t.misspeltName() != "" && t.misspeltName() != set.Name {
+	if set == nil || len(keyHeadings(set)) > 1 || t.nearest(t.Name) != "" && t.nearest(t.Name) != set.Name {
 		return false
 	}
 	keys := []column{key}
@@ -121,7 +123,7 @@ func (b *binding) checkOrder(list lang.Table, rivals []implication) {
 	for _, rival := range rivals {
 		ours, theirs := identities(list), identities(rival.list())
 		if !slices.Equal(ours, theirs) && slices.Equal(slices.Sorted(slices.Values(ours)), slices.Sorted(slices.Values(theirs))) {
-			b.warn(lang.Errorf(list.Place.Span(), "%s takes its order from this table", list.Name).
+			b.report(fault.Warnf(list.Place.Span(), "%s takes its order from this table", list.Name).
 				WithNote(rival.table.Span(rival.keys[0].Cell), "this one has another order").
 				WithHint("if the order matters, list the members in a table named %s", list.Name))
 			return
@@ -139,10 +141,10 @@ func (b *binding) checkTotal(m implication, list lang.Table) {
 	if !slices.Contains(totals, strings.TrimSuffix(fold(last.Key[0]), ":")) {
 		return
 	}
-	fault := lang.Errorf(last.Place.Span(), "%s looks like a row of totals, but makes a member of %s", sheet.Quote(last.Key[0]), list.Name).
+	total := lang.Errorf(last.Place.Span(), "%s looks like a row of totals, but makes a member of %s", sheet.Quote(last.Key[0]), list.Name).
 		WithHint("delete the row; if it is a member, list them all in a table named %s", list.Name)
-	fault.Warning = !m.summed
-	b.fail(fault)
+	total.Warning = !m.summed
+	b.report(total)
 }
 
 // endsInSum reports whether the last value in one of the columns is the sum of those above it.
@@ -155,6 +157,6 @@ func endsInSum(columns []lang.Table) bool {
 		for _, entry := range values.Entries[:len(values.Entries)-1] {
 			sum += entry.Number
 		}
-		return last != 0 && math.Abs(sum-last) <= 1e-6*math.Abs(last)
+		return last != 0 && math.Abs(sum-last) <= numeric.Agreement*math.Abs(last)
 	})
 }

@@ -66,8 +66,7 @@ func (t *table) readColumn(v valueColumn, rows []sheet.Row, notation *sheet.Nota
 			filled++
 		}
 	}
-	entries := t.newEntries(v.param, v.Cell, notation)
-	entries.reserve(filled + min(len(rows)-filled, mostBlanks))
+	entries := t.newEntries(v.param, v.Cell, notation, filled+min(len(rows)-filled, mostBlanks))
 	for _, row := range rows {
 		if cell := row.At(v.Column); cell.Kind != sheet.Empty {
 			entries.add(keyOf(row, v.keys), cell)
@@ -89,32 +88,27 @@ func keyOf(row sheet.Row, keys []column) []string {
 // keyedRows returns the rows under a header that have something in the used columns, and a whole key.
 func (t *table) keyedRows(h header, used, keys []column) []sheet.Row {
 	rows := make([]sheet.Row, 0, len(t.Rows)-h.row-1)
-	var faults tally
 	for _, row := range t.Rows[h.row+1:] {
-		if slices.ContainsFunc(used, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) && t.hasKey(row, keys, &faults) {
+		if slices.ContainsFunc(used, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) && t.hasKey(row, keys) {
 			rows = append(rows, row)
 		}
 	}
-	faults.report(t.binding)
 	return rows
 }
 
-func (t *table) hasKey(row sheet.Row, keys []column, faults *tally) bool {
+func (t *table) hasKey(row sheet.Row, keys []column) bool {
 	for _, c := range keys {
 		cell := row.At(c.Column)
 		misfit := memberMisfit(cell)
 		if cell.Kind != sheet.Empty && misfit == nil {
 			continue
 		}
-		if !faults.isFirst() {
-			return false
-		}
-		if misfit != nil {
-			faults.first = lang.Errorf(t.Span(cell), "this cell under %s %s", c.Text, misfit.Problem).WithHint("%s", misfit.Hint)
-		} else {
-			faults.first = lang.Errorf(t.Gap(row, c.Column), "this row has nothing under %s", c.Text).
-				WithHint("give every row its whole index, or delete the row")
-		}
+		t.once("keyless", func() lang.Diagnostic {
+			if misfit != nil {
+				return misfit.At(t.Span(cell), "this cell under "+c.Text)
+			}
+			return lang.Errorf(t.Gap(row, c.Column), "this row has nothing under %s", c.Text).WithHint("give every row its whole index, or delete the row")
+		})
 		return false
 	}
 	return true

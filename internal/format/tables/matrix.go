@@ -19,7 +19,7 @@ func (t *table) bindMatrix(headers []header) bool {
 	}
 	down, across := keyHeadings(t.namedParam)[0], keyHeadings(t.namedParam)[1]
 	if side.namesOneOf(across) && !side.namesOneOf(down) {
-		t.fail(lang.Errorf(t.Span(side.Cell), "%s has %s down the side, but its first index is %s", t.namedParam.Name, side.Text, down[0]).
+		t.report(lang.Errorf(t.Span(side.Cell), "%s has %s down the side, but its first index is %s", t.namedParam.Name, side.Text, down[0]).
 			WithHint("swap the rows and columns, so that %s runs across the top", across[0]))
 		return true
 	}
@@ -36,7 +36,7 @@ func (t *table) hasBothSets(h header) bool {
 	return ok
 }
 
-// findMatrixHeader takes the row with a set in its corner, or else the first that runs across the whole table.
+// findMatrixHeader takes the row that a set heads, or else the first that runs across the whole table.
 func (t *table) findMatrixHeader(headers []header) (h header, side column, ok bool) {
 	left, right := t.extent()
 	spansTable := func(h header) bool {
@@ -48,12 +48,12 @@ func (t *table) findMatrixHeader(headers []header) (h header, side column, ok bo
 	widest := slices.IndexFunc(headers, spansTable)
 	for _, sets := range keyHeadings(t.namedParam) {
 		for _, h := range headers {
-			corner := slices.IndexFunc(h.columns, func(c column) bool { return c.namesOneOf(sets) })
-			if corner < 0 || len(h.columns) == 1 && h.row < len(t.Rows)-1 {
+			at := slices.IndexFunc(h.columns, func(c column) bool { return c.namesOneOf(sets) })
+			if at < 0 || len(h.columns) == 1 && h.row < len(t.Rows)-1 {
 				continue
 			}
-			if side = h.columns[corner]; side.isSurelyIndex() || widest < 0 || h.row <= widest {
-				return h, side, true
+			if h.columns[at].isSurelyIndex() || widest < 0 || h.row <= widest {
+				return h, h.columns[at], true
 			}
 		}
 	}
@@ -67,7 +67,8 @@ func (t *table) findMatrixHeader(headers []header) (h header, side column, ok bo
 func (t *table) extent() (left, right int32) {
 	for _, row := range t.Rows {
 		if cells := row.Cells; len(cells) > 1 && !slices.ContainsFunc(cells, func(c sheet.Cell) bool { return c.Kind == sheet.Merged }) {
-			if right = max(right, cells[len(cells)-1].Column); left == 0 || cells[0].Column < left {
+			right = max(right, cells[len(cells)-1].Column)
+			if left == 0 || cells[0].Column < left {
 				left = cells[0].Column
 			}
 		}
@@ -79,7 +80,7 @@ func (t *table) readMatrix(h header, side column) {
 	top := map[int32]string{}
 	for _, c := range h.columns {
 		if misfit := memberMisfit(c.Cell); misfit != nil && c.Column != side.Column {
-			t.fail(lang.Errorf(t.Span(c.Cell), "this heading %s", misfit.Problem).WithHint("%s", misfit.Hint))
+			t.report(misfit.At(t.Span(c.Cell), "this heading"))
 			return
 		}
 		top[c.Column] = c.Text
@@ -96,27 +97,23 @@ func (t *table) readMatrix(h header, side column) {
 			}
 		}
 	}
-	entries := t.newEntries(t.namedParam, h.columns[0].Cell, notation)
-	entries.reserve(size)
+	entries := t.newEntries(t.namedParam, h.columns[0].Cell, notation, size)
 	if foldApart(top) {
 		entries.result.Fold = fold
 	}
-	var keyless, unheaded tally
 	for _, row := range rows {
-		if !t.hasKey(row, []column{side}, &keyless) {
+		if !t.hasKey(row, []column{side}) {
 			continue
 		}
 		first := row.At(side.Column).Text
 		for _, cell := range row.Cells {
 			if second, headed := top[cell.Column]; headed {
 				entries.add([]string{first, second}, cell)
-			} else if cell.Column != side.Column && unheaded.isFirst() {
-				unheaded.first = t.unheaded(cell)
+			} else if cell.Column != side.Column {
+				t.rejectUnheaded(cell)
 			}
 		}
 	}
-	keyless.report(t.binding)
-	unheaded.report(t.binding)
 	entries.finish()
 }
 

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/spell"
+	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
@@ -21,7 +24,7 @@ func (b *Binder) CheckOutput(ctx context.Context, path string, grids []sheet.Gri
 		return nil, err
 	}
 	if ending := strings.ToLower(filepath.Ext(path)); slices.Contains([]string{".csv", ".xls", ".xlsm", ".ods"}, ending) {
-		warnings = append(warnings, warningAt(path, "this is written as a folder of CSV files, one for each table").
+		warnings = append(warnings, fault.Warnf(fault.File(path), "this is written as a folder of CSV files, one for each table").
 			WithHint("for one file, end the name in .xlsx or .json"))
 	}
 	files, _ := sheet.Files(path) // a folder that is not there yet holds nothing
@@ -37,25 +40,16 @@ func (b *Binder) CheckOutput(ctx context.Context, path string, grids []sheet.Gri
 	}
 	if stale != nil {
 		return nil, fmt.Errorf("can't write %s: it holds other tables that would be read along with the new ones: %s\n"+
-			"  hint: move them away, or name another folder", path, listOf(stale))
+			"  hint: move them away, or name another folder", path, spell.Some(stale, mostNamed))
 	}
 	if unrelated != nil {
-		warnings = append(warnings, warningAt(path, "this folder also holds tables that are left as they were: "+listOf(unrelated)))
+		warnings = append(warnings, fault.Warnf(fault.File(path), "this folder also holds tables that are left as they were: %s", spell.Some(unrelated, mostNamed)))
 	}
 	return warnings, nil
 }
 
-func warningAt(path, message string) lang.Diagnostic {
-	return lang.Diagnostic{Span: lang.Place{Source: &lang.Source{File: path}}.Span(), Warning: true, Message: message}
-}
-
-func listOf(names []string) string {
-	const most = 8
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
+// mostNamed is how many names a message spells out.
+const mostNamed = 8
 
 // isSameFile knows need.csv for Need.csv where the file system does.
 func isSameFile(a, b string) bool {
@@ -107,7 +101,7 @@ func isFilledJSON(path string, empty []byte) bool {
 	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
 		return false
 	}
-	old, _ := sheet.ReadFile(path, int64(len(empty)))
+	old, _ := textfile.Read(path, int64(len(empty)))
 	return !bytes.Equal(old, empty)
 }
 

@@ -38,12 +38,12 @@ func open(t testing.TB, r load.Request) *models.Bilevel {
 // convert writes a request's data to a new path with the given name, and returns a request for that.
 func convert(t testing.TB, r load.Request, name string) load.Request {
 	t.Helper()
-	schema, data, _, err := load.Inputs(t.Context(), r)
+	given, err := load.Inputs(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
 	}
 	r.Data = []string{filepath.Join(t.TempDir(), name)}
-	if warnings, err := tables.Write(t.Context(), r.Data[0], schema, data); err != nil || warnings != nil {
+	if warnings, err := tables.Write(t.Context(), r.Data[0], given.Schema, given.Data); err != nil || warnings != nil {
 		t.Fatal(err, warnings)
 	}
 	return r

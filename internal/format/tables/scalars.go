@@ -44,16 +44,15 @@ func (t *table) bindScalars(h header) bool {
 	}
 	var lines []line
 	var lists []*entryList
-	var unknown tally
 	listOf, notation := map[*lang.Input]*entryList{}, t.Notation()
 	for _, row := range t.keyedRows(h, used, used[:1]) {
 		label, cell := row.At(name.Column), row.At(value.Column)
-		param, key := t.readEntryName(label, cell.Kind != sheet.Empty, &unknown)
+		param, key := t.readEntryName(label, cell.Kind != sheet.Empty)
 		if param == nil {
 			continue
 		}
 		if listOf[param] == nil {
-			listOf[param] = t.newEntries(param, label, notation)
+			listOf[param] = t.newEntries(param, label, notation, 1)
 			lists = append(lists, listOf[param])
 		}
 		if !param.Symbolic {
@@ -65,7 +64,6 @@ func (t *table) bindScalars(h header) bool {
 			list.addBlank(key, t.Gap(row, value.Column))
 		}
 	}
-	unknown.report(t.binding)
 	for _, l := range lines {
 		l.list.add(l.key, l.cell)
 	}
@@ -79,7 +77,7 @@ func (t *table) bindScalars(h header) bool {
 const mostWarnings = 40
 
 // readEntryName reads a name such as budget or need[c1]. It returns nil for one that can take no value.
-func (t *table) readEntryName(label sheet.Cell, hasValue bool, faults *tally) (*lang.Input, []string) {
+func (t *table) readEntryName(label sheet.Cell, hasValue bool) (*lang.Input, []string) {
 	name, key := label.Text, []string(nil)
 	inputs := t.inputsNamed(name)
 	if inputs == nil {
@@ -92,12 +90,13 @@ func (t *table) readEntryName(label sheet.Cell, hasValue bool, faults *tally) (*
 	case !hasValue:
 	case inputs == nil:
 		t.warnUndeclared(name, t.Span(label))
-	case !faults.isFirst():
 	case len(inputs) > 1:
-		faults.first = t.ambiguousName(label, inputs)
+		t.once("name", func() lang.Diagnostic { return t.ambiguousName(label, inputs) })
 	default:
-		faults.first = lang.Errorf(t.Span(label), "%s is not a single value, so it has no place among names and values", label.Text).
-			WithHint("%s", shapeHint(inputs[0]))
+		t.once("name", func() lang.Diagnostic {
+			return lang.Errorf(t.Span(label), "%s is not a single value, so it has no place among names and values", label.Text).
+				WithHint("%s", shapeHint(inputs[0]))
+		})
 	}
 	return nil, nil
 }
@@ -132,7 +131,7 @@ func (t *table) bindRowOfScalars(h header) bool {
 	}
 	for _, c := range used {
 		if cell := row.At(c.Column); cell.Kind != sheet.Empty {
-			entries := t.newEntries(c.params[0], c.Cell, notation)
+			entries := t.newEntries(c.params[0], c.Cell, notation, 1)
 			entries.add(nil, cell)
 			entries.finish()
 		}

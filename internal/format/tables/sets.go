@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
@@ -27,17 +28,15 @@ func (t *table) listSet(h header, keys []column) {
 	index, member := keys[:len(t.namedSet.Index)], keys[len(t.namedSet.Index):]
 	rows := t.keyedRows(h, keys, index)
 	list := lang.Table{Name: t.namedSet.Name, Place: t.Place(keys[0].Cell), Entries: make([]lang.Entry, 0, len(rows))}
-	var faults tally
 	for _, row := range rows {
 		key := keys
 		if !slices.ContainsFunc(member, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) {
 			key = index // whose set is empty
-		} else if !t.hasKey(row, member, &faults) {
+		} else if !t.hasKey(row, member) {
 			continue
 		}
 		list.Entries = append(list.Entries, lang.Entry{Key: keyOf(row, key), Place: t.Place(row.At(key[len(key)-1].Column))})
 	}
-	faults.report(t.binding)
 	t.data = append(t.data, list)
 }
 
@@ -85,7 +84,7 @@ func (t *table) isTitleOver(h, next header) bool {
 	if len(h.columns) != len(next.columns) || t.Rows[next.row].Line() > t.Rows[h.row].Line()+1 {
 		return true
 	}
-	t.warn(lang.Errorf(t.Span(heading.Cell), "%s repeats the heading above it, and is read as a member", sheet.Quote(heading.Text)).
+	t.report(fault.Warnf(t.Span(heading.Cell), "%s repeats the heading above it, and is read as a member", sheet.Quote(heading.Text)).
 		WithHint("if the row above is a title, put an empty row under it"))
 	return false
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
 )
@@ -39,6 +40,7 @@ type binding struct {
 	data       lang.Dataset
 	faults     lang.Diagnostics
 	implied    []implication
+	repeated   fault.Tally[mistake]
 	undeclared int // names so far
 }
 
@@ -57,14 +59,19 @@ func (b *Binder) Bind(sheets []*sheet.Table) (lang.Dataset, lang.Diagnostics) {
 			t.explainShapeless()
 		}
 	}
-	return work.data, work.faults
+	return work.data, append(work.faults, work.repeated.List()...)
 }
 
-func (b *binding) fail(fault lang.Diagnostic) { b.faults = append(b.faults, fault) }
+func (b *binding) report(d lang.Diagnostic) { b.faults = append(b.faults, d) }
 
-func (b *binding) warn(warning lang.Diagnostic) {
-	warning.Warning = true
-	b.fail(warning)
+// A mistake may be made in many rows of a table.
+type mistake struct {
+	table *table
+	kind  string
+}
+
+func (t *table) once(kind string, describe func() lang.Diagnostic) {
+	t.repeated.Add(mistake{t, kind}, describe)
 }
 
 // A table is one sheet or file, with the set or parameter that it is named after.
@@ -93,7 +100,7 @@ func isParam(input *lang.Input) bool { return !input.IsSet }
 func (t *table) bind() bool {
 	if len(t.Rows) == 0 {
 		if t.namedSet != nil || t.namedParam != nil {
-			t.warn(lang.Errorf(t.Whole(), "this table is empty, without even a header, so it is ignored"))
+			t.report(fault.Warnf(t.Whole(), "this table is empty, without even a header, so it is ignored"))
 		}
 		return true
 	}

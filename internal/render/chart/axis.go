@@ -23,8 +23,8 @@ func (t Ticks) Ticks(low, high float64) []plot.Tick {
 		}
 	}
 	var ticks []plot.Tick
-	for k := math.Ceil(low/stride - 1e-9); k <= high/stride+1e-9 && len(ticks) < 12; k++ {
-		value := numeric.Shortest(k*stride, 1e-9*stride)
+	for k := math.Ceil(low/stride - numeric.Invisible); k <= high/stride+numeric.Invisible && len(ticks) < 12; k++ {
+		value := numeric.Shortest(k*stride, numeric.Invisible*stride)
 		label := strconv.FormatFloat(value, 'f', -1, 64)
 		if len(label) > 12 {
 			label = strconv.FormatFloat(value, 'g', -1, 64)
@@ -37,7 +37,7 @@ func (t Ticks) Ticks(low, high float64) []plot.Tick {
 // Pad widens an axis at both ends by a share of its length, or of its value if it has no length.
 func Pad(axis *plot.Axis, share float64) {
 	length := axis.Max - axis.Min
-	if length <= 1e-9*math.Abs(axis.Max) {
+	if length <= numeric.Invisible*math.Abs(axis.Max) {
 		length = math.Abs(axis.Max)
 	}
 	if length == 0 {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/app/explain"
+	"bilc/internal/base/spell"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -51,12 +51,12 @@ func (s *sheet) add(label models.Label, position int) {
 }
 
 // decisions shows the leader's variables beside its lets, so that prices stand beside sales.
-func (r *builder) decisions() section {
+func (r *Facts) decisions() section {
 	s := section{ID: "decisions", Title: "The leader's decisions"}
-	ranges := map[int]*explain.Range{}
-	if r.why != nil {
-		for i := range r.why.Ranges {
-			ranges[r.why.Ranges[i].Variable] = &r.why.Ranges[i]
+	ranges := map[int]*summary.Range{}
+	if r.Why != nil {
+		for i := range r.Why.Ranges {
+			ranges[r.Why.Ranges[i].Variable] = &r.Why.Ranges[i]
 		}
 	}
 	if r.isPriced() {
@@ -65,10 +65,10 @@ func (r *builder) decisions() section {
 	if len(ranges) > 0 {
 		s.Lead = "A price can move alone between “from” and “to” and no follower's answer changes. Any higher, and those who hold it down turn elsewhere."
 	}
-	now := resultfile.Entries(r.program, models.Leader, r.point)
+	now := resultfile.Entries(r.Program, models.Leader, r.Now.Point)
 	var before []resultfile.Entry
-	if earlier := r.earlier(); earlier != nil {
-		before = resultfile.Entries(r.program, models.Leader, earlier)
+	if r.Start != nil {
+		before = resultfile.Entries(r.Program, models.Leader, r.Start)
 	}
 	for _, sheet := range sheetsOf(now) {
 		t := newTable(len(sheet.indices))
@@ -99,7 +99,8 @@ func addValues(t *table, decl *models.Decl, positions map[int]int, now, before [
 	}
 	heading, spell := "value", exact
 	if decl != nil {
-		if heading = decl.Name; decl.Kind == models.DeclLet {
+		heading = decl.Name
+		if decl.Kind == models.DeclLet {
 			spell = brief
 		}
 	}
@@ -124,8 +125,8 @@ func addValues(t *table, decl *models.Decl, positions map[int]int, now, before [
 }
 
 // addRanges relies on the leader's variables coming first among its entries.
-func (r *builder) addRanges(t *table, decl *models.Decl, positions map[int]int, ranges map[int]*explain.Range) {
-	byRow := map[int]*explain.Range{}
+func (r *Facts) addRanges(t *table, decl *models.Decl, positions map[int]int, ranges map[int]*summary.Range) {
+	byRow := map[int]*summary.Range{}
 	for row, position := range positions {
 		if ranges[position] != nil {
 			byRow[row] = ranges[position]
@@ -134,7 +135,7 @@ func (r *builder) addRanges(t *table, decl *models.Decl, positions map[int]int, 
 	if len(byRow) == 0 {
 		return
 	}
-	add := func(c column, cellOf func(*explain.Range) cell) {
+	add := func(c column, cellOf func(*summary.Range) cell) {
 		t.addColumn(c, func(row int) cell {
 			if byRow[row] == nil {
 				return blank
@@ -146,19 +147,19 @@ func (r *builder) addRanges(t *table, decl *models.Decl, positions map[int]int, 
 	if decl != nil {
 		from = decl.Name + " from"
 	}
-	add(column{from, "the lowest value at which no answer changes", true}, func(g *explain.Range) cell { return numberCell(g.Lower, brief) })
-	add(column{"to", "the highest value at which no answer changes", true}, func(g *explain.Range) cell { return numberCell(g.Upper, brief) })
+	add(column{from, "the lowest value at which no answer changes", true}, func(g *summary.Range) cell { return numberCell(g.Lower, brief) })
+	add(column{"to", "the highest value at which no answer changes", true}, func(g *summary.Range) cell { return numberCell(g.Upper, brief) })
 	add(column{Heading: "held down by"}, r.holders)
 }
 
-func (r *builder) holders(g *explain.Range) cell {
+func (r *Facts) holders(g *summary.Range) cell {
 	var names []string
 	for _, holder := range g.HeldDown() {
 		names = append(names, r.shortName(holder.Follower))
 	}
 	switch {
 	case names != nil:
-		return cell{Text: summary.Some(names, 6)}
+		return cell{Text: spell.Some(names, 6)}
 	case math.IsInf(g.Upper, 1):
 		return cell{Text: "no one", Tone: quiet}
 	}
@@ -166,18 +167,14 @@ func (r *builder) holders(g *explain.Range) cell {
 }
 
 // shortName leaves out the follower's kind if there is only one.
-func (r *builder) shortName(follower int) string {
-	followers := r.program.Followers
+func (r *Facts) shortName(follower int) string {
+	followers := r.Program.Followers
 	if label := followers[follower].Label; len(label.Index) > 0 && followers[0].Label.Decl == followers[len(followers)-1].Label.Decl {
 		return strings.Join(label.Index, ",")
 	}
 	return followers[follower].Label.String()
 }
 
-func (r *builder) isPriced() bool {
-	return slices.ContainsFunc(r.program.Followers, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
-}
-
-func (r *builder) isLinked() bool {
-	return slices.ContainsFunc(explain.Roles(r.program), func(role explain.Role) bool { return role.Linking != nil })
+func (r *Facts) isPriced() bool {
+	return slices.ContainsFunc(r.Program.Followers, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"bilc/internal/app/explain"
+	"bilc/internal/base/spell"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -15,26 +15,26 @@ import (
 const mostVariables = 4
 
 // followers has a table for each kind of follower.
-func (r *builder) followers() section {
-	s, all := section{ID: "followers", Title: "What the followers do"}, r.program.Followers
+func (r *Facts) followers() section {
+	s, all := section{ID: "followers", Title: "What the followers do"}, r.Program.Followers
 	priced := r.isPriced()
 	if priced {
 		s.Title = "Who buys what"
 	}
-	if r.why != nil {
+	if r.Why != nil {
 		tied := 0
-		for i := range r.why.Followers {
-			if next := r.why.Followers[i].Next(); next != nil && next.Extra == 0 {
+		for i := range r.Why.Followers {
+			if next := r.Why.Followers[i].Next(); next != nil && next.Extra == 0 {
 				tied++
 			}
 		}
 		s.Lead = fmt.Sprintf("Tied: %d of %s. “Next best” is how much worse off a follower is with its best other choice, among those that matter to the leader.",
-			tied, counted(len(all), "follower"))
+			tied, spell.Count(len(all), "follower"))
 		if priced {
 			s.Lead += " “Outside option” is the same for its best choice with no priced item."
 		}
 	}
-	if r.answered() {
+	if r.Before != nil {
 		s.Lead += " Since the start, + marks what is new and − what was dropped."
 	}
 	for first, end := 0, 0; first < len(all); first = end {
@@ -46,8 +46,8 @@ func (r *builder) followers() section {
 	return s
 }
 
-func (r *builder) followerTable(first, end int) *table {
-	blocks := r.program.Followers[first:end]
+func (r *Facts) followerTable(first, end int) *table {
+	blocks := r.Program.Followers[first:end]
 	t := newTable(len(blocks))
 	t.addColumn(column{Heading: blocks[0].Label.Decl.Name}, func(row int) cell {
 		if label := blocks[row].Label; len(label.Index) > 0 {
@@ -57,12 +57,12 @@ func (r *builder) followerTable(first, end int) *table {
 	})
 	r.addAnswers(t, blocks)
 	t.addColumn(column{summary.ObjectiveName(&blocks[0]), "the follower's own objective", true}, func(row int) cell {
-		return numberCell(blocks[row].Objective.Value(r.point), brief)
+		return numberCell(blocks[row].Objective.Value(r.Now.Point), brief)
 	})
-	shares := r.shares(r.point)[first:end]
-	t.addColumn(column{summary.ShareHeading(r.program, first), "what its answer adds to the leader's objective", true}, func(row int) cell { return numberCell(shares[row], brief) })
-	if r.answered() {
-		before := r.shares(r.before.Answers)[first:end]
+	shares := r.Now.Shares[first:end]
+	t.addColumn(column{summary.ShareHeading(r.Program, first), "what its answer adds to the leader's objective", true}, func(row int) cell { return numberCell(shares[row], brief) })
+	if r.Before != nil {
+		before := r.Before.Shares[first:end]
 		t.addColumn(column{"change", "the change in " + r.objectiveName(), true}, func(row int) cell {
 			change := difference(shares[row], before[row])
 			c := numberCell(change, signed)
@@ -70,26 +70,16 @@ func (r *builder) followerTable(first, end int) *table {
 			return c
 		})
 	}
-	if r.why != nil {
-		addAlternatives(t, r.why.Followers[first:end])
+	if r.Why != nil {
+		addAlternatives(t, r.Why.Followers[first:end])
 	}
 	return t
 }
 
-// shares is what each follower's answer adds to the leader's objective.
-func (r *builder) shares(point []float64) []float64 {
-	amounts := make([]float64, len(r.program.Followers))
-	_, shares := r.oracle.Shares(r.program.Leader.Objective, 1, point)
-	for _, share := range shares {
-		amounts[share.Follower] = models.Expr{Terms: share.Terms}.Value(point[r.program.Followers[share.Follower].First:])
-	}
-	return amounts
-}
-
-func (r *builder) addAnswers(t *table, blocks []models.Block) {
+func (r *Facts) addAnswers(t *table, blocks []models.Block) {
 	var decls []*models.Decl
 	for i := range blocks {
-		for _, v := range r.program.Vars[blocks[i].First:blocks[i].End] {
+		for _, v := range r.Program.Vars[blocks[i].First:blocks[i].End] {
 			if len(decls) <= mostVariables && !slices.Contains(decls, v.Label.Decl) {
 				decls = append(decls, v.Label.Decl)
 			}
@@ -105,18 +95,19 @@ func (r *builder) addAnswers(t *table, blocks []models.Block) {
 }
 
 // answerCell shows a follower's variables of one declaration, or all of them if it is nil.
-func (r *builder) answerCell(block *models.Block, decl *models.Decl) cell {
+func (r *Facts) answerCell(block *models.Block, decl *models.Decl) cell {
 	var c cell
 	for v := block.First; v < block.End; v++ {
-		variable, now := &r.program.Vars[v], r.point[v]
+		variable, now := &r.Program.Vars[v], r.Now.Point[v]
 		before := now
-		if r.answered() {
-			before = r.before.Answers[v]
+		if r.Before != nil {
+			before = r.Before.Point[v]
 		}
 		switch {
 		case decl != nil && variable.Label.Decl != decl:
 		case decl != nil && len(decl.Sets) == 0:
-			if c = numberCell(now, brief); difference(now, before) != 0 {
+			c = numberCell(now, brief)
+			if difference(now, before) != 0 {
 				c.Text += " (was " + brief(before) + ")"
 			}
 			return c
@@ -130,13 +121,13 @@ func (r *builder) answerCell(block *models.Block, decl *models.Decl) cell {
 	return c
 }
 
-func (r *builder) chip(v int, named bool, now, before float64) badge {
-	variable := &r.program.Vars[v]
+func (r *Facts) chip(v int, named bool, now, before float64) badge {
+	variable := &r.Program.Vars[v]
 	chip := badge{Text: strings.Join(variable.Label.Index, ","), Tone: "plain"}
 	if named {
 		chip.Text = variable.Label.String()
 	}
-	if r.oracle.Visible(v) {
+	if r.Visible[v] {
 		chip.Tone = "info"
 	}
 	amount := now
@@ -157,11 +148,11 @@ func (r *builder) chip(v int, named bool, now, before float64) badge {
 	return chip
 }
 
-func addAlternatives(t *table, followers []explain.Follower) {
+func addAlternatives(t *table, followers []summary.Follower) {
 	t.addColumn(column{"next best", "how much worse its best other choice is", true}, func(row int) cell {
 		return extraCell(followers[row].Next())
 	})
-	if !slices.ContainsFunc(followers, func(f explain.Follower) bool { return f.Captive || f.Outside != nil }) {
+	if !slices.ContainsFunc(followers, func(f summary.Follower) bool { return f.Captive || f.Outside != nil }) {
 		return
 	}
 	t.addColumn(column{"outside option", "how much worse its best choice with no priced item is", true}, func(row int) cell {
@@ -176,7 +167,7 @@ func addAlternatives(t *table, followers []explain.Follower) {
 	})
 }
 
-func extraCell(c *explain.Choice) cell {
+func extraCell(c *summary.Choice) cell {
 	switch {
 	case c == nil:
 		return blank

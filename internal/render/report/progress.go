@@ -14,14 +14,14 @@ import (
 )
 
 // progress charts the best solution and the bound over time.
-func (r *builder) progress() section {
+func (r *Facts) progress() section {
 	s := section{ID: "search", Title: "The search", Lead: "The optimum lies between the best solution and the bound. Where they meet, it is proven."}
-	trace := r.result.Trace
+	trace := r.Result.Trace
 	if len(trace) == 0 {
 		return s
 	}
-	end := math.Max(trace[len(trace)-1].Seconds, r.result.Stats.Searching)
-	trace = append(slices.Clip(trace), models.Progress{Seconds: end, Objective: r.result.Objective, Bound: r.result.Bound})
+	end := math.Max(trace[len(trace)-1].Seconds, r.Result.Stats.Searching)
+	trace = append(slices.Clip(trace), models.Progress{Seconds: end, Objective: r.Result.Objective, Bound: r.Result.Bound})
 	unit, perSecond := "seconds", 1.0
 	if end < 1 {
 		unit, perSecond = "milliseconds", 1000

@@ -3,21 +3,12 @@ package report
 
 import (
 	"cmp"
-	"context"
 	_ "embed"
-	"errors"
 	"html/template"
 	"io"
-	"math"
 	"path/filepath"
-	"runtime"
 	"slices"
 
-	"bilc/backends"
-	"bilc/internal/app/audit"
-	"bilc/internal/app/explain"
-	"bilc/internal/follower/oracle"
-	"bilc/internal/format/solution"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -31,25 +22,39 @@ var (
 	script template.JS
 )
 
-// A Context says how a result came about.
-type Context struct {
-	Solver  backends.Solver
-	Threads int // all cores if 0
+// Facts are all that a report shows.
+type Facts struct {
+	Program *models.Bilevel
+	Result  *models.Result
 	Version string
 	// Files are the model and its data, and Changes the entries that were set over them.
 	Files, Changes []string
 	Margin         float64
 	// Fixed names the file whose values were evaluated. It is empty after a search.
 	Fixed string
-	// Answers is what followers did, where that broke the leader's constraints and so is not in the result.
-	Answers []float64
-	// Start is the solution from which to show the change, or nil.
-	Start     *solution.Solution
-	StartName string
+	// Now is nil if there are no answers to show, and Before if those to the start aren't known.
+	Now, Before *State
+	// Start is the point from which to show the change, with NaN for what isn't known, or nil.
+	Start       []float64
+	StartName   string
+	StartResult *models.Result // nil unless the start was evaluated
+	// Why is nil if there was no time for it, and Lapse is why some of the analysis is missing.
+	Why   *summary.Explanation
+	Lapse error
+	// Visible marks the followers' variables that the leader uses.
+	Visible     []bool
+	TakesMargin bool
 }
 
-// A Page is a report that is ready to write. Its fields are for the template.
-type Page struct {
+// A State is the leader's values with the followers' answers, which may break the leader's constraints.
+type State struct {
+	Point       []float64
+	Shares      []float64 // what each follower adds to the leader's objective
+	Constraints []summary.Constraint
+}
+
+// A page is what the template fills in.
+type page struct {
 	Title, Subtitle string
 	Status          badge
 	Cards           []card
@@ -75,40 +80,16 @@ type (
 // The tones, which are classes in the style sheet.
 const good, warn, bad, quiet = "good", "warn", "bad", "quiet"
 
-// A builder holds what a page is made from.
-type builder struct {
-	Context
-	program *models.Bilevel
-	result  *models.Result
-	oracle  *oracle.Oracle
-	point   []float64 // nil if there are no answers to show
-	// why is nil if there was no time for it.
-	why *explain.Explanation
-	// before is the start with the followers' answers to it, or nil.
-	before *audit.Evaluation
-	// lapse is why some of the analysis is missing.
-	lapse error
-}
-
-// New analyses a result. What can't be worked out before the context ends is left out, and the page says so.
-func New(ctx context.Context, b *models.Bilevel, result *models.Result, c Context) *Page {
-	r := &builder{Context: c, program: b, result: result, point: result.Point}
-	r.oracle = oracle.New(b, c.Solver, cmp.Or(c.Threads, runtime.GOMAXPROCS(0)))
-	if r.point == nil {
-		r.point = c.Answers
-	}
-	page := &Page{Title: r.title(), Subtitle: r.subtitle(), Styles: styles, Script: script}
-	if r.point != nil {
-		r.analyse(ctx)
-		page.Sections = []section{r.decisions(), r.followers(), r.constraints()}
-	}
-	page.Sections = slices.DeleteFunc(append(page.Sections, r.progress()), func(s section) bool { return s.Tables == nil && s.Chart == "" })
-	page.Status, page.Cards, page.Notices, page.Facts = r.status(), r.cards(), r.notices(), r.facts()
-	return page
-}
-
 // Write writes the page.
-func (p *Page) Write(w io.Writer) error {
+func (r *Facts) Write(w io.Writer) error {
+	p := page{
+		Title: r.title(), Subtitle: r.subtitle(), Styles: styles, Script: script,
+		Status: r.status(), Cards: r.cards(), Notices: r.notices(), Facts: r.facts(),
+	}
+	if r.Now != nil {
+		p.Sections = []section{r.decisions(), r.followers(), r.constraints()}
+	}
+	p.Sections = slices.DeleteFunc(append(p.Sections, r.progress()), func(s section) bool { return s.Tables == nil && s.Chart == "" })
 	t, err := template.New("report").Parse(pageTemplate)
 	if err != nil {
 		return err
@@ -116,38 +97,12 @@ func (p *Page) Write(w io.Writer) error {
 	return t.Execute(w, p)
 }
 
-func (r *builder) analyse(ctx context.Context) {
-	if r.Start != nil && r.Start.RequireLeader() == nil {
-		r.before, r.lapse = audit.Settle(ctx, r.oracle, r.Start)
-	}
-	focus := explain.Everything(r.program)
-	focus.RunnersUp, focus.Constraints = 1, nil
-	var err error
-	r.why, err = explain.Explain(ctx, r.oracle, r.point, focus)
-	r.lapse = errors.Join(r.lapse, err)
-}
-
-// earlier is the start's point: NaN where it isn't known, and nil if there is no start.
-func (r *builder) earlier() []float64 {
-	switch {
-	case r.Start == nil:
-		return nil
-	case r.answered():
-		return r.before.Answers
-	}
-	point := slices.Repeat([]float64{math.NaN()}, len(r.program.Vars))
-	copy(point, r.Start.Point[:r.program.Leader.End])
-	return point
-}
-
-// answered reports whether the followers' answers to the start are known.
-func (r *builder) answered() bool { return r.before != nil && r.before.Answers != nil }
-
-func (r *builder) objectiveName() string { return summary.ObjectiveName(&r.program.Leader) }
+func (r *Facts) objectiveName() string { return summary.ObjectiveName(&r.Program.Leader) }
 
 // tone says whether a change in the leader's objective is welcome.
-func (r *builder) tone(change float64) string {
-	switch change *= r.program.Leader.Sense.Sign(); {
+func (r *Facts) tone(change float64) string {
+	change *= r.Program.Leader.Sense.Sign()
+	switch {
 	case change < 0:
 		return good
 	case change > 0:
@@ -156,9 +111,9 @@ func (r *builder) tone(change float64) string {
 	return quiet
 }
 
-func (r *builder) title() string {
+func (r *Facts) title() string {
 	if len(r.Files) > 0 {
 		return filepath.Base(r.Files[0])
 	}
-	return cmp.Or(r.program.Name, "bilc report")
+	return cmp.Or(r.Program.Name, "bilc report")
 }

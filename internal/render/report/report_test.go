@@ -1,4 +1,4 @@
-package report
+package report_test
 
 import (
 	"bytes"
@@ -11,9 +11,11 @@ import (
 	"testing"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/app/explain"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/load"
+	"bilc/internal/render/report"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
@@ -53,7 +55,9 @@ func openMarket(t *testing.T, names ...string) *models.Bilevel {
 func render(ctx context.Context, t *testing.T, b *models.Bilevel, result *models.Result) []byte {
 	t.Helper()
 	var page bytes.Buffer
-	if err := New(ctx, b, result, Context{Solver: testenv.Solver(t), Files: []string{"<b>&amp;.bilevel"}}).Write(&page); err != nil {
+	facts := &report.Facts{Program: b, Result: result, Files: []string{"<b>&amp;.bilevel"}}
+	explain.Report(ctx, oracle.New(b, testenv.Solver(t), 2), facts, nil, nil)
+	if err := facts.Write(&page); err != nil {
 		t.Fatal(err)
 	}
 	return page.Bytes()
@@ -133,16 +137,5 @@ func TestWithNoTimeLeftTheResultIsStillShown(t *testing.T) {
 	page := string(render(ended, t, b, result))
 	if !strings.Contains(page, "no time for all of the analysis") || !strings.Contains(page, ">bob<") || strings.Contains(page, "held down by") {
 		t.Errorf("the page is:\n%s", page)
-	}
-}
-
-func TestNumbers(t *testing.T) {
-	for _, c := range [][2]string{
-		{exact(1234567.125), "1,234,567.125"}, {exact(-123456), "−123,456"}, {exact(999), "999"}, {exact(2e-9), "2e-09"},
-		{brief(161.0 / 3), "53.67"}, {brief(0.000123456), "0.0001235"}, {signed(5), "+5"}, {signed(0), "0"},
-	} {
-		if c[0] != c[1] {
-			t.Errorf("got %s, want %s", c[0], c[1])
-		}
 	}
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -96,11 +95,4 @@ func signed(x float64) string {
 		return "+" + brief(x)
 	}
 	return brief(x)
-}
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%s %s", exact(float64(n)), noun)
 }

@@ -49,16 +49,16 @@ func (p *printer) leader(entries []resultfile.Entry) {
 func (p *printer) byIndex(entries []resultfile.Entry) *table {
 	t := &table{}
 	for _, set := range entries[0].Label.Decl.Sets {
-		t.addColumn(Printable(cmp.Or(set, "index")), false)
+		t.addColumn(cmp.Or(set, "index"), false)
 	}
 	column := map[*models.Decl]int{}
 	for _, group := range groupBy(entries, declOf) {
-		column[declOf(group[0])] = len(t.headings)
-		t.addColumn(Printable(declOf(group[0]).Name), true)
+		column[declOf(group[0])] = len(t.columns)
+		t.addColumn(declOf(group[0]).Name, true)
 	}
 	indices := groupBy(entries, func(e resultfile.Entry) string { return strings.Join(e.Label.Index, "\x00") })
 	for _, group := range p.withoutZeros(t, indices) {
-		row := make([]string, len(t.headings))
+		row := make([]string, len(t.columns))
 		for i, member := range group[0].Label.Index {
 			row[i] = Printable(member)
 		}
@@ -150,7 +150,7 @@ func (p *printer) followers(b *models.Bilevel, point []float64) {
 // byFollower has a row for each follower and a column for each declaration.
 func (p *printer) byFollower(answers []answer) *table {
 	t := &table{}
-	t.addColumn(Printable(answers[0].label.Decl.Name), false)
+	t.addColumn(answers[0].label.Decl.Name, false)
 	column := map[*models.Decl]int{}
 	for _, a := range answers {
 		for _, entry := range a.entries {
@@ -161,12 +161,12 @@ func (p *printer) byFollower(answers []answer) *table {
 				p.cut = true
 				break
 			}
-			column[declOf(entry)] = len(t.headings)
-			t.addColumn(Printable(declOf(entry).Name), len(entry.Label.Index) == 0)
+			column[declOf(entry)] = len(t.columns)
+			t.addColumn(declOf(entry).Name, len(entry.Label.Index) == 0)
 		}
 	}
 	for _, a := range answers {
-		row := slices.Repeat([]string{"-"}, len(t.headings))
+		row := slices.Repeat([]string{"-"}, len(t.columns))
 		row[0] = spellIndex(a.label.Index)
 		for _, group := range groupBy(a.entries, declOf) {
 			if i, shown := column[declOf(group[0])]; shown {

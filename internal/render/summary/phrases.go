@@ -1,20 +1,12 @@
 package summary
 
 import (
-	"bufio"
-	"fmt"
 	"io"
-	"strings"
 
 	"bilc/models"
 )
 
-// Answer spells the values of a follower's own variables: buy[p1], sacks[rye]=3. It leaves out those that are 0.
-func Answer(b *models.Bilevel, follower int, values []float64) string {
-	return strings.Join(AnswerItems(b, follower, values), ", ")
-}
-
-// AnswerItems is Answer before it is joined.
+// AnswerItems spells the values of a follower's own variables: buy[p1], sacks[rye]=3. It leaves out those that are 0.
 func AnswerItems(b *models.Bilevel, follower int, values []float64) []string {
 	var items []string
 	for j, value := range values {
@@ -30,14 +22,6 @@ func AnswerItems(b *models.Bilevel, follower int, values []float64) []string {
 		return []string{"nothing"}
 	}
 	return items
-}
-
-// Some joins the first few items, and counts the rest.
-func Some(items []string, few int) string {
-	if len(items) <= few+1 {
-		return strings.Join(items, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
 }
 
 // ObjectiveName is the name of a block's objective.
@@ -57,38 +41,9 @@ func ShareHeading(b *models.Bilevel, follower int) string {
 	return name
 }
 
-// A Column heads a column of a table. A numeric one is aligned on the right.
-type Column struct {
-	Heading string
-	Numeric bool
-}
-
-// WriteTable lays out rows after an empty line, as a result's tables are, and reports whether it cut them short.
-func WriteTable(w io.Writer, columns []Column, rows [][]string, options Options) (cut bool) {
-	p, t := &printer{Options: options, out: bufio.NewWriter(w)}, &table{}
-	if p.Bold == nil {
-		p.Bold = func(text string) string { return text }
-	}
-	for _, column := range columns {
-		t.addColumn(Printable(column.Heading), column.Numeric)
-	}
-	for _, row := range rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			if cell != "" {
-				cells[i] = Printable(cell)
-			}
-		}
-		t.rows = append(t.rows, cells)
-	}
-	p.table(t)
-	_ = p.out.Flush() // the caller's writer keeps its error
-	return p.cut
-}
-
 // WriteRisks prints the lines on ties that stand under a result's objective, if it rests on any.
 func WriteRisks(w io.Writer, b *models.Bilevel, r *models.Result) error {
-	p := &printer{out: bufio.NewWriter(w)}
+	p := newPrinter(w, Options{})
 	p.ties(b, r)
-	return p.out.Flush()
+	return p.finish()
 }

@@ -1,4 +1,4 @@
-// Package summary lays out a result for a person: its status and objective, then compact tables.
+// Package summary lays out a result, or the explanation of one, for a person at a terminal.
 package summary
 
 import (
@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/spell"
 	"bilc/internal/format/resultfile"
 	"bilc/models"
 )
@@ -38,12 +39,16 @@ type printer struct {
 	cut bool
 }
 
+func newPrinter(w io.Writer, options Options) *printer {
+	if options.Bold == nil {
+		options.Bold = func(text string) string { return text }
+	}
+	return &printer{Options: options, out: bufio.NewWriter(w)}
+}
+
 // Write lays out a result of the program b. It leaves the reason and the warnings to the caller.
 func Write(w io.Writer, b *models.Bilevel, r *models.Result, options Options) error {
-	p := &printer{Options: options, out: bufio.NewWriter(w)}
-	if p.Bold == nil {
-		p.Bold = func(text string) string { return text }
-	}
+	p := newPrinter(w, options)
 	p.line("status:    %s (%s)", p.Bold(string(r.Status)), meaning(r))
 	if r.Point != nil {
 		p.objective(b, r)
@@ -53,6 +58,10 @@ func Write(w io.Writer, b *models.Bilevel, r *models.Result, options Options) er
 	} else if r.Status == models.Unknown && numeric.IsFinite(r.Bound) {
 		p.line("bound:     %s", Number(r.Bound))
 	}
+	return p.finish()
+}
+
+func (p *printer) finish() error {
 	if p.cut && p.Cut != "" {
 		p.line("\n%s", p.Cut)
 	}
@@ -105,12 +114,12 @@ func (p *printer) ties(b *models.Bilevel, r *models.Result) {
 func (p *printer) list(items []string, width int) string {
 	const counter = len(" and 10 more")
 	whole := strings.Join(items, ", ")
-	if p.All || len(items) == 1 || displayWidth(whole) <= width+counter {
+	if p.All || len(items) == 1 || spell.Width(whole) <= width+counter {
 		return whole
 	}
-	kept, used := 1, displayWidth(items[0])
-	for ; used+2+displayWidth(items[kept]) <= width; kept++ {
-		used += 2 + displayWidth(items[kept])
+	kept, used := 1, spell.Width(items[0])
+	for ; used+2+spell.Width(items[kept]) <= width; kept++ {
+		used += 2 + spell.Width(items[kept])
 	}
 	p.cut = true
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:kept], ", "), len(items)-kept)

@@ -7,21 +7,39 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/width"
-
+	"bilc/internal/base/spell"
 	"bilc/internal/format/resultfile"
 )
 
-// A table has a heading for each column, and may have left rows out.
+// A table may have left rows out.
 type table struct {
-	headings []string
-	numeric  []bool // such a column is aligned on the right
-	rows     [][]string
-	zeros    int // rows left out because they hold nothing but 0
+	columns []column
+	rows    [][]string
+	zeros   int // rows left out because they hold nothing but 0
 }
 
+type column struct {
+	heading string
+	numeric bool // it is aligned on the right
+}
+
+func text(heading string) column   { return column{heading, false} }
+func figure(heading string) column { return column{heading, true} }
+
 func (t *table) addColumn(heading string, numeric bool) {
-	t.headings, t.numeric = append(t.headings, heading), append(t.numeric, numeric)
+	t.columns = append(t.columns, column{heading, numeric})
+}
+
+// tabulate prints rows of text that may not be printable.
+func (p *printer) tabulate(columns []column, rows [][]string) {
+	for _, row := range rows {
+		for i, cell := range row {
+			if cell != "" {
+				row[i] = Printable(cell)
+			}
+		}
+	}
+	p.table(&table{columns: columns, rows: rows})
 }
 
 func (p *printer) table(t *table) {
@@ -29,13 +47,16 @@ func (p *printer) table(t *table) {
 	if !p.All && len(shown) > maxRows {
 		shown = shown[:keptRows]
 	}
-	widths := make([]int, len(t.headings))
-	for _, row := range append([][]string{t.headings}, shown...) {
+	widths, headings := make([]int, len(t.columns)), make([]string, len(t.columns))
+	for i, c := range t.columns {
+		headings[i] = Printable(c.heading)
+	}
+	for _, row := range append([][]string{headings}, shown...) {
 		for i, cell := range row {
-			widths[i] = max(widths[i], displayWidth(cell))
+			widths[i] = max(widths[i], spell.Width(cell))
 		}
 	}
-	p.line("\n%s", p.Bold(t.layOut(t.headings, widths)))
+	p.line("\n%s", p.Bold(t.layOut(headings, widths)))
 	for _, row := range shown {
 		p.line("%s", t.layOut(row, widths))
 	}
@@ -51,28 +72,14 @@ func (p *printer) table(t *table) {
 func (t *table) layOut(row []string, widths []int) string {
 	cells := make([]string, len(row))
 	for i, cell := range row {
-		padding := strings.Repeat(" ", widths[i]-displayWidth(cell))
-		if t.numeric[i] {
+		padding := strings.Repeat(" ", widths[i]-spell.Width(cell))
+		if t.columns[i].numeric {
 			cells[i] = padding + cell
 		} else {
 			cells[i] = cell + padding
 		}
 	}
 	return strings.TrimRight(strings.Join(cells, "  "), " ")
-}
-
-func displayWidth(text string) int {
-	columns := 0
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.Is(unicode.Mn, r):
-		case kind == width.EastAsianWide, kind == width.EastAsianFullwidth:
-			columns += 2
-		default:
-			columns++
-		}
-	}
-	return columns
 }
 
 // Printable quotes text that is empty or would upset a terminal.

@@ -1,5 +1,4 @@
-// Package subset shrinks a set while it keeps a property, such as being a conflict.
-package subset
+package audit
 
 import "slices"
 
