@@ -85,7 +85,8 @@ func closeSide(columns []models.Column, terms []models.Term, sign float64) {
 func isImprovingRay(cone *models.MIP, ray []float64) bool {
 	var objective models.Expr
 	for j, c := range cone.Columns {
-		if ray[j] = min(max(ray[j], c.Lower), c.Upper); math.Abs(ray[j]) < numeric.Tie {
+		ray[j] = min(max(ray[j], c.Lower), c.Upper)
+		if math.Abs(ray[j]) < numeric.Tie {
 			ray[j] = 0
 		}
 		objective.Terms = append(objective.Terms, models.Term{Var: j, Coef: cone.Sense.Sign() * c.Cost})

@@ -19,8 +19,11 @@ func tidy(x, size float64) float64 {
 	}
 	_, exponent := math.Frexp(size)
 	places := shortDigits - int(math.Ceil(float64(exponent-1)*(math.Ln2/math.Ln10)))
-	if places < 0 || places > 22 { // only the powers of ten between these are exact
+	if places < 0 {
 		return x
+	}
+	if places > 22 { // only the powers of ten up to this are exact
+		return numeric.Shortest(x, numeric.OneRounding*size)
 	}
 	scale := math.Pow10(places)
 	if short := math.Round(x*scale) / scale; math.Abs(short-x) <= numeric.OneRounding*size {

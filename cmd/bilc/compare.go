@@ -96,7 +96,8 @@ func (c *compareCommand) plan(cmd *cobra.Command) ([]compare.Run, error) {
 	solvers := make([]backends.Solver, len(names))
 	for i, name := range names {
 		var err error
-		if solvers[i], err = openSolver(cmd, name); err != nil {
+		solvers[i], err = openSolver(cmd, name)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -58,7 +58,8 @@ func (e *explainCommand) run(q *inquiry, args []string) (err error) {
 		return err
 	}
 	if account.Point != nil {
-		if account.Explanation, err = explain.Explain(q.cmd.Context(), q.oracle, account.Point, account.Result.AtRisk, focus); err != nil {
+		account.Explanation, err = explain.Explain(q.cmd.Context(), q.oracle, account.Point, account.Result.AtRisk, focus)
+		if err != nil {
 			return err
 		}
 	}
@@ -120,7 +121,8 @@ func accountOfModel(q *inquiry) (*summary.Account, error) {
 		return account, nil
 	}
 	options := q.limits.options()
-	if options.Solver, err = openSolver(q.cmd, *q.solver); err != nil {
+	options.Solver, err = openSolver(q.cmd, *q.solver)
+	if err != nil {
 		return nil, err
 	}
 	account.Conflict, err = explain.FindConflict(q.cmd.Context(), q.model.Program, options)

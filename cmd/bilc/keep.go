@@ -23,7 +23,7 @@ func addKeepFlag(cmd *cobra.Command) *keepFlag {
 func (k *keepFlag) begin(b *models.Bilevel, options *driver.Options) (err error) {
 	if k.folder != "" {
 		k.rounds, err = export.KeepRounds(k.folder, b)
-		options.OnRound = k.rounds.Add
+		options.Masters, options.OnRound = true, k.rounds.Add
 	}
 	return err
 }

@@ -12,11 +12,17 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 )
 
+// ballast is never touched. It spares a short run the collections that a heap of a few megabytes would start.
+var ballast []byte
+
 func main() {
+	ballast = make([]byte, 16<<20)
+	defer runtime.KeepAlive(ballast)
 	defer exitOnPanic()
 
 	// The first signal ends the context, so that a command can finish with what it has.

@@ -74,12 +74,14 @@ func (p *plotCommand) check(q *inquiry) (err error) {
 	if !strings.EqualFold(filepath.Ext(p.output), ".svg") && !safefile.IsStream(p.output) {
 		return usageErrorf("--output needs a file whose name ends in .svg")
 	}
-	if p.x.variable, err = explain.FindVariable(q.model.Program, p.x.name); err != nil {
+	p.x.variable, err = explain.FindVariable(q.model.Program, p.x.name)
+	if err != nil {
 		return usageErrorf("--x: %w", err)
 	}
 	p.y.variable = -1
 	if q.cmd.Flags().Changed("y") {
-		if p.y.variable, err = explain.FindVariable(q.model.Program, p.y.name); err != nil {
+		p.y.variable, err = explain.FindVariable(q.model.Program, p.y.name)
+		if err != nil {
 			return usageErrorf("--y: %w", err)
 		}
 	} else if p.y.span.given {

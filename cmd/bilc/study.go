@@ -99,7 +99,8 @@ func (f *studyFlags) run(cmd *cobra.Command, path string) error {
 }
 
 func (f *studyFlags) work(ctx context.Context, folder *study.Folder, stderr io.Writer) (progress study.Progress, err error) {
-	if f.Program, err = os.Executable(); err != nil {
+	f.Program, err = os.Executable()
+	if err != nil {
 		return progress, err
 	}
 	bar := &studyBar{w: stderr, live: isTerminal(stderr), start: time.Now()}

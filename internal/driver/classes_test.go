@@ -9,14 +9,12 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 
 var generators = map[string]func(int) *models.Bilevel{"linking": brute.Linking, "lp-follower": brute.LPFollower, "mixed": brute.Mixed}
-
-// withMasters makes auto use the plain loop, as it does with a solver's program.
-func withMasters(Round) error { return nil }
 
 // eachClass runs a check on random models of the linking and lp-follower classes, and on mixtures.
 func eachClass(t *testing.T, n int, check func(t *testing.T, seed int, b *models.Bilevel)) {
@@ -47,7 +45,7 @@ func TestEveryClassEqualsEnumeration(t *testing.T) {
 	eachClass(t, 80, func(t *testing.T, seed int, b *models.Bilevel) {
 		want := brute.Solve(b)
 		solveAndAgree(t, "auto", seed, b, want, Options{Solver: solver})
-		solveAndAgree(t, "the plain loop", seed, b, want, Options{Solver: solver, OnRound: withMasters})
+		solveAndAgree(t, "the plain loop", seed, b, want, Options{Solver: solver, Masters: true})
 	})
 }
 
@@ -76,7 +74,7 @@ func TestEveryClassIgnoresUnits(t *testing.T) {
 		want := brute.Solve(b)
 		other, money := inOtherUnits(b, seed)
 		got, err := Solve(t.Context(), other, Options{Solver: solver, Threads: 1})
-		if err != nil || got.Status != want.Status || want.Status == models.Optimal && !near(got.Objective/money, want.Objective) {
+		if err != nil || got.Status != want.Status || want.Status == models.Optimal && !sample.Near(got.Objective/money, want.Objective) {
 			t.Fatalf("seed %d: got %+v, %v; want %+v times %v\n%s", seed, got, err, want, money, brute.Dump(other))
 		}
 	}
@@ -92,7 +90,8 @@ func inOtherUnits(b *models.Bilevel, seed int) (*models.Bilevel, float64) {
 	other, units := *b, make([]float64, len(b.Vars))
 	other.Vars, other.Followers = slices.Clone(b.Vars), slices.Clone(b.Followers)
 	for v := range other.Vars {
-		if units[v] = 1; other.Vars[v].Step == 0 {
+		units[v] = 1
+		if other.Vars[v].Step == 0 {
 			units[v] = power(4)
 		}
 		other.Vars[v].Lower, other.Vars[v].Upper = units[v]*b.Vars[v].Lower, units[v]*b.Vars[v].Upper

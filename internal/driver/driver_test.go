@@ -11,14 +11,16 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/load"
+	"bilc/internal/method/pricing"
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
 
-func openMarket(t *testing.T, model, market string) *models.Bilevel {
+func openMarket(t testing.TB, model, market string) *models.Bilevel {
 	t.Helper()
-	return opened(t, load.Request{
+	return sample.Open(t, load.Request{
 		Path: testenv.Root(t, "testdata/models/"+model+".bilevel"),
 		Data: []string{testenv.Root(t, "testdata/markets/"+market+".json")},
 	})
@@ -90,12 +92,12 @@ func TestAGapEndsTheSearchWithAValidBound(t *testing.T) {
 	t.Parallel()
 	const optimum, gap = 4748, 0.05
 	b := openMarket(t, "mpatron", "prime-3")
-	for _, wholeUpTo := range []int{fewBuyers, 0} {
+	for _, wholeUpTo := range []int{pricing.Usual().WholeUpTo, 0} {
 		s, err := newSearch(b, Options{Solver: testenv.Solver(t), Gap: gap, Threads: 2})
 		if err != nil {
 			t.Fatal(err)
 		}
-		s.tuning.wholeUpTo = wholeUpTo
+		retune(s, func(t *pricing.Tuning) { t.WholeUpTo = wholeUpTo })
 		got, err := s.solve(t.Context(), s.run)
 		if err != nil || got.Status != models.Optimal || got.Gap() > gap || got.Objective > optimum || got.Bound < optimum {
 			t.Errorf("whole up to %d: %s, objective %v, bound %v, error %v", wholeUpTo, got.Status, got.Objective, got.Bound, err)
@@ -176,7 +178,7 @@ func TestBoundsAreDerivedOrAskedFor(t *testing.T) {
 			status: models.Optimal, optimum: 50,
 		},
 	} {
-		b := written(t, c.model)
+		b := sample.Model(t, c.model)
 		for _, algorithm := range []Algorithm{Auto, A0, A1, A2} {
 			got, err := Solve(t.Context(), b, Options{Algorithm: algorithm, Solver: testenv.Solver(t), Threads: 1})
 			switch {
@@ -184,7 +186,7 @@ func TestBoundsAreDerivedOrAskedFor(t *testing.T) {
 				if err == nil || !strings.Contains(err.Error(), c.refusal) {
 					t.Errorf("%s, %s: error %v, want %q", name, algorithm, err, c.refusal)
 				}
-			case err != nil || got.Status != c.status || c.status == models.Optimal && !near(got.Objective, c.optimum):
+			case err != nil || got.Status != c.status || c.status == models.Optimal && !sample.Near(got.Objective, c.optimum):
 				t.Errorf("%s, %s: %+v, %v; want %s %v", name, algorithm, got, err, c.status, c.optimum)
 			}
 		}
@@ -200,18 +202,17 @@ func TestALargeMarketFollowsTheSalesOfASpoiltStart(t *testing.T) {
 	}
 	start := slices.Clone(good.Point)
 	clear(start[:b.Leader.End])
-	s, err := newSearch(b, Options{Solver: solver, Start: start, Threads: 1})
+	// With a gap this wide, the search ends in its first round, before any solver is asked for quotas.
+	s, err := newSearch(b, Options{Solver: solver, Start: start, Gap: 0.85, Threads: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
 	got, err := s.solve(t.Context(), func(ctx context.Context) error {
-		shop, err := s.openShop(ctx, searchMenuLimit)
+		lead, err := s.prepare(ctx)
 		if err != nil {
 			return err
 		}
-		// With a gap this wide, the search ends in its first round, before any solver is asked for quotas.
-		s.Gap, s.gap = 0.85, 0.85
-		return s.searchMarket(ctx, shop)
+		return s.runStage(ctx, lead)
 	})
 	if err != nil || got.Stats.Iterations != 1 || got.Objective < 0.97*good.Objective {
 		t.Errorf("objective %v after %d rounds (%v), from a start whose sales are worth %v", got.Objective, got.Stats.Iterations, err, good.Objective)

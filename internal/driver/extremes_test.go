@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"bilc/internal/method"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
@@ -42,8 +44,8 @@ func TestNumbersOfVeryDifferentSizes(t *testing.T) {
 			subject to switch: x <= 1e10*open subject to demand: x >= 1 }`, 1},
 	} {
 		for _, algorithm := range []Algorithm{Auto, A0, A1, A2} {
-			got, err := Solve(t.Context(), written(t, c.text), Options{Algorithm: algorithm, Solver: solver, Threads: 1})
-			if err != nil || got.Status != models.Optimal || !near(got.Objective, c.want) {
+			got, err := Solve(t.Context(), sample.Model(t, c.text), Options{Algorithm: algorithm, Solver: solver, Threads: 1})
+			if err != nil || got.Status != models.Optimal || !sample.Near(got.Objective, c.want) {
 				t.Errorf("%s, %s: got %+v, %v; want %v", name, algorithm, got, err, c.want)
 			}
 		}
@@ -52,7 +54,7 @@ func TestNumbersOfVeryDifferentSizes(t *testing.T) {
 
 func TestAFalseClaimOfInfeasibilityIsCaught(t *testing.T) {
 	t.Parallel()
-	b := written(t, buyers(1, "var p >= 0 maximize r: p * b[1].y", "p*y + 3*rival + 50*(late + none)"))
+	b := sample.Model(t, buyers(1, "var p >= 0 maximize r: p * b[1].y", "p*y + 3*rival + 50*(late + none)"))
 	s, err := newSearch(b, Options{Solver: testenv.Solver(t)})
 	if err != nil {
 		t.Fatal(err)
@@ -61,7 +63,7 @@ func TestAFalseClaimOfInfeasibilityIsCaught(t *testing.T) {
 	if err := s.seekCounterexample(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	if got := s.result(errNoChoice); got.Status != models.Feasible {
+	if got := s.result(method.ErrNoChoice); got.Status != models.Feasible {
 		t.Errorf("got %+v; want a solution", got)
 	}
 }
@@ -92,8 +94,8 @@ func TestOnePriceForACrowdEqualsEnumeration(t *testing.T) {
 				subject to stock: sum(b[i].y for i in B) <= %d`, step, unitCost, stock),
 			"p*y + limit[i]*rival + 50*late + 60*none")
 		text = strings.Replace(text, "none == 1", "none >= 1", 1)
-		got, err := Solve(t.Context(), written(t, text), Options{Solver: solver, Threads: 1})
-		if err != nil || got.Status != models.Optimal || !near(got.Objective, float64(want)) || got.Stats.Iterations != 0 {
+		got, err := Solve(t.Context(), sample.Model(t, text), Options{Solver: solver, Threads: 1})
+		if err != nil || got.Status != models.Optimal || !sample.Near(got.Objective, float64(want)) || got.Stats.Iterations != 0 {
 			t.Errorf("seed %d: got %+v, %v; want %d with no search\n%s", seed, got, err, want, text)
 		}
 	}
@@ -102,7 +104,7 @@ func TestOnePriceForACrowdEqualsEnumeration(t *testing.T) {
 func TestABadlyScaledRowIsNamed(t *testing.T) {
 	t.Parallel()
 	for limit, want := range map[string]models.Status{"1e9": models.Feasible, "2e9": models.Optimal} {
-		b := written(t, `leader l { var p >= 0 maximize r: p * f.big }
+		b := sample.Model(t, `leader l { var p >= 0 maximize r: p * f.big }
 			follower f { var big binary var small binary maximize worth: (5 - p)*big + small
 			subject to room: 1e9*big + 1e-6*small <= `+limit+` }`)
 		got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t), Threads: 1})

@@ -7,26 +7,25 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/analysis"
 	"bilc/internal/base/parallel"
-	"bilc/internal/reform"
+	"bilc/internal/method"
 	"bilc/models"
 )
-
-var errNoChoice = &proof{models.Infeasible, "no choice of the leader meets its constraints once every follower gives a best answer"}
 
 // checkBlocks looks for a cause of infeasibility that has a name: an empty range, a constraint that is
 // plainly false, or a follower that has no best answer whatever the leader does.
 func (s *search) checkBlocks(ctx context.Context) error {
-	b := s.problem.Program
+	b := s.part.Program
 	for v := range b.Vars {
 		if b.Vars[v].Lower > b.Vars[v].Upper {
-			return &proof{models.Infeasible, fmt.Sprintf("%s has no value within its bounds", b.VarName(v))}
+			return &method.Proof{Status: models.Infeasible, Reason: fmt.Sprintf("%s has no value within its bounds", b.VarName(v))}
 		}
 	}
 	for i := range b.Leader.Constraints {
 		c := &b.Leader.Constraints[i]
-		if len(c.Expr.Terms)+len(c.Expr.Products) == 0 && s.oracle.Gauge.Excess(c, s.origin) > 0 {
-			return &proof{models.Infeasible, fmt.Sprintf("the constraint %s is false whatever anyone chooses", c.Label)}
+		if len(c.Expr.Terms)+len(c.Expr.Products) == 0 && s.oracle.Gauge.Excess(c, nil) > 0 {
+			return &method.Proof{Status: models.Infeasible, Reason: fmt.Sprintf("the constraint %s is false whatever anyone chooses", c.Label)}
 		}
 	}
 	reasons := make([]string, len(b.Followers))
@@ -36,18 +35,18 @@ func (s *search) checkBlocks(ctx context.Context) error {
 	})
 	for _, reason := range reasons {
 		if err == nil && reason != "" {
-			return &proof{models.Infeasible, reason}
+			return &method.Proof{Status: models.Infeasible, Reason: reason}
 		}
 	}
 	return err
 }
 
 func (s *search) whyNoAnswer(ctx context.Context, follower int) (string, error) {
-	f := &s.problem.Followers[follower]
+	f := &s.part.Followers[follower]
 	if len(f.Links) > 0 {
 		return "", nil
 	}
-	task := s.oracle.Pose(follower, s.origin)
+	task := s.oracle.PoseWith(follower, nil)
 	if f.HasPrices() {
 		clear(task.Cost) // whether it is unbounded depends on the prices
 	}
@@ -64,21 +63,21 @@ func (s *search) whyNoAnswer(ctx context.Context, follower int) (string, error) 
 // seekCounterexample tests a solver's claim that a pricing model has no solution, at the lowest and the highest
 // prices. If one is verified there, the record doesn't believe the claim.
 func (s *search) seekCounterexample(ctx context.Context) error {
-	if slices.ContainsFunc(s.problem.Followers, func(f reform.Follower) bool { return len(f.Links) > 0 }) {
+	if s.part.Some((*analysis.Follower).Linked) {
 		return nil
 	}
 	for _, side := range []float64{math.Inf(-1), math.Inf(1)} {
-		point := slices.Clone(s.origin)
-		for v, box := range s.problem.Box[:s.problem.Program.Leader.End] {
+		point := s.part.Origin()
+		for v, box := range s.part.Box[:s.part.Program.Leader.End] {
 			if end := math.Max(box.Lower, math.Min(box.Upper, side)); !math.IsInf(end, 0) {
 				point[v] = end
 			}
 		}
 		response, err := s.oracle.Respond(ctx, s.oracle.Gauge.Tidy(point))
 		if err == nil && response.Kept {
-			_, err = s.offer(response.Point)
+			_, err = s.newWorker(entry{}).Offer(response.Point)
 		}
-		if err != nil && !isStop(err) {
+		if err != nil && !method.IsStop(err) {
 			return err
 		}
 	}
@@ -88,8 +87,8 @@ func (s *search) seekCounterexample(ctx context.Context) error {
 // blameLinked sharpens a proof that the leader has no choice, if some linked follower has no best answer even when
 // it is alone with a leader that has no constraints. Any other error passes through.
 func (s *search) blameLinked(ctx context.Context, err error) error {
-	for f := range s.problem.Followers {
-		if !errors.Is(err, errNoChoice) || len(s.problem.Followers[f].Links) == 0 || ctx.Err() != nil {
+	for f := range s.part.Followers {
+		if !errors.Is(err, method.ErrNoChoice) || len(s.part.Followers[f].Links) == 0 || ctx.Err() != nil {
 			continue
 		}
 		alone := *s.judge.Program
@@ -103,8 +102,9 @@ func (s *search) blameLinked(ctx context.Context, err error) error {
 		if failure != nil {
 			continue
 		}
-		if trial.grace = ctx; errors.Is(trial.run(ctx), errNoChoice) {
-			return &proof{models.Infeasible, fmt.Sprintf("the follower %s has no best answer, whatever the leader does: "+
+		trial.grace = ctx
+		if errors.Is(trial.run(ctx), method.ErrNoChoice) {
+			return &method.Proof{Status: models.Infeasible, Reason: fmt.Sprintf("the follower %s has no best answer, whatever the leader does: "+
 				"its constraints can't be met, or it can gain without limit", alone.Followers[f].Label)}
 		}
 	}

@@ -12,29 +12,16 @@ import (
 	"bilc/backends"
 	"bilc/internal/load"
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
-
-func opened(t *testing.T, request load.Request) *models.Bilevel {
-	t.Helper()
-	model, err := load.Open(t.Context(), request)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return model.Program
-}
-
-func written(t *testing.T, text string) *models.Bilevel {
-	t.Helper()
-	return opened(t, load.Request{Path: "t.bilevel", Source: []byte(text)})
-}
 
 func expectOutcome(t *testing.T, b *models.Bilevel, solver backends.Solver, status, objective string) {
 	t.Helper()
 	got, err := Solve(t.Context(), b, Options{Solver: solver, Threads: 1})
 	want, _ := strconv.ParseFloat(objective, 64)
-	if err != nil || string(got.Status) != status || got.Status == models.Optimal && !near(got.Objective, want) {
+	if err != nil || string(got.Status) != status || got.Status == models.Optimal && !sample.Near(got.Objective, want) {
 		t.Errorf("%s: got %+v, %v; want %s %s", b.Name, got, err, status, objective)
 	}
 }
@@ -43,7 +30,7 @@ func TestTextbookProblems(t *testing.T) {
 	t.Parallel()
 	dir := testenv.Shared(t, "public/textbook")
 	for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
-		b := opened(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")})
+		b := sample.Open(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")})
 		expectOutcome(t, b, testenv.Solver(t), row["status"], row["objective"])
 	}
 }
@@ -52,7 +39,7 @@ func TestMibSInstances(t *testing.T) {
 	t.Parallel()
 	dir := testenv.Shared(t, "public/mibs")
 	for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
-		b := opened(t, load.Request{Path: filepath.Join(dir, row["mps"]), Aux: filepath.Join(dir, row["aux"])})
+		b := sample.Open(t, load.Request{Path: filepath.Join(dir, row["mps"]), Aux: filepath.Join(dir, row["aux"])})
 		expectOutcome(t, b, testenv.Solver(t), "optimal", row["optimum"])
 	}
 }
@@ -69,7 +56,7 @@ func TestEveryClassWithEverySolverProgram(t *testing.T) {
 			}
 			for _, row := range testenv.Rows(t, filepath.Join(dir, "expected.tsv")) {
 				if row["needs"] != "pricing" {
-					expectOutcome(t, opened(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")}), solver, row["status"], row["objective"])
+					expectOutcome(t, sample.Open(t, load.Request{Path: filepath.Join(dir, row["case"]+".bilevel")}), solver, row["status"], row["objective"])
 				}
 			}
 		})
@@ -78,7 +65,7 @@ func TestEveryClassWithEverySolverProgram(t *testing.T) {
 
 func TestChargingExampleEqualsEnumeration(t *testing.T) {
 	t.Parallel()
-	b := opened(t, load.Request{Path: testenv.Root(t, "examples/charging.bilevel")})
+	b := sample.Open(t, load.Request{Path: testenv.Root(t, "examples/charging.bilevel")})
 	solveAndAgree(t, "charging", 0, b, brute.Solve(b), Options{Solver: testenv.Solver(t)})
 }
 
@@ -114,7 +101,7 @@ func TestAwkwardModels(t *testing.T) {
 			leader l { var x integer, >= 0  minimize loss: x + 3 * f.y }
 			follower f { var y >= 0  minimize cost: y  subject to a: y >= 4.5 - x }`, "optimal", "5"},
 	} {
-		b := written(t, c.text)
+		b := sample.Model(t, c.text)
 		b.Name = c.name
 		expectOutcome(t, b, testenv.Solver(t), c.status, c.objective)
 		expectOutcome(t, b, struct{ backends.Solver }{testenv.Solver(t)}, c.status, c.objective) // as with a solver's program
@@ -135,19 +122,19 @@ func TestLoopRescuesTheTreeFromAHardLeader(t *testing.T) {
 		}`
 	options := Options{Solver: testenv.Solver(t), Threads: 1}
 	// The follower answers 3 - x, so x = 3 is best.
-	alone, err := Solve(t.Context(), written(t, plan+"5 * (3 - x)"+rows), options)
+	alone, err := Solve(t.Context(), sample.Model(t, plan+"5 * (3 - x)"+rows), options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	b := written(t, plan+"5 * f.y"+rows+"follower f { var y integer, >= 0, <= 3  maximize worth: y  subject to a: x + y <= 3 }")
+	b := sample.Model(t, plan+"5 * f.y"+rows+"follower f { var y integer, >= 0, <= 3  maximize worth: y  subject to a: x + y <= 3 }")
 	got, err := Solve(t.Context(), b, options)
-	if err != nil || got.Status != models.Optimal || !near(got.Objective, alone.Objective) || got.Stats.Iterations > 8*firstTurn {
+	if err != nil || got.Status != models.Optimal || !sample.Near(got.Objective, alone.Objective) || got.Stats.Iterations > 20_000 {
 		t.Errorf("got %v %v in %+v, %v; want %v", got.Status, got.Objective, got.Stats, err, alone.Objective)
 	}
 }
 
 func TestInfeasibilityNamesTheLinkedFollower(t *testing.T) {
-	b := written(t, `
+	b := sample.Model(t, `
 		leader l { var x integer, >= 0, <= 2  minimize loss: x }
 		follower calm { var y binary  maximize worth: y  subject to a: y <= x }
 		follower stuck { var y integer, >= 0, <= 9  minimize cost: y  subject to odd: 2 * y + 2 * x == 5 }`)
@@ -170,7 +157,7 @@ func TestRefusalsPointAtTheTerm(t *testing.T) {
 		{"var x >= 0, <= 4\nminimize loss: x * f.y", "var y >= 0  var z >= 0  minimize cost: x * z + y  subject to a: 2 * y + 3 * z >= 3", Auto, "2:16: x times f.y can't be solved exactly here, because both are continuous, and the leader's products with f are not a multiple"},
 		{"var x >= 0, <= 4  minimize loss: x", "var y >= 0, <= 9  maximize worth: y  subject to a:\nx * y <= 3", Auto, "3:1: the continuous variable x"},
 	} {
-		b := written(t, "leader l { "+c.leader+" }\nfollower f { "+c.follower+" }")
+		b := sample.Model(t, "leader l { "+c.leader+" }\nfollower f { "+c.follower+" }")
 		_, err := Describe(t.Context(), b, Options{Solver: testenv.Solver(t), Algorithm: c.algorithm})
 		if refusal, ok := errors.AsType[*models.Refusal](err); !ok || refusal.Hint == "" || !strings.Contains(err.Error(), "t.bilevel:"+c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
@@ -187,7 +174,8 @@ func TestStoppedSearchesInEveryClass(t *testing.T) {
 		defer stop()
 		reports := seed % 3
 		got, err := Solve(ctx, b, Options{Solver: solver, Threads: 1, OnProgress: func(models.Progress) {
-			if reports--; reports < 0 {
+			reports--
+			if reports < 0 {
 				stop()
 			}
 		}})
@@ -201,8 +189,8 @@ func TestStoppedSearchesInEveryClass(t *testing.T) {
 
 func TestLoopLeavesNoToleranceInAnOptimum(t *testing.T) {
 	t.Parallel()
-	b := opened(t, load.Request{Path: filepath.Join(testenv.Shared(t, "public/mibs"), "bmilplib_10_1.mps")})
-	got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t), Threads: 1, OnRound: withMasters})
+	b := sample.Open(t, load.Request{Path: filepath.Join(testenv.Shared(t, "public/mibs"), "bmilplib_10_1.mps")})
+	got, err := Solve(t.Context(), b, Options{Solver: testenv.Solver(t), Threads: 1, Masters: true})
 	if want := -2111.0 / 6; err != nil || got.Status != models.Optimal || math.Abs(got.Objective-want) > 1e-8 {
 		t.Errorf("got %+v, %v; want %v", got, err, want)
 	}

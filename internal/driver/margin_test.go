@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
@@ -26,10 +27,10 @@ func TestMarginEqualsEnumeration(t *testing.T) {
 				if err != nil || got.Point == nil {
 					continue
 				}
-				if !near(got.WorstCase, got.Objective) || got.AtRisk != nil {
+				if !sample.Near(got.WorstCase, got.Objective) || got.AtRisk != nil {
 					t.Fatalf("seed %d: with a margin, %v could fall to %v, with %v at risk\n%s", seed, got.Objective, got.WorstCase, got.AtRisk, brute.Dump(b))
 				}
-				if !near(got.Objective, brute.Solve(b).Objective) {
+				if !sample.Near(got.Objective, brute.Solve(b).Objective) {
 					costly++
 				}
 			}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"bilc/internal/load"
+	"bilc/internal/method/pricing"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 	"bilc/models/media"
@@ -31,7 +33,7 @@ func variant(t *testing.T, class string, seed int, replacements ...string) *mode
 	if len(replacements) > 0 && changed == string(text) {
 		t.Fatalf("the model has no %q", replacements[0])
 	}
-	return opened(t, load.Request{Path: "market.bilevel", Source: []byte(changed), Data: []string{"market.json"}, Contents: map[string][]byte{"market.json": market.Bytes()}})
+	return sample.Open(t, load.Request{Path: "market.bilevel", Source: []byte(changed), Data: []string{"market.json"}, Contents: map[string][]byte{"market.json": market.Bytes()}})
 }
 
 // TestMenuMethodsAgreeOnRealMarkets covers sizes at which trees are deep, but enumeration is out of reach.
@@ -58,30 +60,26 @@ func TestMenuMethodsAgreeOnRealMarkets(t *testing.T) {
 func compareMethods(t *testing.T, seed int, b *models.Bilevel, margin float64) {
 	t.Helper()
 	var want *models.Result
-	for i, tune := range []func(*tuning){
-		func(t *tuning) { t.mipOnly = true },
-		func(*tuning) {},
-		func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 1_000_000 },
-		func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 8, 4, 2_000_000 },
+	for i, tune := range []func(*pricing.Tuning){
+		nil,
+		func(*pricing.Tuning) {},
+		func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 1_000_000 },
+		func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 8, 4, 2_000_000 },
 	} {
 		s, err := newSearch(b, Options{Solver: testenv.Solver(t), Threads: 1, Margin: margin})
 		if err != nil {
 			t.Fatal(err)
 		}
-		tune(&s.tuning)
-		chosen, err := s.choose(t.Context())
-		if err != nil {
-			t.Fatal(err)
-		}
-		if chosen.name == "cuts" && s.tuning.menuLimit < searchMenuLimit {
+		retune(s, tune)
+		if i == 3 && (margin > 0 || strings.Contains(t.Name(), "ladder")) {
 			continue // shortlists take neither margins nor rules on prices
 		}
-		got, err := s.solve(t.Context(), chosen.run)
+		got, err := s.solve(t.Context(), s.run)
 		if want == nil {
 			want = got
 		}
-		if err != nil || s.fellBack || got.Status != want.Status || got.Status == models.Optimal && !near(got.Objective, want.Objective) {
-			t.Errorf("seed %d, method %d: %s %v (%v, fell back: %v), want %s %v", seed, i, got.Status, got.Objective, err, s.fellBack, want.Status, want.Objective)
+		if err != nil || s.takeovers > 0 || got.Status != want.Status || got.Status == models.Optimal && !sample.Near(got.Objective, want.Objective) {
+			t.Errorf("seed %d, method %d: %s %v (%v, fell back: %v), want %s %v", seed, i, got.Status, got.Objective, err, s.takeovers > 0, want.Status, want.Objective)
 		}
 	}
 }

@@ -3,7 +3,9 @@ package driver
 import (
 	"testing"
 
+	"bilc/internal/method/pricing"
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
@@ -12,15 +14,15 @@ import (
 // the cut loop, which would hide a fault.
 func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 	solver := testenv.Solver(t)
-	for name, tune := range map[string]func(*tuning){
-		"tree":            func(*tuning) {},
-		"tree cut short":  func(t *tuning) { t.firstWork = 100 },
-		"mip":             func(t *tuning) { t.mipOnly = true },
-		"shortlists":      func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 0, 1, 10_000 },
-		"some shortlists": func(t *tuning) { t.menuLimit, t.firstBatch, t.firstWork = 4, 2, 10_000 },
-		"sweeps":          func(t *tuning) { t.crowd = 0 },
-		"relaxations":     func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 1 },
-		"neighbourhoods":  func(t *tuning) { t.wholeUpTo, t.firstWork = 0, 200_000 },
+	for name, tune := range map[string]func(*pricing.Tuning){
+		"tree":            func(*pricing.Tuning) {},
+		"tree cut short":  func(t *pricing.Tuning) { t.FirstWork = 100 },
+		"mip":             nil,
+		"shortlists":      func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 0, 1, 10_000 },
+		"some shortlists": func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 4, 2, 10_000 },
+		"sweeps":          func(t *pricing.Tuning) { t.Crowd = 0 },
+		"relaxations":     func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 1 },
+		"neighbourhoods":  func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 200_000 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -31,13 +33,14 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				tune(&s.tuning)
+				retune(s, tune)
 				got, err := s.solve(t.Context(), s.run)
 				agree(t, name, seed, b, optimumOf(b, margin), got, err)
-				if models++; s.stats.Algorithm == "menu" || s.stats.Algorithm == "shortlist" {
+				models++
+				if s.stats.Algorithm == "menu" || s.stats.Algorithm == "shortlist" {
 					byMenu++
 				}
-				if s.fellBack {
+				if s.takeovers > 0 {
 					t.Fatalf("seed %d needed a second method\n%s", seed, brute.Dump(b))
 				}
 			}
@@ -57,7 +60,7 @@ func optimumOf(b *models.Bilevel, margin float64) brute.Optimum {
 
 func TestABuyerWithNoOptionBesideLongMenusIsInfeasible(t *testing.T) {
 	t.Parallel()
-	b := written(t, `set I = 1..4
+	b := sample.Model(t, `set I = 1..4
 		leader l { var p[I] >= 0, <= 5
 			maximize r: sum(p[i] * (a[1].y[i] + a[2].y[i]) for i in I) + p[1] * captive.y
 			subject to none: captive.y <= 0 }
@@ -67,8 +70,19 @@ func TestABuyerWithNoOptionBesideLongMenusIsInfeasible(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.tuning.menuLimit = 4
+	retune(s, func(t *pricing.Tuning) { t.MenuLimit = 4 })
 	if got, err := s.solve(t.Context(), s.run); err != nil || got.Status != models.Infeasible || got.Stats.Algorithm != "shortlist" {
 		t.Errorf("got %+v, %v; want infeasible, by shortlists", got, err)
 	}
+}
+
+// retune changes the tuning of the first method, which is pricing's. With nil, the menu MIP comes first.
+func retune(s *search, tune func(*pricing.Tuning)) {
+	tuning := pricing.Usual()
+	if tune == nil {
+		s.methods[0] = byMenuMIP
+		return
+	}
+	tune(&tuning)
+	s.methods[0].make = tuning.New
 }

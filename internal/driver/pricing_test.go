@@ -2,16 +2,14 @@ package driver
 
 import (
 	"errors"
-	"math"
 	"testing"
 
 	"bilc/backends"
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
-
-func near(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Max(1, math.Abs(b)) }
 
 // agree fails the test unless the result is the true outcome, or a fair request for a bound.
 func agree(t *testing.T, what string, seed int, b *models.Bilevel, want brute.Optimum, got *models.Result, err error) {
@@ -23,13 +21,13 @@ func agree(t *testing.T, what string, seed int, b *models.Bilevel, want brute.Op
 	if err != nil {
 		t.Fatalf("%s, seed %d: %v\n%s", what, seed, err, brute.Dump(b))
 	}
-	if got.Status != want.Status || want.Status == models.Optimal && !near(got.Objective, want.Objective) {
+	if got.Status != want.Status || want.Status == models.Optimal && !sample.Near(got.Objective, want.Objective) {
 		t.Fatalf("%s, seed %d: %s %v at %v (%s), want %s %v at %v\n%s",
 			what, seed, got.Status, got.Objective, got.Point, got.Reason, want.Status, want.Objective, want.Point, brute.Dump(b))
 	}
 	sign := b.Leader.Sense.Sign()
 	for _, p := range got.Trace {
-		if want.Status == models.Optimal && sign*p.Bound > sign*want.Objective && !near(p.Bound, want.Objective) {
+		if want.Status == models.Optimal && sign*p.Bound > sign*want.Objective && !sample.Near(p.Bound, want.Objective) {
 			t.Fatalf("%s, seed %d: the bound %v cuts off the optimum %v\n%s", what, seed, p.Bound, want.Objective, brute.Dump(b))
 		}
 	}

@@ -2,25 +2,24 @@ package driver
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/method"
 	"bilc/internal/verify"
 	"bilc/models"
 )
 
-// A record holds the best verified solution and the bound, as values to minimise. It is the only way
-// by which a point reaches a result. It is safe for concurrent use.
+// A record holds what a search has found, and sums it up.
 type record struct {
 	judge      *oracle.Oracle
 	sign       float64
-	typical    float64   // the size of one term of the leader's objective
-	origin     []float64 // a point of zeros
+	typical    float64 // the size of one term of the leader's objective
 	gap        float64
 	margin     float64
 	onProgress func(models.Progress)
@@ -28,22 +27,26 @@ type record struct {
 	// grace outlasts the search's context, so that a last point can still be verified.
 	grace context.Context //nolint:containedctx // it spans the record's whole life
 
-	mu          sync.Mutex
-	point       []float64
-	best, bound float64
-	trace       []models.Progress
-	verifying   time.Duration
+	// agreed is the standing between stages, which is the same on every run.
+	agreed    standing
+	stats     models.Stats
+	work      int64
+	rounds    int
+	verifying atomic.Int64
 	// doubt says why the bound is not to be trusted, and stall why the search gave up.
 	doubt, stall string
 	warnings     []string
+
+	// latest is the best of all that has been found, as it comes in.
+	reporting sync.Mutex
+	latest    standing
+	trace     []models.Progress
 }
 
 func newRecord(b *models.Bilevel, options Options) *record {
-	r := &record{
-		started: time.Now(), sign: b.Leader.Sense.Sign(), origin: make([]float64, len(b.Vars)),
-		gap: options.Gap, margin: options.Margin, onProgress: options.OnProgress, best: math.Inf(1), bound: math.Inf(-1),
-	}
-	r.judge = oracle.New(b, options.Solver, options.Threads)
+	r := &record{started: time.Now(), sign: b.Leader.Sense.Sign(), gap: options.Gap, margin: options.Margin, onProgress: options.OnProgress}
+	r.agreed = standing{best: math.Inf(1), bound: math.Inf(-1)}
+	r.judge, r.latest = oracle.New(b, options.Solver, options.Threads), r.agreed
 	r.typical = r.judge.Gauge.Typical(b.Leader.Objective)
 	return r
 }
@@ -62,91 +65,33 @@ func (r *record) value(point []float64) float64 {
 	return r.sign * numeric.Shortest(objective.Value(point), 20*numeric.Exact*objective.Magnitude(point))
 }
 
-// incumbent is the best solution so far and its value, or nil and +Inf. The point must not be changed.
-func (r *record) incumbent() ([]float64, float64) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.point, r.best
-}
-
-// tolerance is the distance from a value at which a bound counts as equal to it.
-func (r *record) tolerance(value float64) float64 {
+// Tolerance is relative to the value, or near 0 to a size that is well below a typical term: large terms may cancel,
+// as prices and unit costs do, and leave a profit that matters.
+func (r *record) Tolerance(value float64) float64 {
 	constant := r.sign * r.judge.Program.Leader.Objective.Const
-	return numeric.Proof*math.Max(math.Min(math.Abs(value), math.Abs(value-constant)), r.floor()) + numeric.Exact*math.Abs(constant)
-}
-
-// floor is the size that the tolerance is relative to where the objective itself is near 0. It is well below a
-// typical term, because large terms may cancel, as prices and unit costs do, and leave a profit that matters.
-func (r *record) floor() float64 { return r.typical / 100 }
-
-// cutoff is the least bound that ends the search: no solution of that value or more is worth finding.
-func (r *record) cutoff() float64 {
-	_, best := r.incumbent()
-	return r.cutoffFor(best)
+	return numeric.Proof*math.Max(math.Min(math.Abs(value), math.Abs(value-constant)), r.typical/100) + numeric.Exact*math.Abs(constant)
 }
 
 func (r *record) cutoffFor(best float64) float64 {
 	if math.IsInf(best, 1) {
 		return best
 	}
-	return best - math.Max(r.tolerance(best), r.gap*math.Abs(best))
+	return best - math.Max(r.Tolerance(best), r.gap*math.Abs(best))
 }
 
-// closed reports whether the best solution is proven.
-func (r *record) closed() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.point != nil && r.bound >= r.cutoffFor(r.best)
-}
+// closes reports whether a standing's solution is proven.
+func (r *record) closes(s standing) bool { return s.point != nil && s.bound >= r.cutoffFor(s.best) }
 
-// offer keeps the point if it is better than the best so far and a true solution, and reports whether it did.
-func (r *record) offer(point []float64) (bool, error) {
-	if point == nil {
-		return false, nil
+// report tells the caller of a find. In the trace, bounds that come in quick succession replace each other.
+func (r *record) report(found standing) {
+	r.reporting.Lock()
+	defer r.reporting.Unlock()
+	if found.best >= r.latest.best && found.bound <= r.latest.bound {
+		return
 	}
-	point = r.judge.Gauge.Tidy(point)
-	value := r.value(point)
-	if _, best := r.incumbent(); !math.IsInf(best, 1) && value >= best-r.tolerance(best)/1000 {
-		return false, nil
-	}
-	began := time.Now()
-	err := verify.Check(r.grace, r.judge, point, r.margin)
-
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.verifying += time.Since(began)
-	var fault *verify.Fault
-	if errors.As(err, &fault) || err == nil && value >= r.best {
-		return false, nil
-	}
-	if err == nil {
-		r.point, r.best = point, value
-		r.report(true)
-	}
-	return err == nil, err
-}
-
-// raise records a proven limit on the optimum.
-func (r *record) raise(bound float64) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if bound > r.bound {
-		r.bound = bound
-		r.report(false)
-	}
-}
-
-// giveUp says why the search ends with no proof although it has time left.
-func (r *record) giveUp(reason string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.stall = reason
-}
-
-// report tells the caller of a change. In the trace, bounds that come in quick succession replace each other.
-func (r *record) report(solution bool) {
-	now := models.Progress{Seconds: r.elapsed(), Objective: r.own(r.best), Bound: r.own(math.Min(r.bound, r.best))}
-	if n := len(r.trace); !solution && n >= 2 && now.Seconds < 1.01*r.trace[n-2].Seconds+0.001 {
+	r.latest = r.latest.with(found)
+	now := models.Progress{Seconds: r.elapsed(), Objective: r.own(r.latest.best), Bound: r.own(math.Min(r.latest.bound, r.latest.best))}
+	if n := len(r.trace); found.point == nil && n >= 2 && now.Seconds < 1.01*r.trace[n-2].Seconds+0.001 {
 		r.trace = r.trace[:n-1]
 	}
 	r.trace = append(r.trace, now)
@@ -163,37 +108,53 @@ func (r *record) own(value float64) float64 {
 	return r.sign*value + 0
 }
 
-// result sums the search up. A proof, or a bound, that a verified solution contradicts is not believed.
-func (r *record) result(proven *proof) *models.Result {
-	r.checkScale()
+// result sums the search up.
+func (r *record) result(proven *method.Proof) *models.Result {
+	result := r.verdict(proven)
+	if result.Point != nil {
+		r.assess(result)
+	}
+	result.Stats = r.stats
+	result.Stats.Seconds, result.Stats.Verifying = r.elapsed(), time.Duration(r.verifying.Load()).Seconds()
+	result.Stats.Searching = math.Max(0, result.Stats.Seconds-result.Stats.Verifying)
+	return result
+}
+
+// verdict doesn't believe a proof, or a bound, that any verified solution contradicts.
+func (r *record) verdict(proven *method.Proof) *models.Result {
+	final := r.agreed
+	contradicted := r.latest.point != nil && (proven != nil || final.bound > r.latest.best+100*r.Tolerance(r.latest.best))
+	if contradicted {
+		final = final.with(r.latest)
+	}
+	r.checkScale(final.point)
 	result := &models.Result{
-		Status: models.Unknown, Objective: math.NaN(), Bound: r.own(r.bound), WorstCase: math.NaN(),
+		Status: models.Unknown, Objective: math.NaN(), Bound: r.own(final.bound), WorstCase: math.NaN(),
 		Reason: r.stall, Trace: r.trace, Warnings: r.warnings,
 	}
-	if proven != nil && (proven.status == models.Unbounded || r.point == nil) {
-		result.Bound = math.NaN()
-		if result.Status, result.Reason = proven.status, proven.reason; r.doubt != "" {
+	if proven != nil && (proven.Status == models.Unbounded || final.point == nil) {
+		result.Status, result.Reason, result.Bound = proven.Status, proven.Reason, math.NaN()
+		if r.doubt != "" {
 			result.Status, result.Reason = models.Unknown, r.doubt
 		}
 		return result
 	}
-	if r.point == nil {
+	if final.point == nil {
 		return result
 	}
-	result.Status, result.Point, result.Objective = models.Feasible, r.point, r.own(r.best)
-	if r.doubt == "" && (proven != nil || r.bound > r.best+100*r.tolerance(r.best)) {
+	result.Status, result.Point, result.Objective = models.Feasible, final.point, r.own(final.best)
+	if r.doubt == "" && contradicted {
 		r.doubt = fmt.Sprintf("the solver ruled out a solution worth %s that bilc has verified, so its bound is not to be trusted; "+
 			"the model may be badly scaled", numeric.Text(result.Objective))
 	}
 	switch {
 	case r.doubt != "":
 		result.Bound, result.Reason = math.NaN(), r.doubt
-	case r.bound >= r.best-r.tolerance(r.best):
+	case final.bound >= final.best-r.Tolerance(final.best):
 		result.Status, result.Bound, result.Reason = models.Optimal, result.Objective, ""
-	case r.closed() || result.Gap() <= r.gap:
+	case r.closes(final) || result.Gap() <= r.gap:
 		result.Status, result.Reason = models.Optimal, ""
 	}
-	r.assess(result)
 	return result
 }
 
@@ -201,10 +162,11 @@ func (r *record) result(proven *proof) *models.Result {
 func (r *record) assess(result *models.Result) {
 	began := time.Now()
 	var err error
-	if result.WorstCase, result.AtRisk, err = verify.Risks(r.grace, r.judge, r.point); isStop(err) {
+	result.WorstCase, result.AtRisk, err = verify.Risks(r.grace, r.judge, result.Point)
+	if method.IsStop(err) {
 		result.Warnings = append(result.Warnings, "there was no time left to find the worst case; `bilc evaluate` gives it")
 	} else if err != nil {
 		result.Warnings = append(result.Warnings, "the worst case could not be found: "+err.Error())
 	}
-	r.verifying += time.Since(began)
+	r.verifying.Add(int64(time.Since(began)))
 }

@@ -13,7 +13,7 @@ const widestSpan = 1e12
 
 // checkScale names the first constraint whose terms are too far apart. If the solution rests on such a
 // constraint, there is no proof.
-func (r *record) checkScale() {
+func (r *record) checkScale(point []float64) {
 	b, warning := r.judge.Program, ""
 	check := func(owner int, block *models.Block) {
 		for i := range block.Constraints {
@@ -23,7 +23,7 @@ func (r *record) checkScale() {
 				continue
 			}
 			about := fmt.Sprintf("its terms range in size from %s to %s; bring them closer, or drop those that don't matter", numeric.Text(least), numeric.Text(most))
-			if r.doubt == "" && r.restsOn(c, least) {
+			if r.doubt == "" && r.restsOn(point, c, least) {
 				r.doubt = fmt.Sprintf("the constraint %s is too badly scaled to trust: %s", b.Qualify(owner, c.Label), about)
 			}
 			if warning == "" {
@@ -41,10 +41,10 @@ func (r *record) checkScale() {
 }
 
 // restsOn reports whether the solution meets the constraint only within a tolerance that could hide a term of that size.
-func (r *record) restsOn(c *models.Constraint, size float64) bool {
-	if r.point == nil {
+func (r *record) restsOn(point []float64, c *models.Constraint, size float64) bool {
+	if point == nil {
 		return false
 	}
-	value, slack := c.Expr.Value(r.point), r.judge.Gauge.Slack(c.Expr, r.point)
+	value, slack := c.Expr.Value(point), r.judge.Gauge.Slack(c.Expr, point)
 	return slack >= size && math.Min(value-c.Lower, c.Upper-value) <= slack
 }

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/analysis"
 	"bilc/internal/base/numeric"
-	"bilc/internal/reform"
+	"bilc/internal/master"
+	"bilc/internal/method"
 	"bilc/models"
 )
 
@@ -15,8 +17,8 @@ import (
 // verified solution and a direction in which the leader gains for ever, and failing that asks for the bound.
 //
 // The solution is sought within trial bounds. They prove nothing, and only the solution is kept.
-func (s *search) seekUnbounded(ctx context.Context, missing *reform.MissingBound) error {
-	if missing.Var >= s.problem.Program.Leader.End {
+func (s *search) seekUnbounded(ctx context.Context, missing *analysis.MissingBound) error {
+	if missing.Var >= s.part.Program.Leader.End {
 		return missing
 	}
 	for _, reach := range []float64{1e2, 1e4} {
@@ -29,7 +31,7 @@ func (s *search) seekUnbounded(ctx context.Context, missing *reform.MissingBound
 		case err != nil:
 			return err
 		case result.Status == models.Unbounded:
-			return &proof{result.Status, result.Reason}
+			return &method.Proof{Status: result.Status, Reason: result.Reason}
 		case result.Point == nil:
 			continue
 		}
@@ -42,10 +44,10 @@ func (s *search) seekUnbounded(ctx context.Context, missing *reform.MissingBound
 
 // withTrialBounds gives each of the leader's variables the bounds that it lacks, at reach times its natural size.
 func (s *search) withTrialBounds(reach float64) *models.Bilevel {
-	trial := *s.problem.Program
+	trial := *s.part.Program
 	trial.Vars = slices.Clone(trial.Vars)
 	for v := range trial.Leader.End {
-		variable, box := &trial.Vars[v], s.problem.Box[v]
+		variable, box := &trial.Vars[v], s.part.Box[v]
 		far := reach * s.oracle.Gauge.Size(v)
 		if math.IsInf(box.Upper, 1) {
 			variable.Upper = numeric.Ceil(math.Max(0, box.Lower)+far, variable.Step)
@@ -60,23 +62,23 @@ func (s *search) withTrialBounds(reach float64) *models.Bilevel {
 // proveEndless returns a proof if the leader can move from the solution for ever, keep its rows and gain.
 // The answers stay best along a direction if each also minimises its change in cost.
 func (s *search) proveEndless(ctx context.Context, point []float64) error {
-	r := s.problem.Direction(point, s.oracle.Gauge.Size)
+	r := master.Direction(s.part, point, s.oracle.Gauge.Size)
 	var direction []float64
-	solved, err := s.solveLazily(ctx, &r.MIP, func(solution []float64) ([]models.Row, bool, error) {
+	solved, err := s.completer(s.newWorker(entry{})).SolveLazily(ctx, &r.MIP, func(solution []float64) ([]models.Row, bool, error) {
 		direction = solution
 		var rows []models.Row
-		for i := range s.problem.Followers {
-			f := &s.problem.Followers[i]
+		for i := range s.part.Followers {
+			f := &s.part.Followers[i]
 			task := s.oracle.Pose(i, point)
 			for j, cost := range f.Cost {
 				task.Cost[j] = cost.Value(direction) - cost.Const
 			}
-			v, err := s.consult(ctx, task, point[f.First:f.End], 0)
-			if err != nil || v.stuck {
+			v, err := method.Consult(ctx, task, point[f.First:f.End], 0)
+			if err != nil || v.Best == nil {
 				return nil, false, err
 			}
-			if v.better != nil {
-				rows = append(rows, models.Row{Name: "keep", Lower: math.Inf(-1), Terms: r.Extra(i, v.better).Terms})
+			if v.Better != nil {
+				rows = append(rows, models.Row{Name: "keep", Lower: math.Inf(-1), Terms: r.Extra(i, v.Better).Terms})
 			}
 		}
 		return rows, true, nil
@@ -92,12 +94,12 @@ func (s *search) proveEndless(ctx context.Context, point []float64) error {
 		}
 		gain, size = gain+part, size+math.Abs(column.Cost)*s.oracle.Gauge.Size(v)
 	}
-	if gain <= 1e-6*size {
+	if gain <= numeric.Solver*size {
 		return nil
 	}
 	way := "raise"
 	if direction[leading] < 0 {
 		way = "lower"
 	}
-	return &proof{models.Unbounded, fmt.Sprintf("the leader can %s %s without limit, and no follower changes its answer", way, s.problem.Program.VarName(leading))}
+	return &method.Proof{Status: models.Unbounded, Reason: fmt.Sprintf("the leader can %s %s without limit, and no follower changes its answer", way, s.part.Program.VarName(leading))}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"bilc/internal/testkit/brute"
+	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
 	"bilc/models"
 )
@@ -24,7 +25,7 @@ func eachPricingVariant(t *testing.T, n int, restate func(b *models.Bilevel, see
 		want := brute.Solve(b)
 		for _, algorithm := range []Algorithm{Auto, A1} {
 			got, err := Solve(t.Context(), other, Options{Algorithm: algorithm, Solver: solver, Threads: 1})
-			if err != nil || got.Status != want.Status || want.Status == models.Optimal && !near(got.Objective/factor, want.Objective) {
+			if err != nil || got.Status != want.Status || want.Status == models.Optimal && !sample.Near(got.Objective/factor, want.Objective) {
 				t.Errorf("%s, seed %d: got %+v, %v; want %+v times %v\n%s", algorithm, seed, got, err, want, factor, brute.Dump(other))
 			}
 		}
@@ -53,7 +54,7 @@ func TestACeilingOfRoundOffIsZero(t *testing.T) {
 	b := brute.Pricing(seed)
 	other, money := inOtherUnits(b, seed)
 	got, err := Solve(t.Context(), other, Options{Solver: testenv.Solver(t), Threads: 1})
-	if want := brute.Solve(b); err != nil || got.Status != models.Optimal || !near(got.Objective/money, want.Objective) {
+	if want := brute.Solve(b); err != nil || got.Status != models.Optimal || !sample.Near(got.Objective/money, want.Objective) {
 		t.Errorf("got %+v, %v; want %v times %v", got, err, want.Objective, money)
 	}
 }

@@ -53,7 +53,8 @@ func Check(ctx context.Context, o *oracle.Oracle, point []float64, margin float6
 	// Faults are kept by follower, so that the one reported doesn't depend on timing.
 	faults := make([]*Fault, len(b.Followers))
 	err := parallel.For(ctx, o.Threads, len(faults), func(f int) (err error) {
-		if faults[f] = checkRows(o, f, &b.Followers[f], point); faults[f] == nil {
+		faults[f] = checkRows(o, f, &b.Followers[f], point)
+		if faults[f] == nil {
 			faults[f], err = checkAnswer(ctx, o, f, point, margin)
 		}
 		return err
@@ -75,7 +76,8 @@ func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float
 	b := o.Program
 	own := make([][]*Fault, len(b.Followers))
 	err := parallel.For(ctx, o.Threads, len(own), func(f int) error {
-		if own[f] = blockFaults(o, f, &b.Followers[f], point); own[f] != nil {
+		own[f] = blockFaults(o, f, &b.Followers[f], point)
+		if own[f] != nil {
 			return nil
 		}
 		fault, err := checkAnswer(ctx, o, f, point, margin)
@@ -110,7 +112,7 @@ func blockFaults(o *oracle.Oracle, owner int, block *models.Block, point []float
 
 func checkValue(o *oracle.Oracle, v int, value float64) *Fault {
 	variable := &o.Program.Vars[v]
-	play := o.Gauge.Play(v, value) + 1e-15*math.Abs(value)
+	play := o.Gauge.Play(v, value) + numeric.LastDigit*math.Abs(value)
 	var problem string
 	switch {
 	case math.IsNaN(value) || math.IsInf(value, 0):

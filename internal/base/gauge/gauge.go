@@ -113,10 +113,10 @@ func (g *Gauge) Tidy(point []float64) []float64 {
 
 // tidyValue moves a value only to a short decimal. A third keeps all its digits, so that sums of thirds come out right.
 func tidyValue(value, size float64) float64 {
-	if short := numeric.Shortest(value, 1e-12*size); short == numeric.Shortest(value, 1e-10*size) {
+	if short := numeric.Shortest(value, 10*numeric.Exact*size); short == numeric.Shortest(value, numeric.Tie/10*size) {
 		return short
 	}
-	return numeric.Shortest(value, 2e-15*size)
+	return numeric.Shortest(value, 2*numeric.LastDigit*size)
 }
 
 // spread passes sizes from variable to variable through the expressions that they share.

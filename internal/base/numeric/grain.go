@@ -10,10 +10,12 @@ const mostGrains = 1e12
 func Grain(values []float64) float64 {
 	grain, largest := 0.0, 0.0
 	for _, value := range values {
-		if value = math.Abs(value); value == 0 {
+		value = math.Abs(value)
+		if value == 0 {
 			continue
 		}
-		if largest = math.Max(largest, value); grain == 0 {
+		largest = math.Max(largest, value)
+		if grain == 0 {
 			grain = value
 		}
 		grain /= denominator(value / grain)

@@ -8,6 +8,8 @@ import (
 )
 
 const (
+	// LastDigit is the worth of the last of the 15 digits that a number is read to.
+	LastDigit = 1e-15
 	// RoundOff is the error of a sum in floating point, relative to the sizes of its parts.
 	RoundOff = 4e-15
 	// Exact is the slack of a row whose variables are all discrete: round-off and no more.
@@ -16,6 +18,12 @@ const (
 	Feasible = 1e-8
 	// Tie is the difference in cost up to which two answers of a follower are equally good.
 	Tie = 1e-9
+	// Noise is the round-off that many pivots may pile up.
+	Noise = 1e-11
+	// Solver is how far a MIP solver's answer may be off.
+	Solver = 1e-6
+	// Whole is the distance from a whole number at which a relaxation's value counts as one.
+	Whole = 1e-7
 	// Proof is the distance between a solution and a bound at which the solution is optimal.
 	Proof = 1e-7
 )
@@ -147,4 +155,12 @@ func Homogeneous(bound float64) float64 {
 		return bound
 	}
 	return 0
+}
+
+// Finite turns an infinity into 0.
+func Finite(value float64) float64 {
+	if math.IsInf(value, 0) {
+		return 0
+	}
+	return value
 }

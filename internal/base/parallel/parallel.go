@@ -29,7 +29,7 @@ func For(ctx context.Context, threads, n int, step func(i int) error) error {
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(threads, n) {
-		group.Go(func() error { return guarded(func() error { return work(ctx) }) })
+		group.Go(func() error { return Guarded(func() error { return work(ctx) }) })
 	}
 	return group.Wait()
 }
@@ -37,12 +37,12 @@ func For(ctx context.Context, threads, n int, step func(i int) error) error {
 // Aside runs a job on another goroutine, and so off a thread that the caller has locked, and waits for it.
 func Aside(job func() error) error {
 	done := make(chan error)
-	go func() { done <- guarded(job) }()
+	go func() { done <- Guarded(job) }()
 	return <-done
 }
 
-// guarded turns a panic into an error, since no caller could recover from one on another goroutine.
-func guarded(job func() error) (err error) {
+// Guarded turns a panic into an error, since no caller could recover from one on another goroutine.
+func Guarded(job func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

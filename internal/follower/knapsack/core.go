@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"bilc/internal/base/numeric"
 )
 
 // A core is what is left of a problem once its LP relaxation has fixed the clear cases.
@@ -34,7 +36,7 @@ func newRelaxation(items []Item, need float64) (relaxation, bool) {
 			size += (math.Abs(item.Cost) + math.Abs(rate*item.Weight)) * float64(item.Count)
 		}
 	}
-	return relaxation{rate, bound, greedy, 1e-11 * size}, ok
+	return relaxation{rate, bound, greedy, numeric.Noise * size}, ok
 }
 
 // newCore keeps every answer that costs at most ceiling.
@@ -129,7 +131,8 @@ func (c *core) tables() ([]Table, bool) {
 		table := tables[i]
 		for _, lot := range lots(item) {
 			scratch = table.merge(scratch[:0], lot)
-			if steps += len(scratch); steps > maxSteps {
+			steps += len(scratch)
+			if steps > maxSteps {
 				return nil, false
 			}
 			allowed += math.Min(0, lot.cost-c.rate*lot.weight)

@@ -122,6 +122,7 @@ func (t *Task) native(slack float64, limit int) ([]Answer, bool) {
 	if !ok {
 		return nil, false
 	}
+	t.oracle.Work.Add(int64(500 * len(k.Items)))
 	found, ok := knapsack.Solve(k.Items, k.Need, slack, limit)
 	answers := make([]Answer, len(found))
 	for i, answer := range found {

@@ -10,7 +10,6 @@ import (
 	"bilc/backends"
 	"bilc/internal/base/numeric"
 	"bilc/internal/mip/engine"
-	"bilc/internal/mip/highs"
 	"bilc/models"
 )
 
@@ -55,6 +54,7 @@ func (t *Task) mip() *models.MIP {
 // solve returns the MIP's optimum in the task's variables; accept may reject it as too inexact.
 // The answer's cost is set only where there are no values.
 func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []float64) error) (Answer, error) {
+	t.oracle.Work.Add(int64(500_000 + 5000*(len(mip.Columns)+len(mip.Rows))))
 	if values := t.solveRelaxed(ctx, mip); values != nil && accept(values) == nil {
 		return Answer{Values: values}, nil
 	}
@@ -72,7 +72,8 @@ func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []
 			return Answer{}, stopped(ctx)
 		}
 		values := t.tidy(solution.Point)
-		if fault = accept(values); fault == nil {
+		fault = accept(values)
+		if fault == nil {
 			return Answer{Values: values}, nil
 		}
 	}
@@ -83,7 +84,7 @@ func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []
 // In-process, the LP takes a tenth of the time.
 func (t *Task) solveRelaxed(ctx context.Context, mip *models.MIP) []float64 {
 	const mostColumns = 60
-	if _, inProcess := highs.Of(t.oracle.solver); !inProcess || len(mip.Columns) > mostColumns || !engine.HasIntegers(mip) {
+	if len(mip.Columns) > mostColumns || !engine.HasIntegers(mip) || !engine.InProcess(t.oracle.solver) {
 		return nil
 	}
 	lp := models.MIP{Columns: slices.Clone(mip.Columns), Rows: mip.Rows}
@@ -117,7 +118,7 @@ func (t *Task) tidy(point []float64) []float64 {
 	for j, v := range t.vars {
 		value := math.Max(t.Lower[j], math.Min(t.Upper[j], point[j]))
 		if v.Step == 0 {
-			values[j] = numeric.Shortest(value, 1e-13*math.Max(math.Abs(value), t.oracle.Gauge.Size(t.block.First+j)))
+			values[j] = numeric.Shortest(value, numeric.Exact*math.Max(math.Abs(value), t.oracle.Gauge.Size(t.block.First+j)))
 		} else {
 			values[j] = numeric.Round(value, v.Step)
 		}

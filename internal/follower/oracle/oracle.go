@@ -3,6 +3,8 @@
 package oracle
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"sync/atomic"
 
@@ -19,16 +21,17 @@ type Oracle struct {
 	// Threads is how many followers may be solved at once.
 	Threads int
 
-	// Posed counts the followers' problems that were set up.
-	Posed atomic.Int64
+	// Work counts steps of about a nanosecond.
+	Work *atomic.Int64
 
 	solver  backends.Solver
 	visible []bool
+	origin  []float64 // a point of zeros
 }
 
 // New makes an oracle. Followers with one row go to native knapsack code, and others to the solver.
 func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
-	o := &Oracle{Program: b, Gauge: gauge.New(b), Threads: threads, solver: solver, visible: make([]bool, len(b.Vars))}
+	o := &Oracle{Program: b, Gauge: gauge.New(b), Threads: threads, Work: new(atomic.Int64), solver: solver, visible: make([]bool, len(b.Vars)), origin: make([]float64, len(b.Vars))}
 	see := func(e models.Expr) {
 		for _, t := range e.Terms {
 			o.visible[t.Var] = true
@@ -49,6 +52,13 @@ func (o *Oracle) For(variant *models.Bilevel) *Oracle {
 	other := New(variant, o.solver, o.Threads)
 	other.Gauge = o.Gauge
 	return other
+}
+
+// Fork returns the same oracle with a count of work of its own.
+func (o *Oracle) Fork() *Oracle {
+	fork := *o
+	fork.Work = new(atomic.Int64)
+	return &fork
 }
 
 // Visible reports whether the leader's objective or constraints use a follower's variable.
@@ -89,7 +99,6 @@ type row struct {
 
 // Pose returns a follower's problem at the leader's values in the point.
 func (o *Oracle) Pose(follower int, point []float64) *Task {
-	o.Posed.Add(1)
 	block := &o.Program.Followers[follower]
 	n := block.End - block.First
 	numbers := make([]float64, 4*n)
@@ -101,6 +110,7 @@ func (o *Oracle) Pose(follower int, point []float64) *Task {
 	for j := range t.vars {
 		t.Lower[j], t.Upper[j] = t.vars[j].Lower, t.vars[j].Upper
 	}
+	o.Work.Add(int64(500 + 40*n + 100*len(block.Constraints)))
 	t.poseCosts(point)
 	for i := range block.Constraints {
 		t.poseRow(&block.Constraints[i], point)
@@ -157,7 +167,8 @@ func (t *Task) poseRow(c *models.Constraint, point []float64) {
 			r.play += math.Abs(link.Coef) * t.oracle.Gauge.Play(link.Var, point[link.Var]) / 100
 		}
 		for _, bound := range []*float64{&r.lower, &r.upper} {
-			if *bound = numeric.Shortest(*bound-value, roundOff); math.Abs(*bound) <= noise {
+			*bound = numeric.Shortest(*bound-value, roundOff)
+			if math.Abs(*bound) <= noise {
 				*bound = 0
 			}
 		}
@@ -197,4 +208,28 @@ func (t *Task) savingBeyond(values, other []float64, margin float64) float64 {
 		return 0
 	}
 	return saving
+}
+
+// PoseWith is the problem of a follower with no links, at costs of the caller's choice.
+func (o *Oracle) PoseWith(follower int, cost []float64) *Task {
+	task := o.Pose(follower, o.origin)
+	copy(task.Cost, cost)
+	return task
+}
+
+// Answer minimises a cost over the rows of a follower with no links, within some bounds.
+func (o *Oracle) Answer(ctx context.Context, follower int, cost, lower, upper []float64) (values []float64, value float64, err error) {
+	task := o.PoseWith(follower, cost)
+	task.Lower, task.Upper = lower, upper
+	answer, err := task.Best(ctx)
+	return answer.Values, answer.Cost, cmp.Or(err, ctx.Err())
+}
+
+// Minimum is a MIP's optimum: +Inf if it is infeasible, and -Inf if it is unbounded.
+func (o *Oracle) Minimum(ctx context.Context, mip *models.MIP) (float64, error) {
+	solution, err := o.solver.Solve(ctx, mip, backends.Options{})
+	if err == nil && solution.Status == backends.Stopped {
+		err = stopped(ctx)
+	}
+	return solution.Bound, err
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/backends"
+	"bilc/internal/base/linear"
 	"bilc/models"
 )
 
@@ -145,10 +146,10 @@ func (j *joint) restate(shares []Share) (constant float64, terms []models.Term) 
 			terms = append(terms, shifted(share.Terms, first)...)
 			continue
 		}
-		base := dot(share.Terms, list[0])
+		base := linear.Dot(share.Terms, list[0])
 		constant += base
 		for k := 1; k < len(list); k++ {
-			terms = append(terms, models.Term{Var: first + k, Coef: dot(share.Terms, list[k])}, models.Term{Var: first + k, Coef: -base})
+			terms = append(terms, models.Term{Var: first + k, Coef: linear.Dot(share.Terms, list[k])}, models.Term{Var: first + k, Coef: -base})
 		}
 	}
 	return constant, models.MergeTerms(terms)
@@ -159,7 +160,8 @@ func (j *joint) read(solution, point []float64) bool {
 	for f, ties := range j.ties {
 		own, values := solution[j.first[f]:], ties.Best.Values
 		if ties.list == nil {
-			if values = ties.task.tidy(own); ties.holds(values) != nil {
+			values = ties.task.tidy(own)
+			if ties.holds(values) != nil {
 				return false
 			}
 		} else if len(ties.list) > 1 {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/models"
@@ -65,7 +66,7 @@ func (s *Ties) Least(ctx context.Context, terms []models.Term) ([]float64, error
 	if s.list != nil {
 		least := s.list[0]
 		for _, values := range s.list[1:] {
-			if dot(terms, values) < dot(terms, least) {
+			if linear.Dot(terms, values) < linear.Dot(terms, least) {
 				least = values
 			}
 		}
@@ -94,16 +95,13 @@ func (s *Ties) face() *models.MIP {
 	face := s.task.mip()
 	best := models.Row{Name: "best", Lower: math.Inf(-1), Upper: s.Best.Cost}
 	for j, cost := range s.task.Cost {
-		if face.Columns[j].Cost = 0; cost != 0 {
+		face.Columns[j].Cost = 0
+		if cost != 0 {
 			best.Terms = append(best.Terms, models.Term{Var: j, Coef: cost})
 		}
 	}
 	face.AddRow(best)
 	return face
-}
-
-func dot(terms []models.Term, values []float64) float64 {
-	return models.Expr{Terms: terms}.Value(values)
 }
 
 // A Share is one follower's part of a leader's expression, at given values of the leader's variables.

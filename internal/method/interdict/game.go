@@ -149,12 +149,14 @@ func (g *Game) recount(field func(*item) *float64, limit *float64) float64 {
 	}
 	for j := range g.items {
 		value := field(&g.items[j])
-		if *value /= unit; whole {
+		*value /= unit
+		if whole {
 			*value = math.Round(*value)
 		}
 	}
 	if limit != nil {
-		if *limit = min(*limit, total) / unit * (1 + numeric.Exact); whole {
+		*limit = min(*limit, total) / unit * (1 + numeric.Exact)
+		if whole {
 			*limit = math.Floor(*limit)
 		}
 	}

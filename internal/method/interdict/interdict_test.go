@@ -87,7 +87,8 @@ func TestStoppedSearchKeepsValidBounds(t *testing.T) {
 	for reports := range 6 {
 		ctx, cancel := context.WithCancel(t.Context())
 		got := g.Solve(ctx, 0, func(State) {
-			if reports--; reports < 0 {
+			reports--
+			if reports < 0 {
 				cancel()
 			}
 		})

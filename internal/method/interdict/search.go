@@ -33,11 +33,13 @@ func (g *Game) Solve(ctx context.Context, gap float64, report func(State)) State
 	largest := mostCells / (len(g.items) + 1)
 	for cells := min(firstCells, largest); ; cells = min(4*cells, largest) {
 		budgets, rooms := g.grids(cells)
-		if s.table = g.newTable(ctx, budgets, rooms); s.table == nil {
+		s.table = g.newTable(ctx, budgets, rooms)
+		if s.table == nil {
 			return s.state(false)
 		}
 		last := budgets.step == 1 && rooms.step == 1 || cells == largest
-		if s.allowance = len(s.values); last {
+		s.allowance = len(s.values)
+		if last {
 			s.allowance = math.MaxInt
 		}
 		root := []packed{{}}
@@ -113,7 +115,8 @@ func (s *search) visit(i int, budget float64, list []packed, stored int) bool {
 		s.report(s.state(false))
 		return true
 	}
-	if s.nodes++; s.allowance < 0 && s.bestRemoved != nil || stored > mostPackings || (s.nodes%64 == 0 || len(list) > 1000) && s.ctx.Err() != nil {
+	s.nodes++
+	if s.allowance < 0 && s.bestRemoved != nil || stored > mostPackings || (s.nodes%64 == 0 || len(list) > 1000) && s.ctx.Err() != nil {
 		return false
 	}
 	it := s.items[i]

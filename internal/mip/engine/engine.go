@@ -7,6 +7,7 @@ package engine
 import (
 	"context"
 	"math"
+	"strings"
 
 	"bilc/models"
 )
@@ -74,4 +75,23 @@ func HasIntegers(mip *models.MIP) bool {
 		}
 	}
 	return false
+}
+
+// InProcess reports whether a solver runs in this process, so that a call of it is cheap.
+func InProcess(solver interface{ Name() string }) bool {
+	return strings.HasPrefix(solver.Name(), "highs ")
+}
+
+type pulseKey struct{}
+
+// WithPulse asks an engine to tell of its work, in steps of about a nanosecond, as a solve goes on. The call may block.
+// If it returns an error, the solve stops.
+func WithPulse(ctx context.Context, pulse func(work int64) error) context.Context {
+	return context.WithValue(ctx, pulseKey{}, pulse)
+}
+
+// Pulse returns what WithPulse was given, or nil.
+func Pulse(ctx context.Context) func(work int64) error {
+	pulse, _ := ctx.Value(pulseKey{}).(func(int64) error)
+	return pulse
 }

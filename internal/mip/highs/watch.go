@@ -22,6 +22,10 @@ type watcher struct {
 	stop    <-chan struct{}
 	columns int
 	sign    float64
+	// pulse, unless it is nil, is told of the work: so much for each pivot since the last.
+	pulse            func(work int64) error
+	pivots, perPivot int64
+	refused          bool
 
 	mu       sync.Mutex
 	options  engine.Options
@@ -50,6 +54,7 @@ func (s *Session) watch(ctx context.Context, mip *models.MIP, options engine.Opt
 	w := &watcher{
 		lib: s.lib, id: lastWatcher.Add(1), kinds: []int32{onImprovingSolution, onMIPInterrupt},
 		stop: ctx.Done(), columns: len(mip.Columns), sign: mip.Sense.Sign(),
+		pulse: engine.Pulse(ctx), perPivot: int64(15_000 + 15*(len(s.cost)+len(s.rowLower)) + s.entries),
 		options: options, best: engine.Outcome{Bound: engine.NoBound(mip.Sense)},
 	}
 	if s.integers == 0 {
@@ -75,7 +80,8 @@ func (w *watcher) release(h instance) {
 func (w *watcher) finish() engine.Outcome {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.finished = true; w.panicked != nil {
+	w.finished = true
+	if w.panicked != nil {
 		panic(w.panicked)
 	}
 	return w.best
@@ -89,9 +95,38 @@ func (w *watcher) handle(kind int32, report uintptr, interrupt *int32) {
 		return
 	}
 	*interrupt = 0 // HiGHS keeps the flag from an earlier run
+	w.beat(kind, report)
 	if w.mustStop() {
 		*interrupt = 1
 	}
+}
+
+// beat tells of the work since the last call. HiGHS counts only pivots, so the rest is reckoned in those.
+func (w *watcher) beat(kind int32, report uintptr) {
+	const perNode, perRootRound = 10, 400
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.pulse == nil || w.finished || w.refused {
+		return
+	}
+	pivots := int64(1)
+	if kind == onMIPInterrupt {
+		total := w.count(report, "mip_total_lp_iterations\x00")
+		pivots = perNode + max(0, total-w.pivots)
+		if total > w.pivots && w.count(report, "mip_node_count\x00") == 0 {
+			pivots += perRootRound
+		}
+		w.pivots = total
+	}
+	w.refused = w.pulse(pivots*w.perPivot) != nil
+}
+
+// count reads a whole number from a callback's report, or 0 if this version of HiGHS lacks it.
+func (w *watcher) count(report uintptr, name string) int64 {
+	if item := w.lib.callbackItem(report, name); item != nil {
+		return *(*int64)(unsafe.Pointer(item))
+	}
+	return 0
 }
 
 func (w *watcher) mustStop() bool {
@@ -101,7 +136,7 @@ func (w *watcher) mustStop() bool {
 	case <-w.stop:
 		return true
 	default:
-		return w.panicked != nil
+		return w.panicked != nil || w.refused
 	}
 }
 

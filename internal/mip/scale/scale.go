@@ -140,3 +140,15 @@ func (m *Model) RestoreDuals(duals []float64) []float64 {
 	}
 	return duals
 }
+
+// Sizes gives each column a power of two near its typical value: 1 if it is an integer.
+func Sizes(mip *models.MIP) []float64 {
+	sizes := estimate(mip).column
+	for j, size := range sizes {
+		sizes[j] = 1
+		if !mip.Columns[j].Integer && !math.IsNaN(size) {
+			sizes[j] = power(math.Round(size))
+		}
+	}
+	return sizes
+}

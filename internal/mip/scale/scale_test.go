@@ -80,7 +80,8 @@ func TestRoundOffIsNeglectedOnlyWhileBoundsKeepItSo(t *testing.T) {
 	mip := market(1, 100)
 	mip.Rows[3].Terms = append(mip.Rows[3].Terms, models.Term{Var: 0, Coef: 1e-25})
 	var m Model
-	if update(t, &m, mip); len(m.MIP.Rows[3].Terms) != 2 {
+	update(t, &m, mip)
+	if len(m.MIP.Rows[3].Terms) != 2 {
 		t.Errorf("got the terms %v", m.MIP.Rows[3].Terms)
 	}
 	mip.Columns[0].Upper = inf

@@ -40,7 +40,8 @@ func estimate(mip *models.MIP) *sizes {
 			continuous++
 		}
 	}
-	if s.anchored = continuous == 0; s.anchored {
+	s.anchored = continuous == 0
+	if s.anchored {
 		return s
 	}
 	s.indexUses()
@@ -102,7 +103,8 @@ func (s *sizes) anchors(switches bool) (rows []int) {
 		if s.switches[i] != switches || !math.IsNaN(s.row[i]) {
 			continue
 		}
-		if s.row[i] = s.ofRow(r); !math.IsNaN(s.row[i]) {
+		s.row[i] = s.ofRow(r)
+		if !math.IsNaN(s.row[i]) {
 			rows = append(rows, i)
 		}
 	}
@@ -142,7 +144,8 @@ func (s *sizes) reach(columns []int) (rows []int) {
 func (s *sizes) seed(guess func(models.Column) float64) {
 	for j, c := range s.mip.Columns {
 		if math.IsNaN(s.column[j]) {
-			if s.column[j] = guess(c); !math.IsNaN(s.column[j]) {
+			s.column[j] = guess(c)
+			if !math.IsNaN(s.column[j]) {
 				s.spread(s.reach([]int{j}))
 			}
 		}

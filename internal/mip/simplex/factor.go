@@ -1,6 +1,9 @@
 package simplex
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A factor is the LU decomposition of a basis, in the order of its pivots, with Forrest and Tomlin's updates.
 //
@@ -55,11 +58,11 @@ func (f *factor) solve(into *vector, entering bool) {
 		f.spike.gather(w, 0)
 	}
 	into.clear()
-	for k := len(w) - 1; k >= 0; k-- {
-		if w[k] == 0 {
+	for k, value := range slices.Backward(w) {
+		if value == 0 {
 			continue
 		}
-		value := w[k] * f.inverse[k]
+		value *= f.inverse[k]
 		w[k] = 0
 		if math.Abs(value) <= negligible {
 			continue
@@ -118,9 +121,9 @@ func (f *factor) throughUpper(first int) {
 
 func (f *factor) throughLower(into *vector) {
 	w, touched := f.scratch, f.size
-	for t := len(f.retired) - 1; t >= 0; t-- {
+	for t, old := range slices.Backward(f.retired) {
 		if value := w[f.size+t]; value != 0 {
-			w[f.size+t], w[f.retired[t].pivot] = 0, value
+			w[f.size+t], w[old.pivot] = 0, value
 			touched += f.operations.subtract(w, t, value)
 		}
 	}

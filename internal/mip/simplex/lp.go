@@ -233,10 +233,10 @@ func (lp *LP) SetBasis(places []Place) {
 func (lp *LP) refactor() {
 	m := len(lp.rows)
 	lp.basis = lp.basis[:0]
-	for v := len(lp.place) - 1; v >= 0; v-- {
-		if lp.place[v] == Basic && len(lp.basis) < m {
+	for v, place := range slices.Backward(lp.place) {
+		if place == Basic && len(lp.basis) < m {
 			lp.basis = append(lp.basis, int32(v))
-		} else if lp.place[v] == Basic {
+		} else if place == Basic {
 			lp.place[v], lp.priced = AtLower, false
 		}
 	}

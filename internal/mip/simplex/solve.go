@@ -52,7 +52,7 @@ func (lp *LP) Solve(cutoff float64, pivots int) Status {
 			lp.recover(attempt)
 			continue
 		}
-		lp.Bound = max(lp.Bound, lp.offset+lp.costUnit*lp.prove())
+		lp.Bound = lp.offset + lp.costUnit*lp.prove()
 		switch {
 		case lp.Bound >= cutoff:
 			return CutOff
@@ -67,6 +67,7 @@ func (lp *LP) Solve(cutoff float64, pivots int) Status {
 		default:
 			lp.nudge /= 30
 		}
+		lp.Bound = math.Inf(-1)
 	}
 	return Failed
 }

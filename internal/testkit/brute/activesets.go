@@ -41,7 +41,8 @@ func (e *enumeration) withPayments(expr models.Expr, f int) models.Expr {
 	share, rest := expr.Products[first].Coef/payments.Products[0].Coef, scaled(1, expr)
 	addScaled(&rest, -share, payments)
 	addTerm(&rest, share*follower.Sense.Sign(), e.extra[f])
-	if rest = scaled(1, rest); len(rest.Products) == len(expr.Products)-len(payments.Products) {
+	rest = scaled(1, rest)
+	if len(rest.Products) == len(expr.Products)-len(payments.Products) {
 		return rest
 	}
 	return expr

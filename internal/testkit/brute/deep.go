@@ -17,7 +17,8 @@ func Packing(seed int) *models.Bilevel {
 			step = 0
 		}
 		y, rate := d.addVariable("use", k, 0, 4, step), d.between(-9, 2)
-		if addTerm(&cost, rate, y); !opposed {
+		addTerm(&cost, rate, y)
+		if !opposed {
 			rate = d.between(-9, 3)
 		}
 		addTerm(&loss, -rate, y)
@@ -59,7 +60,8 @@ func RouteInterdiction(seed int) *models.Bilevel {
 		y := d.addVariable("flow", r, 0, capacity, step)
 		addTerm(&balance[road[0]], 1, y)
 		addTerm(&balance[road[1]], -1, y)
-		if addTerm(&cost, d.between(0, 9), y); r < closable {
+		addTerm(&cost, d.between(0, 9), y)
+		if r < closable {
 			d.addRow(follower, -inf, models.Expr{Terms: []models.Term{{Var: r, Coef: capacity}, {Var: y, Coef: 1}}}, capacity)
 		}
 	}

@@ -109,7 +109,8 @@ func (p program) solve() (float64, []float64) {
 	}
 	// With rational data, a ray of the relaxation is a ray from any of the program's points.
 	p.cost = linear{}
-	if _, point = p.branch(inf); point == nil {
+	_, point = p.branch(inf)
+	if point == nil {
 		return inf, nil
 	}
 	return -inf, point

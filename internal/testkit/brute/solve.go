@@ -70,7 +70,8 @@ func (e *enumeration) listed(x box) ([]int, bool) {
 			if f > 0 {
 				markVariables(marks, row.Expr)
 			}
-			if products = slices.Concat(products, row.Expr.Products); len(row.Expr.Products) == 0 {
+			products = slices.Concat(products, row.Expr.Products)
+			if len(row.Expr.Products) == 0 {
 				rows = append(rows, x.conditions([]models.Constraint{row})...)
 			}
 		}
@@ -81,7 +82,8 @@ func (e *enumeration) listed(x box) ([]int, bool) {
 	var listed []int
 	for v := range e.Leader.End {
 		if marks[v] && e.steps[v] > 0 {
-			if listed = append(listed, v); !x.narrow(v, e.steps[v], rows) {
+			listed = append(listed, v)
+			if !x.narrow(v, e.steps[v], rows) {
 				return nil, false
 			}
 		}

@@ -1,0 +1,73 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"bilc/internal/base/numeric"
+	"bilc/models"
+)
+
+// saturate bounds a priced quantity that only common sense bounds, such as the units that cover a need.
+//
+// Past the amount that meets the follower's rows whatever else it takes, more is a best answer only
+// where the item is free. If the leader gains nothing from it there, the smaller amount does as well.
+func (p *Part) saturate() {
+	for i := range p.Followers {
+		f := &p.Followers[i]
+		for j, cost := range f.Cost {
+			v := f.First + j
+			if len(f.Links) > 0 || !f.Priced(j) || !math.IsInf(p.Box[v].Upper, 1) || p.Range(cost).Lower < 0 {
+				continue
+			}
+			if p.Range(cost).Lower == 0 && !p.leaderCanSpare(v, cost) {
+				continue
+			}
+			enough := p.Box[v].Lower
+			for k := range f.Constraints {
+				c := &f.Constraints[k]
+				if at := slices.IndexFunc(c.Expr.Terms, func(t models.Term) bool { return t.Var == v }); at >= 0 {
+					enough = math.Max(enough, p.enough(c, c.Expr.Terms[at]))
+				}
+			}
+			if !math.IsInf(enough, 0) {
+				p.Box[v].Upper = numeric.Reach(enough, p.Program.Vars[v].Step)
+			}
+		}
+	}
+}
+
+// leaderCanSpare reports whether less of v never hurts the leader where its cost is at its lowest.
+func (p *Part) leaderCanSpare(v int, cost models.Expr) bool {
+	cheapest := func(price int) numeric.Interval {
+		for _, t := range cost.Terms {
+			if t.Var == price && t.Coef > 0 {
+				return numeric.Point(p.Box[price].Lower)
+			} else if t.Var == price {
+				return numeric.Point(p.Box[price].Upper)
+			}
+		}
+		return p.Box[price]
+	}
+	slope := func(e models.Expr) numeric.Interval {
+		sum := numeric.Point(0)
+		for _, t := range e.Terms {
+			if t.Var == v {
+				sum = sum.Plus(numeric.Point(t.Coef))
+			}
+		}
+		for _, product := range e.Products {
+			if product.Follower == v {
+				sum = sum.Plus(cheapest(product.Leader).Scale(product.Coef))
+			}
+		}
+		return sum
+	}
+	leader := &p.Program.Leader
+	for _, c := range leader.Constraints {
+		if s := slope(c.Expr); s.Upper > 0 && !math.IsInf(c.Lower, -1) || s.Lower < 0 && !math.IsInf(c.Upper, 1) {
+			return false
+		}
+	}
+	return slope(leader.Objective).Scale(leader.Sense.Sign()).Lower >= 0
+}

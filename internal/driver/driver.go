@@ -1,0 +1,199 @@
+// Package driver picks methods for a bilevel program, shares the work out among them, and keeps the ledger.
+//
+// Methods only offer points and raise the bound, and each point passes the verifier before it is kept. They take turns by
+// counted work, and never by the clock, so a run can be repeated. Inside the package the leader minimises.
+package driver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"bilc/backends"
+	"bilc/internal/analysis"
+	"bilc/internal/follower/oracle"
+	"bilc/internal/method"
+	"bilc/models"
+)
+
+// An Algorithm is a way to search that a user can ask for.
+type Algorithm = method.Algorithm
+
+// The algorithms.
+const (
+	Auto = method.Auto
+	A0   = method.A0
+	A1   = method.A1
+	A2   = method.A2
+)
+
+// A Round is one solve of a master.
+type Round = method.Round
+
+// Options steer a search. Its time limit is the context's deadline.
+type Options struct {
+	Algorithm Algorithm // Auto if empty
+	Solver    backends.Solver
+	Gap       float64
+	Threads   int // all cores if 0
+	Seed      int
+	// Margin is the amount by which each follower's answer must beat every answer that the leader
+	// can tell from it.
+	Margin float64
+	// Start is a point to begin from, or nil. It needn't be feasible, and NaN marks a missing value.
+	Start []float64
+	// Masters makes auto use a method that hands whole MIPs to the solver, where there is a choice.
+	Masters bool
+
+	// These only watch. OnProgress is called, by one goroutine at a time, when the best solution or the bound moves.
+	OnProgress func(models.Progress)
+	// OnRound is called after each solve of a master. An error ends the search.
+	OnRound func(Round) error
+}
+
+// A Plan says what kind of model this is, and how it would be solved.
+type Plan struct {
+	Class  string // single-level, pricing, linking or lp-follower; a mixture joins them with " + "
+	Method string // its name in a result's stats, such as "menu"
+	About  string // the method, in a line
+}
+
+// A search is one run of the driver.
+type search struct {
+	Options
+	*record
+	part *analysis.Part
+	// oracle answers on the part's own program. The record's answers on the user's.
+	oracle  *oracle.Oracle
+	methods []entry
+	// takeovers counts the leads that stalled and had a successor.
+	takeovers int
+}
+
+// Solve searches for the leader's optimum until it is proven or the context ends. A model that can't
+// be solved exactly gives a *models.Refusal. If the solver fails, the result so far comes with the error.
+func Solve(ctx context.Context, b *models.Bilevel, options Options) (*models.Result, error) {
+	s, err := newSearch(b, options)
+	if err != nil {
+		return nil, err
+	}
+	s.stats.Solver = s.Solver.Name()
+	return s.solve(ctx, func(ctx context.Context) error { return s.blameLinked(ctx, s.run(ctx)) })
+}
+
+// Describe says how Solve would go about the program, or refuses it as Solve would.
+func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, error) {
+	s, err := newSearch(b, options)
+	if err != nil {
+		return Plan{}, err
+	}
+	plan := Plan{Class: s.part.ClassName()}
+	_, err = s.solve(ctx, func(ctx context.Context) error {
+		lead, err := s.prepare(ctx)
+		if proven, ok := errors.AsType[*method.Proof](err); ok {
+			plan.Method, plan.About = "none", fmt.Sprintf("the model is %s: %s", proven.Status, proven.Reason)
+		} else if err == nil {
+			plan.Method, plan.About = lead.plan.Name, lead.plan.About
+		}
+		return err
+	})
+	return plan, errors.Join(err, ctx.Err())
+}
+
+func newSearch(b *models.Bilevel, options Options) (*search, error) {
+	options.Algorithm = cmp.Or(options.Algorithm, Auto)
+	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
+	record := newRecord(b, options)
+	part, err := analysis.Analyze(b, options.Margin)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{Options: options, record: record, part: part, oracle: record.judge, methods: table(options, part)}
+	if part.Program != b {
+		s.oracle = record.judge.For(part.Program)
+	}
+	return s, nil
+}
+
+// solve runs a job and turns how it ended into a result.
+func (s *search) solve(ctx context.Context, job func(context.Context) error) (*models.Result, error) {
+	grace, end := context.WithCancel(context.WithoutCancel(ctx))
+	defer end()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(method.GracePeriod, end) })()
+	s.grace = grace
+
+	err := job(ctx)
+	var proven *method.Proof
+	var refusal *models.Refusal
+	switch {
+	case errors.As(err, &proven), method.IsStop(err):
+		err = nil
+	case errors.As(err, &refusal) && s.agreed.point == nil:
+		return nil, refusal
+	}
+	return s.result(proven), err
+}
+
+// run lets one method after another lead, until one ends the search.
+func (s *search) run(ctx context.Context) error {
+	s.stats.Algorithm = string(s.Algorithm)
+	lead, err := s.prepare(ctx)
+	if err != nil {
+		return err
+	}
+	s.measureWithin(lead.plan.Box)
+	if err := s.completer(lead).OfferStart(ctx); err != nil {
+		return err
+	}
+	for {
+		err = s.runStage(ctx, lead)
+		stall, stalled := errors.AsType[method.Stall](err)
+		if errors.Is(err, method.ErrNoChoice) {
+			return cmp.Or(s.seekCounterexample(ctx), err)
+		}
+		if err != nil && !stalled || s.closes(s.agreed) {
+			return err
+		}
+		s.stall = string(cmp.Or(stall, method.TooCoarse))
+		lead, err = s.nextLead(ctx)
+		if errors.Is(err, method.ErrUnsuited) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		s.stall = ""
+		s.takeovers++
+	}
+}
+
+// prepare returns the first method to lead, or a proof if the problem is settled before any search.
+func (s *search) prepare(ctx context.Context) (*worker, error) {
+	if err := s.checkBlocks(ctx); err != nil {
+		return nil, err
+	}
+	lead, err := s.nextLead(ctx)
+	if missing, ok := errors.AsType[*analysis.MissingBound](err); ok {
+		err = s.seekUnbounded(ctx, missing)
+	}
+	return lead, err
+}
+
+// nextLead takes from the table the first method that accepts the part. With none left, the error is method.ErrUnsuited.
+func (s *search) nextLead(ctx context.Context) (*worker, error) {
+	for len(s.methods) > 0 {
+		w := s.newWorker(s.methods[0])
+		s.methods = s.methods[1:]
+		if err := w.accept(ctx); !errors.Is(err, method.ErrUnsuited) {
+			return w, err
+		}
+	}
+	return nil, method.ErrUnsuited
+}
+
+// completer offers points as a method would, outside any stage.
+func (s *search) completer(w *worker) *method.Completer {
+	return &method.Completer{Setting: w.setting, Part: s.part, Ledger: w}
+}

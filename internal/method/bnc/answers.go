@@ -1,0 +1,77 @@
+package bnc
+
+import (
+	"math"
+
+	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
+	"bilc/internal/base/queue"
+	"bilc/internal/mip/tree"
+	"bilc/models"
+)
+
+// knownAnswers is the separator that tries the cheapest known answers which are feasible at the solution and beat it.
+func knownAnswers(f *follower, t *tree.Tree, found bool) {
+	if f.Blocking != nil || found {
+		return
+	}
+	cost := models.Expr{Terms: f.cost}
+	paid := cost.Value(t.X) - 10*numeric.Proof*cost.Magnitude(t.X)
+	var cheaper queue.Queue[*answer]
+	for _, a := range f.answers {
+		if value := a.cost.Value(t.X); value < paid && f.feasible(a) {
+			cheaper.Push(value, a)
+		}
+		t.Spend(10 + len(a.cost.Terms) + len(a.breaches)/2)
+	}
+	for range min(tuning.answersTried, cheaper.Len()) {
+		f.proposeAnswer(t, cheaper.Pop())
+	}
+}
+
+// proposeAnswer proposes the strongest kinds of cut that an answer gives.
+func (f *follower) proposeAnswer(t *tree.Tree, a *answer) {
+	if a.filled != nil {
+		f.proposeInterdiction(t, a.filled)
+	}
+	switch {
+	case f.monotone() && a.filled != nil:
+	case t.Useless(f.floor(t, a)):
+		proposeFree(t, f.linkFacets(t, a))
+	case len(a.breaches) == 0:
+		t.Propose(a.cut)
+	case a.filled == nil:
+		// Where the answer is feasible, it must not be cheaper.
+		proposeFree(t, append(f.linkFacets(t, a), tree.Facet{Terms: linear.Times(a.cut.Terms, -1), Bound: -a.cut.Upper}))
+	}
+}
+
+// proposeFree proposes the intersection cut of a bilevel-free set, unless there is a sparse one that needs no basis.
+func proposeFree(t *tree.Tree, set []tree.Facet) {
+	switch {
+	case len(set) == 0:
+		t.Propose(tree.Impossible())
+	case len(set) == 1:
+		t.Propose(tree.Cut{Terms: linear.Times(set[0].Terms, -1), Upper: -set[0].Bound, Local: true})
+	case t.Ray == nil && !proposeCover(t, set) && t.TightRows() <= tuning.mostTight:
+		t.Intersect(set)
+	}
+}
+
+// linkFacets bound the links at which an answer is feasible. Those that the node can't reach are left out.
+func (f *follower) linkFacets(t *tree.Tree, a *answer) (facets []tree.Facet) {
+	for _, b := range a.breaches {
+		if s := &f.sides[b.Var]; t.Most(s.links) >= b.Coef-s.linkGrain/2 {
+			facets = append(facets, tree.Facet{Terms: s.links, Bound: b.Coef})
+		}
+	}
+	return facets
+}
+
+// floor is the least objective of a rival leader wherever the answer is feasible in the node.
+func (f *follower) floor(t *tree.Tree, a *answer) float64 {
+	if f.rivalry == 0 || a.values == nil {
+		return math.Inf(-1)
+	}
+	return f.rest.Const + t.Least(f.rest.Terms) - f.rivalry*a.cost.Const
+}

@@ -1,0 +1,155 @@
+// Package bnc searches a master by branch and cut. A MIP solver takes no lazy rows, so package loop must begin its tree
+// anew for each cut. Here the followers are asked within one tree, which also branches on LP followers' complementary pairs.
+//
+// Its cuts come from bilevel-free sets: convex sets with no solution inside, because there the follower has a better
+// answer (Fischetti, Ljubić, Monaci and Sinnl, 2017). Each separator, heuristic and branching rule has a file.
+package bnc
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"bilc/internal/analysis"
+	"bilc/internal/master"
+	"bilc/internal/method"
+	"bilc/internal/mip/tree"
+)
+
+// The method's tuning.
+var tuning = struct {
+	// The rounds of cuts at the root, at another node with a fractional solution, and at one with a whole solution.
+	// A rival's cuts are sparse and need no basis, so its nodes get as many as a whole one.
+	rootRounds, nodeRounds, wholeRounds int
+	// In each round, this many of a follower's known answers and improving directions are tried, and the deepest cuts kept.
+	answersTried, directionsTried, cutsKept int
+	// mostTight is the most rows of a basis for which intersection cuts, which are dense, pay their way.
+	mostTight int
+	// mostCovered is the share of a cover from which on its cut is too shallow to add.
+	mostCovered float64
+	// The most answers that are kept for one follower: to give cuts, and to save solving it again.
+	mostAnswers, mostReplies int
+	// replyNodes is the size of a follower's tree from which on the solver's own cuts and presolve are likely to pay.
+	replyNodes int
+	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
+	chase int
+}{
+	rootRounds: 20, nodeRounds: 1, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
+	mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, replyNodes: 1500, chase: 20,
+}
+
+// Method is branch and cut.
+type Method struct {
+	method.Completer
+	master *master.Master
+}
+
+// New makes the method.
+func New(s method.Setting) method.Method { return &Method{Completer: method.Completer{Setting: s}} }
+
+// Accepts implements method.Method.
+func (m *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.Plan, err error) {
+	m.master, err = master.New(ctx, part, m.Oracle, master.Search)
+	if err != nil {
+		return plan, err
+	}
+	m.Part = m.master.Part
+	if len(m.master.Disjunctions) > 0 {
+		return method.Plan{Name: "kkt", About: "the optimality conditions of LP followers, with branching on complementary pairs", Box: m.Part.Box}, nil
+	}
+	return method.Plan{Name: "branch-and-cut", About: "one tree, with cuts from the followers' answers", Box: m.Part.Box}, nil
+}
+
+// Run implements method.Method.
+func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
+	m.Ledger = ledger
+	if err := m.master.AddFirstCuts(ctx, m.Oracle, true); err != nil {
+		return err
+	}
+	t := newSearch(m.Completer, m.master)
+	var counted struct {
+		nodes, cuts int
+		work        int64
+	}
+	for t.Plant(); !t.Done(); {
+		err := t.Dive(ctx)
+		if bound := t.Bound(); !math.IsInf(bound, 1) {
+			ledger.Raise(bound)
+		}
+		ledger.Count(t.Nodes-counted.nodes, t.Cuts-counted.cuts)
+		if err := cmp.Or(err, ledger.Spend(t.Work()-counted.work)); err != nil {
+			return err
+		}
+		counted.nodes, counted.cuts, counted.work = t.Nodes, t.Cuts, t.Work()
+	}
+	if math.IsInf(t.Bound(), 1) {
+		return method.ErrNoChoice
+	}
+	return method.TooCoarse
+}
+
+// A search is what the plug-ins of one tree share.
+type search struct {
+	method.Completer
+	master    *master.Master
+	followers []*follower // those whose optimality rests on cuts
+	rivals    bool
+}
+
+// newSearch makes a tree with the plug-ins.
+func newSearch(c method.Completer, m *master.Master) *tree.Tree {
+	s := &search{Completer: c, master: m}
+	for i := range m.Followers {
+		if !m.Followers[i].ByDuality {
+			f := newFollower(m, c.Oracle, i)
+			s.followers, s.rivals = append(s.followers, f), s.rivals || f.rivalry > 0
+		}
+	}
+	chasing := &chases{search: s, length: tuning.chase}
+	p := tree.Problem{
+		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: 1 << 30, Judge: judge{s},
+		Rules:      []tree.Rule{tree.Pairs{}, chasing, linksFirst(s), tree.Fractions{}},
+		Heuristics: []tree.Heuristic{&responses{search: s}},
+		Separators: []tree.Separator{eachFollower{s}, chasing},
+	}
+	if objective := m.Program.Leader.Objective; len(objective.Products) == 0 {
+		p.Grain = m.Grain(objective.Terms)
+	}
+	return tree.New(p)
+}
+
+// point is the LP's solution in the program's variables, rounded.
+func (s *search) point(t *tree.Tree) []float64 { return s.Oracle.Gauge.Tidy(s.master.Point(t.X)) }
+
+// A separator proposes cuts from what is known of one follower, without solving it. It is told whether an earlier one has.
+type separator func(f *follower, t *tree.Tree, found bool)
+
+// separators are tried in this order.
+var separators = []separator{covers, interdictions, knownAnswers, directions}
+
+// eachFollower runs those for every follower, and keeps the deepest cuts of each.
+type eachFollower struct{ *search }
+
+func (e eachFollower) Separate(_ context.Context, t *tree.Tree) error {
+	rounds := tuning.nodeRounds
+	if t.Depth() == 0 {
+		rounds = tuning.rootRounds
+	} else if e.rivals {
+		rounds = tuning.wholeRounds
+	}
+	if t.Round < rounds && (t.Round < 2 || !t.Stalled || e.rivals) {
+		e.proposeKnown(t)
+	}
+	return nil
+}
+
+func (s *search) proposeKnown(t *tree.Tree) {
+	for _, f := range s.followers {
+		before := t.Proposed()
+		f.measure(t)
+		for _, separate := range separators {
+			separate(f, t, t.Proposed() > before)
+		}
+		t.KeepDeepest(before, tuning.cutsKept)
+	}
+}
