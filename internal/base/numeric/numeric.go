@@ -18,6 +18,8 @@ const (
 	Feasible = 1e-8
 	// Tie is the difference in cost up to which two answers of a follower are equally good.
 	Tie = 1e-9
+	// Vertex is how far a continuous value that was worked out from equations may be off.
+	Vertex = 1e-12
 	// Noise is the round-off that many pivots may pile up.
 	Noise = 1e-11
 	// Solver is how far a MIP solver's answer may be off.

@@ -1,0 +1,41 @@
+package numeric
+
+import "math"
+
+// Digits is how far a number may be off, relative to its size, because it counts as its decimal to 15 digits.
+const Digits = 1e-14
+
+// Tied is the one test for a tie: whether two costs that differ by so much are equal. The size is the sum of the sizes
+// of the parts in which they differ, so a cost that both bear hides nothing.
+func Tied(difference, size float64) bool { return math.Abs(difference) <= 2*Digits*size && IsFinite(difference) }
+
+// IsInteger reports whether v is a whole number that is small enough to have no round-off.
+func IsInteger(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1/Digits }
+
+// HasDigits reports whether v is a decimal of at most so many significant digits.
+func HasDigits(v float64, digits int) bool {
+	if v == 0 || !IsFinite(v) {
+		return true
+	}
+	places := digits - 1 - int(math.Floor(math.Log10(math.Abs(v))))
+	if places < 0 || places > 22 { // only the powers of ten between these are exact
+		return Significant(v, digits) == v
+	}
+	scale := math.Pow10(places)
+	return math.Round(v*scale)/scale == v
+}
+
+// Rounding is how far a continuous value may be from the one that is meant. A short decimal is meant as it stands.
+// A longer one is good to its last digit, or to what a solve leaves of a vertex.
+func Rounding(v float64) float64 {
+	const shortDigits = 9
+	if IsInteger(v) || HasDigits(v, shortDigits) {
+		return 0
+	}
+	for digits, relative := shortDigits+1, Tie; relative > Vertex; digits, relative = digits+1, relative/10 {
+		if HasDigits(v, digits) {
+			return relative * math.Abs(v)
+		}
+	}
+	return Vertex * math.Abs(v)
+}
