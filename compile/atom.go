@@ -57,7 +57,7 @@ func (d *dictionary) atom(text string) atom {
 	}
 	a := textTag | atom(len(d.texts))
 	text = strings.Clone(text) // so that the program does not keep a whole data file alive
-	d.atoms[text], d.texts = a, append(d.texts, text)
+	d.atoms[text], d.texts = a, extend(d.texts, text)
 	return a
 }
 

@@ -64,5 +64,5 @@ func (f *frame) addRow(c models.Constraint) {
 	t := f.table
 	block := f.tables[t.decl.Block.ID]
 	c.Label.Index = f.all(f.key()[block.arity:])
-	t.rows = append(t.rows, row{block.keys.find(f.key()[:block.arity]), c})
+	t.rows = extend(t.rows, row{block.keys.find(f.key()[:block.arity]), c})
 }

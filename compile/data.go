@@ -81,7 +81,7 @@ func (l *loader) entry() string { return l.label(l.name(), l.key()) }
 
 func (l *loader) readAll(layers []layer) {
 	if len(layers) > 0 {
-		l.origins = append(l.origins, make([]origin, l.table.keys.size-len(l.origins))...)
+		l.origins = extend(l.origins, allocate[origin](l.table.keys.size-len(l.origins))...)
 	}
 	for _, l.layer = range layers {
 		if l.layer.Nested.Kind() != lang.JSONAbsent {
@@ -175,7 +175,7 @@ func (l *loader) findOrAdd(at lang.Place) (position int, first bool) {
 	position = t.keys.find(l.key())
 	if position < 0 {
 		position, _ = t.keys.add(l.key())
-		l.origins = append(l.origins, origin{})
+		l.origins = extend(l.origins, origin{})
 	} else if source := l.origins[position].source; source > 0 && l.sources[source-1].rank == l.layer.rank {
 		return position, false
 	}
@@ -195,8 +195,8 @@ func (l *loader) place(position int) lang.Place {
 	return lang.Place{Source: l.sources[at.source-1].Source, Line: int(at.line), Column: int(at.column)}
 }
 
-// reserve lays out a parameter. If the data is enough to fill a plain product of sets, that serves as its keys.
-func (l *loader) reserve(layers []layer) {
+// layOut makes room for a parameter. If the data is enough to fill a plain product of sets, that serves as its keys.
+func (l *loader) layOut(layers []layer) {
 	t, given := l.table, 0
 	t.keys, t.partial = newList(t.arity), t.fallback() != nil
 	for _, layer := range layers {
@@ -204,12 +204,12 @@ func (l *loader) reserve(layers []layer) {
 	}
 	if factors, isBox := l.box(t.loop, 0); isBox && !t.partial {
 		if keys := newProduct(factors); keys.size > 0 && keys.size <= given {
-			t.keys, t.values = keys, make([]atom, keys.size)
+			t.keys, t.values = keys, allocate[atom](keys.size)
 		}
 	}
 }
 
-// dropMissing undoes reserve, if the data has left gaps.
+// dropMissing undoes layOut, if the data has left gaps.
 func (l *loader) dropMissing() {
 	t := l.table
 	if !slices.Contains(l.origins, origin{}) {
@@ -220,7 +220,7 @@ func (l *loader) dropMissing() {
 	for position, from := range origins {
 		if from != (origin{}) {
 			t.keys.add(keys.at(position, l.slots[:0]))
-			t.values, l.origins = append(t.values, values[position]), append(l.origins, from)
+			t.values, l.origins = extend(t.values, values[position]), extend(l.origins, from)
 		}
 	}
 }
@@ -241,7 +241,7 @@ func (l *loader) store(value atom, at lang.Place) {
 	case !first:
 		l.repeated(l.entry(), at.Span(), l.place(position))
 	case position == len(t.values):
-		t.values = append(t.values, value)
+		t.values = extend(t.values, value)
 	default:
 		t.values[position] = value
 	}
@@ -252,7 +252,7 @@ func (l *loader) listing(at lang.Place) *set {
 	t := l.table
 	position, first := l.findOrAdd(at)
 	if position == len(t.sets) {
-		t.sets = append(t.sets, nil)
+		t.sets = extend(t.sets, nil)
 	}
 	if first {
 		t.sets[position] = newList(t.decl.Type.Width)

@@ -17,7 +17,10 @@ func (l *loader) readJSON(value lang.JSON, k int) {
 		l.readLeaf(value)
 		l.entered = false
 	case value.Kind() == lang.JSONArray && levels[k].fresh > 0:
-		items := slices.Collect(value.Items())
+		var items []lang.JSON
+		for item := range value.Items() {
+			items = extend(items, item)
+		}
 		l.inOrder(k, value.Span(), len(items), func(i int) { l.readJSON(items[i], k+1) })
 	default:
 		members, tuple := l.open(levels[k], nil)

@@ -65,9 +65,9 @@ func (f *frame) buildSet() {
 	}
 	f.eachEntry(t.loop, func() {
 		if _, added := t.keys.add(f.key()); added && t.fallback() != nil {
-			t.sets = append(t.sets, f.declaredSet(t.fallback()))
+			t.sets = extend(t.sets, f.declaredSet(t.fallback()))
 		} else if added {
-			t.sets = append(t.sets, newList(t.decl.Type.Width))
+			t.sets = extend(t.sets, newList(t.decl.Type.Width))
 		}
 	})
 }
@@ -76,7 +76,7 @@ func (f *frame) buildParam() {
 	t, l := f.table, f.newLoader()
 	layers := f.layers()
 	if t.decl.Value == nil {
-		l.reserve(layers)
+		l.layOut(layers)
 		l.readAll(layers)
 		l.dropMissing()
 	} else {

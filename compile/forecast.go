@@ -3,6 +3,7 @@ package compile
 import (
 	"math"
 
+	"bilc/internal/base/memory"
 	"bilc/lang"
 )
 
@@ -47,6 +48,9 @@ func (g *grounder) checkWork() {
 	t := g.current
 	if g.ctx.Err() != nil {
 		panic(cancelled{})
+	}
+	if t.steps&0xFFFF == 0 {
+		reserve[byte](memory.MB) // for what is allocated bit by bit
 	}
 	if t.steps > maxSteps {
 		g.refuseWork("more than " + grouped(maxSteps))

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"bilc/internal/base/memory"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -31,7 +32,7 @@ func (g *grounder) ground() (program *models.Bilevel, err error) {
 // A grounder builds one table for each declaration, each when it is first needed.
 //
 // Evaluation is deeply recursive, so a fault unwinds it by a panic, which attempt recovers:
-// a lang.Diagnostic, or one of the two types below.
+// a lang.Diagnostic, a memory.Exceeded, or one of the two types below.
 type grounder struct {
 	dictionary
 	ctx    context.Context
@@ -83,15 +84,17 @@ func (g *grounder) run(work func()) (err error) {
 		return errors.New("a model with errors cannot be compiled")
 	}
 	defer func() {
+		at, what := lang.Place{Source: g.model.Source}.Span(), "the model"
+		if g.current != nil {
+			at, what = g.current.decl.Name.Span, g.current.decl.Name.Text
+		}
 		switch problem := recover().(type) {
 		case nil:
 		case cancelled:
 			err = g.ctx.Err()
+		case memory.Exceeded:
+			err = lang.Diagnostics{lang.Errorf(at, "%s is too large for the memory limit of %s", what, memory.Size(problem.Limit)).WithHint(memory.Remedy)}
 		default:
-			at := lang.Place{Source: g.model.Source}.Span()
-			if g.current != nil {
-				at = g.current.decl.Name.Span
-			}
 			err = lang.Diagnostics{lang.Errorf(at, "internal error: %v", problem).
 				WithHint("this is a fault in bilc; please report it, with the model")}
 		}

@@ -70,7 +70,7 @@ func (f *frame) appendEntries(entries []lang.Entry, position int) []lang.Entry {
 	case t.decl.Kind == lang.SetDecl:
 		members := t.sets[position]
 		for i := range members.size {
-			entries = append(entries, lang.Entry{Key: slices.Concat(entry.Key, f.all(members.at(i, nil)))})
+			entries = extend(entries, lang.Entry{Key: slices.Concat(entry.Key, f.all(members.at(i, nil)))})
 		}
 		if members.size > 0 || t.arity == 0 {
 			return entries
@@ -80,14 +80,14 @@ func (f *frame) appendEntries(entries []lang.Entry, position int) []lang.Entry {
 	default:
 		entry.Number = t.values[position].number()
 	}
-	return append(entries, entry)
+	return extend(entries, entry)
 }
 
 // inDomainOrder sorts the positions of a partial table without running over its domain.
 func (f *frame) inDomainOrder() []int {
 	t := f.table
 	depth := len(t.loop.levels)
-	positions, ranks := make([]int, t.keys.size), make([]int, 0, t.keys.size*depth)
+	positions, ranks := allocate[int](t.keys.size), grow([]int{}, t.keys.size*depth)
 	for position := range positions {
 		positions[position] = position
 		key := t.keys.listed(position)

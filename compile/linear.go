@@ -91,7 +91,7 @@ func (f *frame) take(written lang.Expr, m mark, constant float64) models.Expr {
 }
 
 // copyOf has no spare capacity, so that those who share the program may append to it.
-func copyOf[T any](list []T) []T { return slices.Clip(append([]T(nil), list...)) }
+func copyOf[T any](list []T) []T { return slices.Clip(extend(nil, list...)) }
 
 // emit pushes the terms of an expression, and returns its constant.
 func (f *frame) emit(e lang.Expr) float64 {
@@ -138,13 +138,13 @@ func (f *frame) emitEntry(ref *lang.Ref) float64 {
 		return 0
 	case t.decl.Kind == lang.VarDecl:
 		f.countTerms(1)
-		f.sum.terms = append(f.sum.terms, models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
+		f.sum.terms = extend(f.sum.terms, models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
 		return 0
 	}
 	e := t.exprs[position]
 	f.countTerms(len(e.Terms) + len(e.Products))
-	f.sum.terms = append(f.sum.terms, e.Terms...)
-	f.sum.products = append(f.sum.products, e.Products...)
+	f.sum.terms = extend(f.sum.terms, e.Terms...)
+	f.sum.products = extend(f.sum.products, e.Products...)
 	return e.Const
 }
 
@@ -184,22 +184,22 @@ func (f *frame) rescale(e lang.Expr, m mark, constant float64, operation func(a,
 // cross multiplies the two expressions on top of the stack, which both hold variables.
 func (f *frame) cross(e *lang.Chain, operand int, first, second mark, a, b float64) float64 {
 	right := f.sum.merged(second, b)
-	right.Terms, right.Products = append(make([]models.Term, 0, 4), right.Terms...), slices.Clone(right.Products)
+	right.Terms, right.Products = extend(make([]models.Term, 0, 4), right.Terms...), slices.Clone(right.Products)
 	f.sum.cut(second)
 	left := f.sum.merged(first, a)
-	left.Terms = append(make([]models.Term, 0, 4), left.Terms...)
+	left.Terms = extend(make([]models.Term, 0, 4), left.Terms...)
 	f.requireBilinear(e, operand, left, right)
 	f.countTerms(max(len(left.Terms)*len(right.Terms)-len(left.Terms)-len(right.Terms), 0))
 
 	constant := f.rescale(e, first, a, multiply, b)
 	second = f.sum.mark()
-	f.sum.terms, f.sum.products = append(f.sum.terms, right.Terms...), append(f.sum.products, right.Products...)
+	f.sum.terms, f.sum.products = extend(f.sum.terms, right.Terms...), extend(f.sum.products, right.Products...)
 	f.rescale(e, second, 0, multiply, a)
 	span := f.spanOf(e)
 	for _, x := range left.Terms {
 		for _, y := range right.Terms {
 			coef := f.finite(e, multiply(x.Coef, y.Coef))
-			f.sum.products = append(f.sum.products, models.Product{Leader: min(x.Var, y.Var), Follower: max(x.Var, y.Var), Coef: coef, Span: span})
+			f.sum.products = extend(f.sum.products, models.Product{Leader: min(x.Var, y.Var), Follower: max(x.Var, y.Var), Coef: coef, Span: span})
 		}
 	}
 	return constant

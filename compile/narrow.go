@@ -61,7 +61,7 @@ func (f *frame) narrow(lv *level, members *set, tuple []atom, count int) (positi
 	if best.size == count || members.size > maxSize {
 		return nil, false
 	}
-	tuple, positions = slices.Clone(tuple), make([]int32, 0, best.size)
+	tuple, positions = slices.Clone(tuple), grow([]int32{}, best.size)
 	for _, h := range best.matches {
 		mask := lv.sliced
 		for _, o := range h.operands {

@@ -61,13 +61,16 @@ func (g *grounder) numberVariables() {
 			continue
 		}
 		variables := slices.DeleteFunc(g.body(block, lang.VarDecl), func(t *table) bool { return !g.ready(t) })
-		for instance := range block.keys.size {
-			for _, t := range variables {
-				first, end := g.entriesOf(t, instance)
-				t.shift = append(t.shift, columns-first)
-				columns += end - first
+		g.within(block, func() {
+			for instance := range block.keys.size {
+				g.step()
+				for _, t := range variables {
+					first, end := g.entriesOf(t, instance)
+					t.shift = extend(t.shift, columns-first)
+					columns += end - first
+				}
 			}
-		}
+		})
 		if block.decl.Kind == lang.LeaderDecl {
 			g.leaderEnd = columns
 		}
@@ -98,7 +101,7 @@ type assembler struct {
 func (g *grounder) program() *models.Bilevel {
 	file := filepath.Base(g.model.Source.File)
 	a := assembler{g, &models.Bilevel{Name: strings.TrimSuffix(file, filepath.Ext(file))}, map[*table]*models.Decl{}}
-	a.out.Vars = make([]models.Variable, g.columns)
+	a.out.Vars = allocate[models.Variable](g.columns)
 	for _, t := range g.tables {
 		a.declare(t)
 	}
@@ -136,7 +139,7 @@ func (a *assembler) declare(t *table) {
 }
 
 func (a *assembler) addBlock(t *table) {
-	blocks := make([]models.Block, t.keys.size)
+	blocks := allocate[models.Block](t.keys.size)
 	objective := a.tables[t.decl.Objective().ID]
 	owner, column := len(a.out.Followers), a.out.Leader.End
 	if t.decl.Kind == lang.LeaderDecl {
@@ -168,13 +171,13 @@ func (a *assembler) addBlock(t *table) {
 	for _, constraint := range a.body(t, lang.ConstraintDecl) {
 		for _, r := range constraint.rows {
 			r.Label.Decl = a.decls[constraint]
-			blocks[r.instance].Constraints = append(blocks[r.instance].Constraints, r.Constraint)
+			blocks[r.instance].Constraints = extend(blocks[r.instance].Constraints, r.Constraint)
 		}
 	}
 	if owner == models.Leader {
 		a.out.Leader = blocks[0]
 	} else {
-		a.out.Followers = append(a.out.Followers, blocks...)
+		a.out.Followers = extend(a.out.Followers, blocks...)
 	}
 }
 
@@ -192,7 +195,7 @@ func (t *table) expr(position int) models.Expr {
 func (a *assembler) addVariables(t *table, firstOwner int) {
 	f, decl := a.newFrame(t), a.decls[t]
 	outer := a.tables[t.decl.Block.ID].arity
-	texts := make([]string, 0, t.keys.size*(t.arity-outer))
+	texts := grow([]string{}, t.keys.size*(t.arity-outer))
 	for position := range t.keys.size {
 		f.moveTo(position)
 		instance := a.instanceAt(t, position)
@@ -255,10 +258,11 @@ func (a *assembler) addLets(t *table, blocks []models.Block) {
 	}
 	var key []atom
 	for position := range keys.size {
+		f.step()
 		key = keys.at(position, key[:0])
 		if e := t.expr(t.keys.find(key)); withZeros || !isZero(e) {
 			lets := &blocks[block.keys.find(key[:block.arity])].Lets
-			*lets = append(*lets, models.Let{Label: models.Label{Decl: a.decls[t], Index: a.all(key[block.arity:])}, Expr: e})
+			*lets = extend(*lets, models.Let{Label: models.Label{Decl: a.decls[t], Index: a.all(key[block.arity:])}, Expr: e})
 		}
 	}
 }

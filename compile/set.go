@@ -162,15 +162,15 @@ func (s *set) add(member []atom) (position int, added bool) {
 	if position >= 0 {
 		return position, false
 	}
-	s.members = append(s.members, member...)
+	s.members = extend(s.members, member...)
 	s.size++
 	return s.size - 1, true
 }
 
 // rehash makes room in a list for a number of members in all.
 func (s *set) rehash(room int) {
-	s.members = slices.Grow(s.members, (room-s.size)*s.width)
-	s.buckets = make([]int32, 1<<bits.Len(uint(2*room-1)))
+	s.members = grow(s.members, (room-s.size)*s.width)
+	s.buckets = allocate[int32](1 << bits.Len(uint(2*room-1)))
 	for position := range s.size {
 		*s.bucket(s.listed(position)) = int32(position + 1)
 	}
@@ -198,15 +198,15 @@ func (s *set) slicing(mask partMask) *slicing {
 	if known := s.slicings[mask]; known != nil {
 		return known
 	}
-	by := &slicing{groups: newList(bits.OnesCount64(uint64(mask))), positions: make([]int32, s.size)}
-	groupOf := make([]int32, s.size)
+	by := &slicing{groups: newList(bits.OnesCount64(uint64(mask))), positions: allocate[int32](s.size)}
+	groupOf := allocate[int32](s.size)
 	var key []atom
 	for position := range s.size {
 		key = s.pick(position, mask, key[:0])
 		group, _ := by.groups.add(key)
 		groupOf[position] = int32(group)
 	}
-	by.starts = make([]int32, by.groups.size+1)
+	by.starts = allocate[int32](by.groups.size + 1)
 	for _, group := range groupOf {
 		by.starts[group]++
 	}
@@ -251,7 +251,7 @@ func (s *set) isWhole(mask partMask) bool { return mask == 1<<s.width-1 }
 
 func (s *set) appendSlice(positions []int32, mask partMask, tuple []atom) []int32 {
 	if !s.isWhole(mask) {
-		return append(positions, s.slice(mask, tuple)...)
+		return extend(positions, s.slice(mask, tuple)...)
 	}
 	if position := s.find(tuple); position >= 0 {
 		return append(positions, int32(position))

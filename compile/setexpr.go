@@ -129,7 +129,7 @@ func (f *frame) combine(e lang.Expr, left *set, op string, right *set) *set {
 		each(right, func() { result.add(member) })
 	case op == "inter" && right.size < left.size:
 		var positions []int
-		each(right, func() { positions = append(positions, left.find(member)) })
+		each(right, func() { positions = extend(positions, left.find(member)) })
 		slices.Sort(positions)
 		for _, position := range positions {
 			if position >= 0 {

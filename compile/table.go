@@ -216,14 +216,14 @@ func (f *frame) define() {
 	t.keys = f.domain()
 	switch t.decl.Type.Kind {
 	case lang.SetKind:
-		t.sets = make([]*set, t.keys.size)
+		t.sets = allocate[*set](t.keys.size)
 	case lang.LinearKind:
-		t.exprs = make([]models.Expr, t.keys.size)
+		t.exprs = allocate[models.Expr](t.keys.size)
 	default:
-		t.values = make([]atom, t.keys.size)
+		t.values = allocate[atom](t.keys.size)
 	}
 	if t.decl.Recursive {
-		t.progress = make([]state, t.keys.size)
+		t.progress = allocate[state](t.keys.size)
 	}
 	depth := f.beginLoop(t.keys.size)
 	for position := range t.keys.size {
@@ -269,11 +269,11 @@ func (f *frame) defineSparsely(support *loop) {
 		if t.decl.Type.Kind != lang.LinearKind {
 			if value := f.definedValue(t.decl.Value); value != 0 {
 				t.keys.add(f.key())
-				t.values = append(t.values, value)
+				t.values = extend(t.values, value)
 			}
 		} else if e := f.expression(t.decl.Value); !isZero(e) {
 			t.keys.add(f.key())
-			t.exprs = append(t.exprs, e)
+			t.exprs = extend(t.exprs, e)
 		}
 	})
 }
