@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -98,4 +99,16 @@ func eventually(holds func() bool) bool {
 		}
 	}
 	return false
+}
+
+func TestCPLEXInTroubleGivesAPointAndNoProof(t *testing.T) {
+	t.Setenv("BILC_CPLEX", "")
+	for _, status := range []string{"5", "109", "111", "115"} {
+		t.Setenv(faultVariable, "status "+status)
+		mip := knapsacks(8, 2)
+		got, err := testenv.Named(t, "cplex").Solve(t.Context(), mip, backends.Options{})
+		if err != nil || got.Status != backends.Stopped || got.Point == nil || !math.IsInf(got.Bound, 0) {
+			t.Errorf("status %s: got %+v, %v", status, got, err)
+		}
+	}
 }

@@ -46,6 +46,9 @@ func Open(ctx context.Context, name string, notices io.Writer) (Solver, error) {
 	library, err := setup.Library(ctx, notices, cmp.Or(os.Getenv("BILC_NO_INSTALL"), "0") == "0")
 	switch {
 	case err == nil:
+		if library.FaultyPresolve {
+			fmt.Fprintf(notices, "note: %s; to get another version, unset BILC_HIGHS and run: bilc setup\n", highs.PresolveNote)
+		}
 		return scaledSolver{library}, nil
 	case ctx.Err() != nil:
 		return nil, ctx.Err()

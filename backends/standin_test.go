@@ -172,6 +172,9 @@ func cplexStandIn() {
 		case "mipopt", "optimize":
 			s.solve("CPLEX Error  1016: Community Edition. Problem size limits exceeded.")
 			status = s.reportAsCPLEX(last == "mipopt")
+			if code, ok := strings.CutPrefix(os.Getenv(faultVariable), "status "); ok && status != 0 {
+				status = int(parse(code))
+			}
 		case "write":
 			if status == 0 {
 				fmt.Println("CPLEX Error  1217: No solution exists.\nNo file written.")
@@ -233,6 +236,7 @@ func xpressStandIn() {
 		switch command {
 		case "readprob":
 			s.readMPS(argument)
+			s.requireColumnsInRows()
 		case "readslxsol":
 			s.readStart(argument, `(?m)^ C (\S+) (\S+)`)
 		case "timelimit":
@@ -241,7 +245,7 @@ func xpressStandIn() {
 			s.options.Gap = parse(argument)
 		case "maxnode":
 			s.options.NodeLimit = int(parse(argument))
-		case "mipabsstop", "miprelcutoff", "threads", "randomseed", "miptol", "feastol":
+		case "mipabsstop", "miprelcutoff", "mipaddcutoff", "threads", "randomseed", "miptol", "feastol":
 			parse(argument)
 		case "mipoptimize":
 			s.solve("?120 Error: Problem has too many rows and columns. The maximum is 5000")
@@ -259,6 +263,19 @@ func xpressStandIn() {
 		default:
 			panic("no such command: " + line)
 		}
+	}
+}
+
+// requireColumnsInRows stands for a reader that would drop any other column.
+func (s *standIn) requireColumnsInRows() {
+	inRow := make([]bool, len(s.mip.Columns))
+	for _, r := range s.mip.Rows {
+		for _, t := range r.Terms {
+			inRow[t.Var] = true
+		}
+	}
+	if j := slices.Index(inRow, false); j >= 0 {
+		panic(s.mip.Columns[j].Name + " is in no row")
 	}
 }
 

@@ -3,9 +3,12 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -140,4 +143,45 @@ func TestSetupPrefersHiGHSFromThePackageManager(t *testing.T) {
 	m.expectSolve(5, "apt-get install -y libhighs1")
 	m.provide("brew", "echo no bottle; exit 1")
 	m.expect(5, "no bottle", "", "setup", "--yes")
+}
+
+// faultyHiGHS passes for version 1.14, and crashes if it is run with presolve. The real library does the rest.
+const faultyHiGHS = `#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+int Highs_getStringOptionValue(void *, const char *, char *);
+int Highs_versionMinor(void) { return 14; }
+int Highs_run(void *highs) {
+	char presolve[512];
+	Highs_getStringOptionValue(highs, "presolve", presolve);
+	if (strcmp(presolve, "off")) abort();
+	return ((int (*)(void *))dlsym(RTLD_NEXT, "Highs_run"))(highs);
+}`
+
+func TestAFaultyHiGHSIsALastResortAndRunsWithoutPresolve(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the stand-in is built for Linux")
+	}
+	m, prefix, library := newMachine(t), t.TempDir(), testenv.HiGHS(t)
+	if err := errors.Join(os.Mkdir(prefix+"/lib", 0o777), os.Symlink("libhighs.so.1.14.0", prefix+"/lib/libhighs.so.1")); err != nil {
+		t.Fatal(err)
+	}
+	build := exec.Command(testenv.Program(t, "gcc"), "-shared", "-fPIC", "-o", prefix+"/lib/libhighs.so.1.14.0", "-xc", "-", "-xnone", library, "-Wl,-rpath,"+filepath.Dir(library))
+	build.Stdin = strings.NewReader(faultyHiGHS)
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	plain, active := m.env, append(slices.Clone(m.env), "CONDA_PREFIX="+prefix)
+	m.env = active
+	m.expectSolve(0, "runs with presolve off", "--algorithm", "a1")
+	m.env = plain
+	m.provide("micromamba", condaCreate)
+	m.expect(0, "Installing HiGHS", "", "setup")
+	m.env = active
+	if output, _ := m.bilc("", "solvers"); strings.Contains(output, "presolve") {
+		t.Errorf("the faulty version is still preferred:\n%s", output)
+	}
+	m.env = append(m.env, "BILC_HIGHS="+prefix)
+	m.expectSolve(0, `"solver": "highs 1.14.`, "--algorithm", "a1")
 }

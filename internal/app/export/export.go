@@ -135,6 +135,11 @@ func (r *Report) write(path, finalPath string, mip *models.MIP, format mipfile.F
 	if err != nil {
 		return fmt.Errorf("can't write %s: %w", finalPath, err)
 	}
+	file.PutColumnsInRows()
+	return r.writeFile(path, finalPath, file, format)
+}
+
+func (r *Report) writeFile(path, finalPath string, file *mipfile.File, format mipfile.Format) error {
 	written := File{Path: finalPath, Columns: len(file.Columns), Rows: len(file.Rows)}
 	for _, c := range file.Columns {
 		if c.Integer {
@@ -142,7 +147,7 @@ func (r *Report) write(path, finalPath string, mip *models.MIP, format mipfile.F
 		}
 	}
 	r.Files, r.Warnings = append(r.Files, written), append(r.Warnings, file.Warnings...)
-	if format == mipfile.MPS && mip.Sense == models.Maximize && !slices.Contains(r.Notes, mipfile.Negated) {
+	if format == mipfile.MPS && file.Sense == models.Maximize && !slices.Contains(r.Notes, mipfile.Negated) {
 		r.Notes = append(r.Notes, mipfile.Negated)
 	}
 	return safefile.Write(path, func(w io.Writer) error { return file.Write(w, format) })

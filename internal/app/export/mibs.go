@@ -30,10 +30,10 @@ func writeMibS(b *models.Bilevel, path string, format mipfile.Format) (Report, e
 	}
 	// The auxiliary file takes its place only once the MPS file has.
 	err = safefile.Write(auxPath, func(w io.Writer) error {
-		if _, err := w.Write(pair.Auxiliary(file, filepath.Base(path))); err != nil {
+		if _, err := w.Write(pair.Auxiliary(file)); err != nil {
 			return err
 		}
-		return report.write(path, path, mip, format)
+		return report.writeFile(path, path, file, format)
 	})
 	return report, err
 }

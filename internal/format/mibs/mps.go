@@ -3,6 +3,7 @@ package mibs
 import (
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -115,11 +116,15 @@ type mpsParser struct {
 	inMarkers bool
 	// objectiveName is what OBJNAME asks for.
 	objectiveName word
+	// maximizeComment is where PuLP says that the objective is maximised.
+	maximizeComment word
 	// sets holds the name of the one set that each of RHS, RANGES and BOUNDS has.
 	sets map[string]string
 	// entries holds the line of each entry given, by column (or section) and row.
 	entries map[[2]int]int
 }
+
+var pulpMaximize = regexp.MustCompile(`(?i)^\*\s*SENSE\s*:\s*MAX(IMI[SZ]E)?\s*$`)
 
 func parseMPS(source *lang.Source, split func(word, []word) []word) *mps {
 	p := &mpsParser{sets: map[string]string{}, entries: map[[2]int]int{}}
@@ -128,6 +133,9 @@ func parseMPS(source *lang.Source, split func(word, []word) []word) *mps {
 	last := word{Place: lang.Place{Source: source}}
 	nextLine := lineReader(source)
 	for line, ok := nextLine(); ok; line, ok = nextLine() {
+		if strings.HasPrefix(line.text, "*") && pulpMaximize.MatchString(line.text) {
+			p.maximizeComment = line
+		}
 		if strings.HasPrefix(line.text, "*") || strings.TrimSpace(line.text) == "" {
 			continue
 		}
@@ -346,6 +354,10 @@ func (p *mpsParser) finish(end word) {
 		panic(end.errorf("the file has no columns"))
 	case p.objectiveName.text != "" && !p.hasObjective():
 		panic(p.objectiveName.errorf("there is no free row named %s", p.objectiveName))
+	}
+	if p.maximizeComment.text != "" && !slices.Contains(p.done, "OBJSENSE") && !slices.Contains(p.done, "OBJSENS") {
+		p.sense = models.Maximize
+		p.warnings = append(p.warnings, p.maximizeComment.warnf("the objective is maximised, as this comment of PuLP's says; MibS would minimise it"))
 	}
 	for j := range p.columns {
 		if c := &p.columns[j]; c.integer && !c.bounded {

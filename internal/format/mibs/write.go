@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/format/mipfile"
@@ -105,8 +103,9 @@ func (p *Pair) refuseProducts(e models.Expr, decl *models.Decl) error {
 	}
 }
 
-// Auxiliary is the auxiliary file, in the section form, for the MIP as the file lays it out under that name.
-func (p *Pair) Auxiliary(file *mipfile.File, mpsName string) []byte {
+// Auxiliary is the auxiliary file for the MIP as the file lays it out. It lists indices, the one form that both
+// MibS 1.2 and its development branch read.
+func (p *Pair) Auxiliary(file *mipfile.File) []byte {
 	b := p.program
 	costs := make([]float64, len(b.Vars))
 	for _, follower := range b.Followers {
@@ -114,17 +113,15 @@ func (p *Pair) Auxiliary(file *mipfile.File, mpsName string) []byte {
 			costs[t.Var] = follower.Sense.Sign() * t.Coef
 		}
 	}
-	var rows []string
-	for _, row := range file.Rows {
+	var columnLines, rowLines, costLines []byte
+	for v := b.Leader.End; v < len(b.Vars); v++ {
+		columnLines, costLines = fmt.Appendf(columnLines, "LC %d\n", v), fmt.Appendf(costLines, "LO %g\n", costs[v])
+	}
+	rows := 0
+	for i, row := range file.Rows {
 		if row.Source >= len(b.Leader.Constraints) {
-			rows = append(rows, row.Name+"\n")
+			rowLines, rows = fmt.Appendf(rowLines, "LR %d\n", i), rows+1
 		}
 	}
-	text := fmt.Appendf(nil, "@NUMVARS\n%d\n@NUMCONSTRS\n%d\n@VARSBEGIN\n", len(b.Vars)-b.Leader.End, len(rows))
-	for v := b.Leader.End; v < len(b.Vars); v++ {
-		text = fmt.Appendf(text, "%s %s\n", file.Columns[v].Name, strconv.FormatFloat(costs[v], 'g', -1, 64))
-	}
-	// MibS would take a word such as N in a label for a key, so each label is one word with an ending.
-	label := strings.Join(strings.Fields(strings.TrimLeft(mpsName, "@")), "_")
-	return fmt.Appendf(text, "@VARSEND\n@CONSTRSBEGIN\n%s@CONSTRSEND\n@NAME\n%s\n@MPS\n%[2]s\n", strings.Join(rows, ""), label)
+	return fmt.Appendf(nil, "N %d\nM %d\n%s%s%sOS 1\n", len(b.Vars)-b.Leader.End, rows, columnLines, rowLines, costLines)
 }

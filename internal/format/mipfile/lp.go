@@ -10,7 +10,7 @@ func (f *File) writeLP(p *printer) {
 	for _, text := range f.comment {
 		p.comment(`\`, text)
 	}
-	if f.sense == models.Maximize {
+	if f.Sense == models.Maximize {
 		p.line("Maximize")
 	} else {
 		p.line("Minimize")
@@ -35,12 +35,7 @@ func (f *File) writeLP(p *printer) {
 
 // objectiveTerms has a cost of 0 for each column that is in no row, since readers must meet it somewhere.
 func (f *File) objectiveTerms() []models.Term {
-	inRow := make([]bool, len(f.Columns))
-	for _, r := range f.Rows {
-		for _, t := range r.Terms {
-			inRow[t.Var] = true
-		}
-	}
+	inRow := f.inRows()
 	var terms []models.Term
 	for j, c := range f.Columns {
 		if c.Cost != 0 || !inRow[j] {

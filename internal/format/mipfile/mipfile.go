@@ -35,12 +35,13 @@ type File struct {
 	// Columns are the MIP's own, in order and renamed, and then one for the objective's constant if need be.
 	Columns []models.Column
 	Rows    []Row
+	Sense   models.Sense
 	// Warnings are about numbers that some solvers will read as 0.
 	Warnings []string
 
+	names   *namer
 	name    string
 	comment []string
-	sense   models.Sense
 }
 
 // A Row has one side. A MIP's row with two becomes two Rows, and one with none is left out.
@@ -56,19 +57,51 @@ const hugeCoefficient = 1e15 // HiGHS rejects it
 
 // New lays a MIP out, or says which of its numbers no file can carry. The File shares the MIP's terms.
 func New(mip *models.MIP) (*File, error) {
-	f := &File{name: clean(mip.Name, "model"), comment: mip.Comment, sense: mip.Sense}
-	names := newNamer(len(mip.Columns) + len(mip.Rows))
-	if err := f.addColumns(mip, names); err != nil {
+	f := &File{name: clean(mip.Name, "model"), comment: mip.Comment, Sense: mip.Sense}
+	f.names = newNamer(len(mip.Columns) + len(mip.Rows))
+	if err := f.addColumns(mip); err != nil {
 		return nil, err
 	}
-	if err := f.addRows(mip, names); err != nil {
+	if err := f.addRows(mip); err != nil {
 		return nil, err
 	}
-	f.uncrossBounds(names)
+	f.uncrossBounds()
 	if len(f.Rows) == 0 { // GLPK rejects an LP file without one
-		f.Rows = append(f.Rows, Row{Name: names.unique("_none"), Source: -1, Kind: 'G'})
+		f.Rows = append(f.Rows, Row{Name: f.names.unique("_none"), Source: -1, Kind: 'G'})
 	}
 	return f, nil
+}
+
+// PutColumnsInRows gives each column that is in no row one that changes nothing, since Xpress may drop such a
+// column with its cost. The row repeats a bound, or equates a free column with a new one.
+func (f *File) PutColumnsInRows() {
+	for j, inRow := range f.inRows() {
+		if inRow {
+			continue
+		}
+		c := f.Columns[j]
+		row := Row{Name: f.names.unique(c.Name), Source: -1, Kind: 'G', Side: c.Lower, Terms: []models.Term{{Var: j, Coef: 1}}}
+		switch {
+		case !math.IsInf(c.Lower, 0):
+		case !math.IsInf(c.Upper, 0):
+			row.Kind, row.Side = 'L', c.Upper
+		default:
+			row.Kind, row.Side, row.Terms = 'E', 0, append(row.Terms, models.Term{Var: len(f.Columns), Coef: -1})
+			f.Columns = append(f.Columns, models.Column{Name: f.names.unique(c.Name), Lower: c.Lower, Upper: c.Upper})
+		}
+		f.Rows = append(f.Rows, row)
+	}
+}
+
+// inRows tells of each column whether some row has it.
+func (f *File) inRows() []bool {
+	inRow := make([]bool, len(f.Columns))
+	for _, r := range f.Rows {
+		for _, t := range r.Terms {
+			inRow[t.Var] = true
+		}
+	}
+	return inRow
 }
 
 // Write streams the file. An MPS file always minimises, so the costs of a maximisation are negated there.
@@ -82,11 +115,11 @@ func (f *File) Write(w io.Writer, format Format) error {
 	return out.flush()
 }
 
-func (f *File) addColumns(mip *models.MIP, names *namer) error {
+func (f *File) addColumns(mip *models.MIP) error {
 	f.Columns = append(make([]models.Column, 0, len(mip.Columns)+1), mip.Columns...)
 	for j := range f.Columns {
 		c := &f.Columns[j]
-		c.Name = names.name(c.Name, "x", j)
+		c.Name = f.names.name(c.Name, "x", j)
 		if c.Integer {
 			c.Lower, c.Upper = numeric.WholeBounds(c.Lower, c.Upper)
 		}
@@ -107,7 +140,7 @@ func (f *File) addColumns(mip *models.MIP, names *namer) error {
 	return nil
 }
 
-func (f *File) addRows(mip *models.MIP, names *namer) error {
+func (f *File) addRows(mip *models.MIP) error {
 	f.Rows = make([]Row, 0, len(mip.Rows))
 	lastRow := make([]int, len(f.Columns))
 	tiny := 0
@@ -115,7 +148,7 @@ func (f *File) addRows(mip *models.MIP, names *namer) error {
 		if math.IsInf(r.Lower, -1) && math.IsInf(r.Upper, 1) {
 			continue
 		}
-		row := Row{Name: names.name(r.Name, "r", i), Source: i, Terms: merged(r.Terms, lastRow, i+1)}
+		row := Row{Name: f.names.name(r.Name, "r", i), Source: i, Terms: merged(r.Terms, lastRow, i+1)}
 		if err := checkBounds(row.Name, r.Lower, r.Upper); err != nil {
 			return err
 		}
@@ -131,7 +164,7 @@ func (f *File) addRows(mip *models.MIP, names *namer) error {
 				}
 			}
 		}
-		f.addSides(row, r.Lower, r.Upper, names)
+		f.addSides(row, r.Lower, r.Upper)
 	}
 	if tiny > 1 {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("%d coefficients in all are that small", tiny))
@@ -150,7 +183,7 @@ func merged(terms []models.Term, marks []int, mark int) []models.Term {
 	return terms
 }
 
-func (f *File) addSides(row Row, lower, upper float64, names *namer) {
+func (f *File) addSides(row Row, lower, upper float64) {
 	switch {
 	case lower == upper:
 		row.Kind, row.Side = 'E', lower
@@ -161,16 +194,16 @@ func (f *File) addSides(row Row, lower, upper float64, names *namer) {
 	default:
 		row.Kind, row.Side = 'G', lower
 		f.Rows = append(f.Rows, row)
-		row.Name, row.Kind, row.Side = names.unique(row.Name), 'L', upper
+		row.Name, row.Kind, row.Side = f.names.unique(row.Name), 'L', upper
 	}
 	f.Rows = append(f.Rows, row)
 }
 
 // uncrossBounds moves an upper bound that is below its lower one into a row. CBC would reject the file.
-func (f *File) uncrossBounds(names *namer) {
+func (f *File) uncrossBounds() {
 	for j := range f.Columns {
 		if c := &f.Columns[j]; c.Lower > c.Upper {
-			f.Rows = append(f.Rows, Row{Name: names.unique(c.Name), Source: -1, Kind: 'L', Side: c.Upper, Terms: []models.Term{{Var: j, Coef: 1}}})
+			f.Rows = append(f.Rows, Row{Name: f.names.unique(c.Name), Source: -1, Kind: 'L', Side: c.Upper, Terms: []models.Term{{Var: j, Coef: 1}}})
 			c.Upper = c.Lower
 		}
 	}

@@ -141,3 +141,24 @@ func FuzzLinesAreShortASCII(f *testing.F) {
 		}
 	})
 }
+
+func TestEveryColumnCanBePutInARowThatChangesNothing(t *testing.T) {
+	inf := math.Inf(1)
+	file, err := New(&models.MIP{
+		Offset:  7,
+		Columns: []models.Column{{Name: "ints", Upper: 1}, {Name: "low", Lower: -inf, Upper: 3}, {Name: "any", Lower: -inf, Upper: inf}},
+		Rows:    []models.Row{{Name: "SuchThat", Upper: 1, Lower: -inf, Terms: []models.Term{{Var: 0, Coef: 1}}}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	file.PutColumnsInRows()
+	var text strings.Builder
+	if err := file.Write(&text, LP); err != nil {
+		t.Fatal(err)
+	}
+	const want = "Subject To\n _SuchThat: + 1 _ints <= 1\n low_2: + 1 low <= 3\n any_2: + 1 any - 1 any_3 = 0\n _const_2: + 1 _const >= 1\nBounds\n"
+	if !strings.Contains(text.String(), want) || !strings.Contains(text.String(), " any_3 free\n") {
+		t.Errorf("got\n%s", &text)
+	}
+}

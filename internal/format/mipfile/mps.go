@@ -14,7 +14,7 @@ func (f *File) writeMPS(p *printer) {
 	for _, text := range f.comment {
 		p.comment("*", text)
 	}
-	if f.sense == models.Maximize {
+	if f.Sense == models.Maximize {
 		p.comment("*", Negated)
 	}
 	p.line("NAME ", f.name, " FREE")
@@ -52,7 +52,7 @@ func (f *File) writeColumns(p *printer) {
 	for j, c := range f.Columns {
 		mark(c.Integer)
 		if c.Cost != 0 || start[j] == start[j+1] {
-			writeEntry(p, c.Name, objectiveName, c.Cost*f.sense.Sign())
+			writeEntry(p, c.Name, objectiveName, c.Cost*f.Sense.Sign())
 		}
 		for _, e := range entries[start[j]:start[j+1]] {
 			writeEntry(p, c.Name, f.Rows[e.row].Name, e.coef)

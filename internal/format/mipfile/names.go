@@ -93,6 +93,7 @@ func misleading(name string) bool {
 	case "min", "max", "minimize", "maximize", "minimum", "maximum", "minimise", "maximise",
 		"subject", "such", "to", "that", "st", "s.t.", "st.", "bound", "bounds", "free",
 		"gen", "general", "generals", "int", "integer", "integers", "bin", "binary", "binaries",
+		"bins", "gens", "ints", "subjectto", "suchthat",
 		"semi", "semis", "sos", "sos1", "sos2",
 		"name", "objsense", "objname", "rows", "columns", "rhs", "ranges", "marker",
 		"qsection", "qmatrix", "qcmatrix", "quadobj", "csection", "indicators":

@@ -1,13 +1,16 @@
 package highs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
+	"unicode"
 )
 
 // ErrNotFound means that no usable library is in any of the usual places.
@@ -21,6 +24,7 @@ var found = struct {
 
 // Find loads the library from BILC_HIGHS if that is set. Otherwise it looks beside the binary, in the
 // active conda prefix, on the system's paths and in bilc's cache, and passes over a copy that it can't use.
+// It takes one with a faulty presolve only if there is no other.
 func Find() (*Library, error) {
 	found.Lock()
 	defer found.Unlock()
@@ -28,10 +32,13 @@ func Find() (*Library, error) {
 	if library := found.libraries[named]; library != nil {
 		return library, nil
 	}
+	var faulty *Library
 	failure := ErrNotFound
-	for _, path := range candidates(named) {
+	for _, path := range faultyLast(candidates(named)) {
 		library, err := load(path)
 		switch {
+		case err == nil && library.FaultyPresolve && named == "":
+			faulty = cmp.Or(faulty, library)
 		case err == nil:
 			found.libraries[named] = library
 			return library, nil
@@ -41,14 +48,48 @@ func Find() (*Library, error) {
 			failure = fmt.Errorf("%w\n  passed over: %w", failure, err)
 		}
 	}
+	if faulty != nil {
+		found.libraries[named] = faulty
+		return faulty, nil
+	}
 	return nil, failure
+}
+
+// FindAgain is Find after an installation, which may have brought a better library.
+func FindAgain() (*Library, error) {
+	found.Lock()
+	clear(found.libraries)
+	found.Unlock()
+	return Find()
+}
+
+// faultyLast goes by the version in a file's name, so that such a library needn't be loaded beside another.
+// Once it is, the system's loader would give it for the bare name too.
+func faultyLast(paths []string) []string {
+	var sound, faulty []string
+	for _, path := range paths {
+		if version := strings.TrimLeftFunc(filepath.Base(target(path)), func(r rune) bool { return !unicode.IsDigit(r) }); HasFaultyPresolve(version) {
+			faulty = append(faulty, path)
+		} else {
+			sound = append(sound, path)
+		}
+	}
+	return append(sound, faulty...)
+}
+
+// target follows the links of an absolute path.
+func target(path string) string {
+	if file, err := filepath.EvalSymlinks(path); err == nil && filepath.IsAbs(path) {
+		return file
+	}
+	return path
 }
 
 // candidates lists the paths to try, and the bare names for the system's loader. What is named may be the
 // library's file, its folder, the prefix that it is installed under, or a bare name.
 func candidates(named string) []string {
 	if named != "" {
-		return append(existing([]string{named, libraryFolder(named)}, append(fileNames(), "")), named)
+		return append(existing([]string{named, libraryFolder(named)}, append(fileNames(), "")), named)[:1]
 	}
 	var near, far []string
 	if binary, err := os.Executable(); err == nil {

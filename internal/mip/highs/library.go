@@ -3,6 +3,7 @@ package highs
 
 import (
 	"fmt"
+	"strings"
 
 	"bilc/internal/mip/engine"
 
@@ -13,7 +14,9 @@ import (
 type Library struct {
 	Path    string
 	Version string
-	handle  uintptr
+	// FaultyPresolve says that every solve must have presolve off.
+	FaultyPresolve bool
+	handle         uintptr
 	api
 }
 
@@ -80,9 +83,16 @@ const (
 // oldestMinor is the first release 1.x with every call and callback that is used here.
 const oldestMinor = 8
 
+// HasFaultyPresolve reports whether a version's presolve can cut off the optimum, and still call the rest
+// optimal. That of 1.14 can: see the issues 2957 and 3043 of HiGHS.
+func HasFaultyPresolve(version string) bool { return strings.HasPrefix(version+".", "1.14.") }
+
+// PresolveNote tells the user of such a version why it is slow.
+const PresolveNote = "HiGHS 1.14 has a fault in its presolve that gives wrong optima, so it runs with presolve off, which is slower"
+
 // load opens the library at a path, or of a name that the system's loader knows.
 func load(path string) (*Library, error) {
-	handle, err := openLibrary(path)
+	handle, err := openLibrary(target(path))
 	if err != nil {
 		return nil, err
 	}
@@ -125,6 +135,7 @@ func (l *Library) checkVersion() error {
 		return err
 	}
 	l.Version = fmt.Sprintf("%d.%d.%d", major(), minor(), patch())
+	l.FaultyPresolve = HasFaultyPresolve(l.Version)
 	if major() != 1 || minor() < oldestMinor {
 		return fmt.Errorf("%s is HiGHS %s, and bilc needs 1.%d or a later 1.x", l.Path, l.Version, oldestMinor)
 	}

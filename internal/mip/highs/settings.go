@@ -53,7 +53,7 @@ func (s *Session) configure(want settings) {
 	if want.brief {
 		l.setInt(h, "simplex_iteration_limit", briefIterations)
 	}
-	if want.noPresolve {
+	if want.noPresolve || l.FaultyPresolve {
 		l.setString(h, "presolve", "off")
 	}
 	if want.strict {

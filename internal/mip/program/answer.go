@@ -20,6 +20,8 @@ type answer struct {
 	bound     float64   // as reported; NaN if it wasn't
 	// proven says that the search was complete, so that the objective is the bound.
 	proven bool
+	// doubtful says that the program itself warns of the point, so that a wrong one is no failure.
+	doubtful bool
 }
 
 // check refuses an answer that the model contradicts, and settles its bound.
@@ -30,6 +32,9 @@ func (j *job) check(a *answer) error {
 	}
 	if !(math.Abs(a.bound) < numeric.Infinite) {
 		a.bound = math.Inf(-1)
+	}
+	if a.doubtful && j.checkPoint(a.point, numeric.ProgramAnswer) != nil {
+		a.point = nil
 	}
 	if a.point == nil {
 		if a.status == engine.Optimal {

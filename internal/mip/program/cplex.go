@@ -3,6 +3,7 @@ package program
 import (
 	"encoding/xml"
 	"fmt"
+	"math"
 	"strings"
 
 	"bilc/internal/mip/engine"
@@ -56,6 +57,9 @@ func readCPLEX(j *job) (answer, error) {
 	case "102": // within the gap
 		a.status = engine.Optimal
 	case "105", "107", "113": // the node limit, the time limit or Ctrl-C, with a point
+	case "5", "115", "109", "111": // infeasible once unscaled, an error, or out of memory
+		a.bound, a.doubtful = math.NaN(), true
+		j.notice = "cplex ended with its status " + solution.Header.Status + ", which proves nothing, so bilc takes only its point"
 	default:
 		return readCPLEXLog(j, a, unknownStatus(solution.Header.Status))
 	}

@@ -9,7 +9,8 @@ import (
 )
 
 var gurobiDriver = Driver{
-	Name: "gurobi", Command: "gurobi_cl", Source: "install Gurobi Optimizer", Untried: true,
+	Name: "gurobi", Command: "gurobi_cl", Source: "install Gurobi Optimizer 9.5 or later", Untried: true,
+	oldest:  "9.5", // before it, a result in JSON lists only tagged columns
 	version: invocation{args: []string{"--version"}}, versionPattern: `Gurobi Optimizer version (\d[\d.]*)`,
 	interruptible: true, invoke: invokeGurobi, read: readGurobi,
 }

@@ -29,6 +29,9 @@ func invokeHighs(j *job) invocation {
 		args:  []string{modelFile, "--time_limit", j.timeLimit(), "--options_file", "o.txt", "--solution_file", "out.sol"},
 		files: []file{{"o.txt", options}},
 	}
+	if j.noPresolve {
+		call.args = append(call.args, "--presolve", "off")
+	}
 	if j.Start != nil {
 		objective, _ := j.objectiveAt(j.Start)
 		call.args = append(call.args, "--read_solution_file", "start.sol")

@@ -5,7 +5,6 @@
 package program
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -13,12 +12,15 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"bilc/internal/base/process"
 	"bilc/internal/mip/engine"
+	"bilc/internal/mip/highs"
 )
 
 // A Driver knows one solver's program.
@@ -32,8 +34,10 @@ type Driver struct {
 
 	version        invocation
 	versionPattern string
-	interruptible  bool // it stops on Ctrl-C and still writes its answer
-	needsInteger   bool // its way of reporting on an LP isn't known
+	oldest         string // version that the driver works with, if that matters
+	interruptible  bool   // it stops on Ctrl-C and still writes its answer
+	dropsColumns   bool   // that are in no row
+	needsInteger   bool   // its way of reporting on an LP isn't known
 	invoke         func(*job) invocation
 	read           func(*job) (answer, error)
 }
@@ -70,23 +74,51 @@ type Program struct {
 	noted   sync.Once
 }
 
-// Find looks for the program and asks for its version. Its later notices go to the writer.
+// Find looks for the program and asks for its version. It takes one with a faulty presolve only if that is
+// named, or if there is no other. The program's later notices go to the writer.
 func (d Driver) Find(ctx context.Context, notices io.Writer) (*Program, error) {
-	path, err := d.locate()
+	paths, err := d.locate()
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{Driver: d, Path: path, notices: notices}
+	var p *Program
+	for _, path := range paths {
+		p = &Program{Driver: d, Path: path, notices: notices}
+		p.Version = p.askVersion(ctx)
+		if !p.HasFaultyPresolve() {
+			break
+		}
+	}
+	if p.Version != "" && slices.Compare(versionNumbers(p.Version), versionNumbers(d.oldest)) < 0 {
+		return nil, fmt.Errorf("%s is version %s, and bilc's driver needs %s or later", p.Path, p.Version, d.oldest)
+	}
+	return p, nil
+}
+
+func (p *Program) askVersion(ctx context.Context) (version string) {
 	const patience = 5 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	// A program that can't even do this will fail its first solve, with a log that says why.
 	_ = inFreshFolder(func(folder string) error {
-		log, err := p.run(ctx, folder, d.version, process.Kill)
-		p.Version = lastMatch(log, d.versionPattern)
+		log, err := p.run(ctx, folder, p.version, process.Kill)
+		version = lastMatch(log, p.versionPattern)
 		return err
 	})
-	return p, nil
+	return version
+}
+
+func versionNumbers(version string) (numbers []int) {
+	for part := range strings.SplitSeq(version, ".") {
+		number, _ := strconv.Atoi(part)
+		numbers = append(numbers, number)
+	}
+	return numbers
+}
+
+// HasFaultyPresolve reports whether this is a HiGHS that must run with presolve off.
+func (p *Program) HasFaultyPresolve() bool {
+	return p.Driver.Name == highsDriver.Name && highs.HasFaultyPresolve(p.Version)
 }
 
 // First finds the first of the programs that is installed, or returns nil.
@@ -104,21 +136,38 @@ func (p *Program) Introduce() {
 	if p.Limits != "" {
 		fmt.Fprintf(p.notices, "note: %s: %s\n", p.Driver.Name, p.Limits)
 	}
+	if p.HasFaultyPresolve() {
+		fmt.Fprintln(p.notices, "note:", highs.PresolveNote)
+	}
 	if p.Untried {
 		fmt.Fprintf(p.notices, "note: bilc's driver for %s was %s\n", p.Driver.Name, UntriedLabel)
 	}
 }
 
-func (d Driver) locate() (string, error) {
+// locate gives the program that is named, or else every one on PATH, in order.
+func (d Driver) locate() (paths []string, err error) {
 	named := os.Getenv(d.Variable())
-	path, err := exec.LookPath(cmp.Or(named, d.Command))
-	switch {
-	case err == nil:
-		return filepath.Abs(path)
-	case named != "":
-		return "", fmt.Errorf("%s is %s, which is not a program\n  hint: set it to the path of %s", d.Variable(), named, d.Command)
+	candidates := []string{named}
+	if named == "" {
+		for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
+			if filepath.IsAbs(folder) {
+				candidates = append(candidates, filepath.Join(folder, d.Command))
+			}
+		}
 	}
-	return "", fmt.Errorf("the program %s is not on PATH\n  hint: %s; if it is installed, set %s to its path", d.Command, d.Source, d.Variable())
+	for _, candidate := range candidates {
+		if path, err := exec.LookPath(candidate); err == nil {
+			path, _ = filepath.Abs(path)
+			paths = append(paths, path)
+		}
+	}
+	switch {
+	case paths != nil:
+		return paths, nil
+	case named != "":
+		return nil, fmt.Errorf("%s is %s, which is not a program\n  hint: set it to the path of %s", d.Variable(), named, d.Command)
+	}
+	return nil, fmt.Errorf("the program %s is not on PATH\n  hint: %s; if it is installed, set %s to its path", d.Command, d.Source, d.Variable())
 }
 
 // Name is the solver's name and version.

@@ -34,10 +34,10 @@ const (
 type job struct {
 	engine.Options
 	*mipfile.File
-	integer bool
-	seconds float64
-	folder  string
-	log     string
+	integer, noPresolve bool
+	seconds             float64
+	folder              string
+	log                 string
 	// notice is for the user, once: something that the program turned out not to honour.
 	notice string
 }
@@ -86,7 +86,10 @@ func (p *Program) newJob(mip *models.MIP, options engine.Options) (*job, error) 
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Options: options, File: file, integer: engine.HasIntegers(&plain)}
+	if p.dropsColumns {
+		file.PutColumnsInRows()
+	}
+	j := &job{Options: options, File: file, integer: engine.HasIntegers(&plain), noPresolve: p.HasFaultyPresolve()}
 	j.Threads, j.Seed = max(j.Threads, 1), j.Seed&math.MaxInt32%largestSeed
 	j.prepareStart()
 	return j, nil

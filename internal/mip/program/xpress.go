@@ -10,14 +10,15 @@ import (
 
 var xpressDriver = Driver{
 	Name: "xpress", Command: "optimizer", Source: "install FICO Xpress 9.0 or later", Untried: true,
+	oldest:  "9.0", // which brought timelimit
 	version: invocation{args: []string{"m"}, stdin: "quit\n"}, versionPattern: `Xpress[^\n]*? v?(\d+\.\d[\d.]*)`,
-	interruptible: true, needsInteger: true, invoke: invokeXpress, read: readXpress,
+	interruptible: true, needsInteger: true, dropsColumns: true, invoke: invokeXpress, read: readXpress,
 }
 
 // invokeXpress writes a Tcl script for the console, which asks for a problem's name unless it is given one.
 func invokeXpress(j *job) invocation {
 	script := j.fill("readprob "+modelFile, "timelimit=$seconds", "miprelstop=$gap", "mipabsstop=$absolute_gap",
-		"miprelcutoff=0", // by default it passes over any point that gains less than 1e-4 of the objective
+		"miprelcutoff=0", "mipaddcutoff=0", // by default it passes over points that gain little
 		"threads=$threads", "randomseed=$seed", "miptol=$strict", "feastol=$strict", "maxnode=$nodes", "readslxsol $start.slx")
 	script = append(script, "mipoptimize", "if {$mipsols > 0} {writeslxsol -p -m out.slx}",
 		`puts "RESULT $mipstatus $lpstatus $mipobjval $bestbound"`, "quit\n")

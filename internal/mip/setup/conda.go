@@ -21,7 +21,7 @@ import (
 
 const (
 	channel = "conda-forge"
-	spec    = "highs=1"
+	spec    = "highs>=1.8,<2,!=1.14.*" // see highs.HasFaultyPresolve
 )
 
 // install puts HiGHS into bilc's cache with the first conda tool that succeeds, and loads it.
@@ -42,7 +42,7 @@ func install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
 		return nil, fmt.Errorf("can't install HiGHS: %w", err)
 	}
 	defer unlock()
-	if library, err := highs.Find(); err == nil {
+	if library, err := highs.FindAgain(); err == nil && !library.FaultyPresolve {
 		return library, nil
 	}
 	var failures []error
@@ -125,7 +125,7 @@ func installWith(ctx context.Context, tool, prefix string) (*highs.Library, erro
 	if err := os.Rename(made, prefix); err != nil {
 		return nil, err
 	}
-	return highs.Find()
+	return highs.FindAgain()
 }
 
 // condaCommands returns the arguments of each run of a tool, and the prefix that they make.

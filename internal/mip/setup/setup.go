@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"bilc/internal/mip/highs"
 	"bilc/internal/mip/program"
@@ -47,11 +48,19 @@ func Survey(ctx context.Context) []Entry {
 }
 
 func libraryEntry(l *highs.Library) Entry {
-	return Entry{Name: "highs", Found: true, Version: l.Version, Path: l.Path, Note: "in-process"}
+	entry := Entry{Name: "highs", Found: true, Version: l.Version, Path: l.Path, Note: "in-process"}
+	if l.FaultyPresolve {
+		entry.Note += "; " + highs.PresolveNote
+	}
+	return entry
 }
 
 func programEntry(p *program.Program) Entry {
-	return Entry{Name: p.Driver.Name, Found: true, Version: p.Version, Path: p.Path}
+	entry := Entry{Name: p.Driver.Name, Found: true, Version: p.Version, Path: p.Path}
+	if p.HasFaultyPresolve() {
+		entry.Note = highs.PresolveNote
+	}
+	return entry
 }
 
 // Library finds HiGHS. If that is missing and may be installed, it goes into bilc's cache.
@@ -72,6 +81,13 @@ func Library(ctx context.Context, notices io.Writer, mayInstall bool) (*highs.Li
 // installs into bilc's cache unasked, and outside it only if agree says so.
 func Ensure(ctx context.Context, notices io.Writer, agree func(*Offer) bool) (Entry, error) {
 	library, err := Library(ctx, notices, true)
+	if err == nil && library.FaultyPresolve && os.Getenv("BILC_HIGHS") == "" {
+		if sound, failure := install(ctx, notices); failure == nil {
+			library = sound
+		} else {
+			fmt.Fprintf(notices, "note: %s, and %v\n", highs.PresolveNote, failure)
+		}
+	}
 	if err == nil {
 		return libraryEntry(library), nil
 	}
