@@ -15,6 +15,8 @@ import (
 	"slices"
 	"strconv"
 
+	"bilc/internal/base/memory"
+	"bilc/internal/base/parallel"
 	"bilc/internal/load"
 	"bilc/lang"
 )
@@ -45,12 +47,17 @@ func open(ctx context.Context, request load.Request, inputs []Input) (*Model, er
 			return nil, err
 		}
 	}
-	loaded, err := load.Open(ctx, request)
+	loaded, err := parallel.Abandonable(ctx, func(ctx context.Context) (*load.Model, error) { return load.Open(ctx, request) })
 	if err != nil {
 		return nil, err
 	}
 	return &Model{loaded}, nil
 }
+
+// SetMemoryLimit is --memory-limit, in bytes; 0 restores the default. A model that doesn't fit is refused, and a
+// search that reaches the limit ends with its best solution. Memory is counted for the whole process, so one
+// limit holds for all calls. This also sets the Go runtime's soft limit.
+func SetMemoryLimit(bytes int64) { memory.SetLimit(max(bytes, 0)) }
 
 // Warnings lists what was odd but no fault, such as a name in the data that the model doesn't declare.
 func (m *Model) Warnings() lang.Diagnostics { return slices.Clone(m.loaded.Warnings) }

@@ -160,10 +160,13 @@ func (f *frame) runUntil(l *loop, done func() bool) {
 // stoppable runs a loop that is no part of those under way, and that may end early.
 func (g *grounder) stoppable(work func()) {
 	current := g.current
-	outer := current.running
+	outer, before := current.running, current.steps
 	current.running = nil
 	defer func() {
 		current.running = outer
+		for i := range outer {
+			outer[i].start += current.steps - before // these steps say nothing of their rate
+		}
 		if problem := recover(); problem != nil && problem != any(stop{}) {
 			panic(problem)
 		}

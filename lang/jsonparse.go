@@ -6,6 +6,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
+
+	"bilc/internal/base/memory"
 )
 
 const smallerJSON = "leave out the zeros of tables that have a default, or split the file"
@@ -26,6 +29,10 @@ func ParseJSON(file string, content []byte) (JSON, Diagnostics) {
 	if values > maxJSONValues {
 		fault := Errorf(Place{Source: source}.Span(), "this file is over the limit of %d keys and values", maxJSONValues)
 		return JSON{}, Diagnostics{fault.WithHint(smallerJSON)}
+	}
+	if memory.Reserve(int64(values)*int64(unsafe.Sizeof(jsonNode{}))) != nil {
+		fault := Errorf(Place{Source: source}.Span(), "this file is too large for the memory limit of %s", memory.Size(memory.Limit()))
+		return JSON{}, Diagnostics{fault.WithHint(memory.Remedy)}
 	}
 	p := jsonParser{source: source, text: text, line: 1, nodes: make([]jsonNode, 0, values)}
 	if p.value(1) && p.skipSpace() != 0 {

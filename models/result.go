@@ -43,6 +43,8 @@ type Stats struct {
 	Solver     string
 	Iterations int
 	Cuts       int
+	// MemoryLimit is what the process was allowed, in bytes.
+	MemoryLimit int64
 	// Seconds is the wall time from reading the model to the verified result.
 	Seconds float64
 	// Its parts, in seconds.

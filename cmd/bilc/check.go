@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/app/solve"
 	"bilc/internal/base/spell"
 	"bilc/internal/driver"
 	"bilc/internal/format/resultfile"
@@ -29,7 +30,7 @@ func newCheckCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		plan, err := driver.Describe(cmd.Context(), model.Program, driver.Options{Solver: lazySolver(cmd, "")})
+		plan, err := solve.Describe(cmd.Context(), model.Program, driver.Options{Solver: lazySolver(cmd, "")})
 		if err != nil {
 			return model.Locate(err)
 		}

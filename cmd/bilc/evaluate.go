@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/memory"
 )
 
 func init() { register(groupDecide, newEvaluateCommand) }
@@ -66,6 +67,7 @@ func (e *evaluateCommand) run(q *inquiry, _ []string) error {
 	report.answers = evaluation.Answers
 	stats := &evaluation.Stats
 	stats.Solver, stats.Reading, stats.Compiling = q.used.Name(), q.model.Reading.Seconds(), q.model.Compiling.Seconds()
+	stats.MemoryLimit = memory.Limit()
 	stats.Verifying = time.Since(began).Seconds()
 	stats.Seconds = stats.Reading + stats.Compiling + stats.Verifying
 	q.cmd.SetContext(context.WithoutCancel(q.cmd.Context()))

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/base/memory"
 	"bilc/internal/driver"
 )
 
@@ -56,7 +57,7 @@ func (f *searchFlags) withTimeLimit(ctx context.Context) (context.Context, conte
 
 // options leaves the algorithm and the solver to the caller.
 func (f *searchFlags) options() driver.Options {
-	return driver.Options{Gap: f.gap, Threads: f.threads, Seed: f.seed}
+	return driver.Options{Gap: f.gap, Threads: f.threads, Seed: f.seed, Memory: memory.Limit()}
 }
 
 var (

@@ -15,6 +15,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"syscall"
+
+	"bilc/internal/base/parallel"
 )
 
 // ballast is never touched. It spares a short run the collections that a heap of a few megabytes would start.
@@ -42,7 +44,8 @@ func exitOnPanic() {
 	fmt.Fprintf(os.Stderr, "bilc: internal error: %v\n"+
 		"  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report\n", cause)
 	if os.Getenv("BILC_DEBUG") != "" {
-		debug.PrintStack()
+		passedOn, _ := cause.(parallel.Panic)
+		fmt.Fprintf(os.Stderr, "%s%s", passedOn.Stack, debug.Stack())
 	}
 	os.Exit(exitBug)
 }

@@ -8,6 +8,7 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/app/solve"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/load"
 )
@@ -29,22 +30,7 @@ func (f *dataFlags) open(cmd *cobra.Command, path string) (*load.Model, error) {
 
 // abandonable returns when the context ends, even if read is stuck in a pipe or a slow file.
 func abandonable[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
-	type outcome struct {
-		value *T
-		err   error
-	}
-	done := make(chan outcome, 1)
-	go func() {
-		defer exitOnPanic()
-		value, err := read()
-		done <- outcome{value, err}
-	}()
-	select {
-	case o := <-done:
-		return o.value, o.err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
+	return parallel.Abandonable(ctx, func(context.Context) (*T, error) { return read() })
 }
 
 // keepInputs refuses an output that would replace the model or its data.

@@ -19,10 +19,14 @@ const (
 var commands []func() *cobra.Command
 
 // register adds a command to a group. The command needs a RunE and an Example.
+// If it compiles models, it gains --memory-limit.
 func register(group string, build func() *cobra.Command) {
 	commands = append(commands, func() *cobra.Command {
 		cmd := build()
 		cmd.GroupID = group
+		if cmd.Flags().Lookup("data") != nil || cmd.Name() == "study" {
+			limitMemory(cmd)
+		}
 		return cmd
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/internal/app/solve"
+	"bilc/internal/base/memory"
 	"bilc/internal/driver"
 	"bilc/internal/load"
 	"bilc/models"
@@ -83,7 +84,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	// The files are written even though the time is up.
 	cmd.SetContext(context.WithoutCancel(ctx))
-	s.printEffort(cmd, ctx.Err(), result)
+	s.printEffort(cmd, memory.Err(ctx), result)
 	return cmp.Or(err, s.result.deliver(cmd, model.Program, result))
 }
 
@@ -113,7 +114,7 @@ func (s *solveCommand) printEffort(cmd *cobra.Command, stopped error, result *mo
 	switch unfinished := result.Status == models.Feasible || result.Status == models.Unknown; {
 	case unfinished && errors.Is(stopped, context.DeadlineExceeded):
 		fmt.Fprintf(stderr, "Stopped by the time limit after %.2f s.\n", stats.Seconds)
-	case unfinished && stopped != nil:
+	case unfinished && errors.Is(stopped, context.Canceled):
 		fmt.Fprintf(stderr, "Interrupted after %.2f s.\n", stats.Seconds)
 	case !s.quiet && isTerminal(stderr):
 		fmt.Fprintln(stderr, paletteFor(stderr).faint(fmt.Sprintf("Took %.2f s (%s, %s).", stats.Seconds, stats.Algorithm, stats.Solver)))

@@ -40,6 +40,8 @@ type Options struct {
 	Gap       float64
 	Threads   int // all cores if 0
 	Seed      int
+	// Memory is the most that the whole process should use, in bytes, as memory.Used counts them. 0 means memory.Limit.
+	Memory int64
 	// Margin is the amount by which each follower's answer must beat every answer that the leader
 	// can tell from it.
 	Margin float64

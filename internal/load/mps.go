@@ -1,7 +1,6 @@
 package load
 
 import (
-	"bytes"
 	"time"
 
 	"bilc/internal/format/mibs"
@@ -43,5 +42,5 @@ func readText(path string, content []byte, what string) (source *lang.Source, er
 			return nil, err
 		}
 	}
-	return mibs.Decode(path, bytes.NewReader(content))
+	return mibs.Decode(path, content)
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/app/solve"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/driver"
 	"bilc/internal/format/mipfile"
@@ -65,6 +67,9 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 	if err := safefile.Check(r.Path); err != nil {
 		return Report{}, err
 	}
+	if err := solve.Room(b); err != nil {
+		return Report{}, err
+	}
 	switch r.Form {
 	case Exact:
 		return writeExact(ctx, b, r, format)
@@ -79,7 +84,7 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 }
 
 func writeExact(ctx context.Context, b *models.Bilevel, r Request, format mipfile.Format) (Report, error) {
-	mip, err := driver.Exact(ctx, b, r.Search)
+	mip, err := parallel.Abandonable(ctx, func(ctx context.Context) (*models.MIP, error) { return driver.Exact(ctx, b, r.Search) })
 	if refusal, ok := errors.AsType[*models.Refusal](err); ok {
 		const otherForms = "--form relaxation writes a bound, --form followers the followers' own problems, and --form mibs a model for MibS"
 		advised := *refusal
@@ -100,7 +105,7 @@ func writeExact(ctx context.Context, b *models.Bilevel, r Request, format mipfil
 }
 
 func writeRelaxation(ctx context.Context, b *models.Bilevel, r Request, format mipfile.Format) (Report, error) {
-	mip, err := driver.Relaxation(ctx, b, r.Search)
+	mip, err := parallel.Abandonable(ctx, func(ctx context.Context) (*models.MIP, error) { return driver.Relaxation(ctx, b, r.Search) })
 	if err != nil {
 		return Report{}, err
 	}

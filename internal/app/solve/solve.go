@@ -2,10 +2,13 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"time"
 
+	"bilc/internal/base/memory"
+	"bilc/internal/base/parallel"
 	"bilc/internal/driver"
 	"bilc/internal/load"
 	"bilc/internal/mip/highs"
@@ -39,11 +42,19 @@ func (j *Job) hasLibrary() bool {
 // Run solves the model; call it once. An ended context is no error: the result then has the best
 // verified solution, if any. A result and an error come together if the solver fails after a solution.
 func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options) (*models.Result, error) {
+	ctx, stop := memory.Watch(ctx)
+	defer stop()
+	options.Memory = memory.Limit()
 	result, err := j.search(ctx, model.Program, options)
 	if result == nil && ctx.Err() != nil {
 		result, err = j.Stopped(), nil
 	}
 	if result != nil {
+		exceeded, isFull := errors.AsType[memory.Exceeded](memory.Err(ctx))
+		if isFull && (result.Status == models.Feasible || result.Status == models.Unknown) {
+			result.Reason = "the search reached the memory limit of " + memory.Size(exceeded.Limit).String()
+		}
+		result.Stats.MemoryLimit = options.Memory
 		result.Stats.Seconds = time.Since(j.started).Seconds()
 		result.Stats.Reading, result.Stats.Compiling = model.Reading.Seconds(), model.Compiling.Seconds()
 	}
@@ -54,6 +65,9 @@ func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options
 }
 
 func (j *Job) search(ctx context.Context, program *models.Bilevel, options driver.Options) (*models.Result, error) {
+	if err := Room(program); err != nil {
+		return nil, err
+	}
 	open := opener(ctx, j.solverName, j.notices)
 	if !j.hasLibrary() {
 		// A model that would be refused is no reason to install a solver, or to say that one is missing.
@@ -75,6 +89,30 @@ func (j *Job) Stopped() *models.Result {
 	unknown := math.NaN()
 	return &models.Result{
 		Status: models.Unknown, Objective: unknown, Bound: unknown, WorstCase: unknown,
-		Stats: models.Stats{Seconds: time.Since(j.started).Seconds()},
+		Stats: models.Stats{Seconds: time.Since(j.started).Seconds(), MemoryLimit: memory.Limit()},
 	}
+}
+
+// Describe is driver.Describe within the limits on time and memory.
+func Describe(ctx context.Context, program *models.Bilevel, options driver.Options) (driver.Plan, error) {
+	if err := Room(program); err != nil {
+		return driver.Plan{}, err
+	}
+	return parallel.Abandonable(ctx, func(ctx context.Context) (driver.Plan, error) { return driver.Describe(ctx, program, options) })
+}
+
+// Room gives a memory.Exceeded unless the program's relaxation fits beside it, with which any method starts.
+// That is made in a few large pieces, which no watch could stop in time.
+func Room(program *models.Bilevel) error {
+	const perColumn, perRow, perTerm = 300, 200, 40 // bytes
+	size := perColumn * len(program.Vars)
+	for _, blocks := range [][]models.Block{{program.Leader}, program.Followers} {
+		for _, block := range blocks {
+			size += perTerm*len(block.Objective.Terms) + perRow*len(block.Objective.Products)
+			for _, c := range block.Constraints {
+				size += perRow*(1+len(c.Expr.Products)) + perTerm*len(c.Expr.Terms)
+			}
+		}
+	}
+	return memory.Reserve(int64(size))
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"bilc/internal/base/measure"
+	"bilc/internal/base/memory"
 	"bilc/internal/base/parallel"
 )
 
@@ -72,7 +73,8 @@ func (f *Folder) Work(ctx context.Context, o Options) (Progress, error) {
 	o.OnProgress(progress)
 
 	var turn sync.Mutex
-	err := parallel.For(ctx, cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)/threads), len(todo), func(i int) error {
+	o.Jobs = max(cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)/threads), 1)
+	err := parallel.For(ctx, o.Jobs, len(todo), func(i int) error {
 		stored, err := f.read(todo[i]) // another process may have done it meanwhile
 		if err == nil && !finished(stored) {
 			stored, err = f.solve(ctx, todo[i], o)
@@ -97,6 +99,8 @@ func (f *Folder) solve(ctx context.Context, r *run, o Options) (*record, error) 
 	if err != nil {
 		return nil, err
 	}
+	share := max(memory.Limit()/int64(o.Jobs), memory.Least)
+	args = slices.Insert(args, 1, fmt.Sprint("--memory-limit=", share))
 	usage, err := measure.Run(ctx, measure.Command{Path: o.Program, Args: args})
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)

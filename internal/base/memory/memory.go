@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -35,14 +36,24 @@ var defaultLimit = sync.OnceValue(func() int64 {
 	return max(allowed()/5*4/MB*MB, leastDefault)
 })
 
-// Used is the process's resident memory now, in bytes: Go's heap with its garbage, and the C libraries'.
+// LargestFile is the size of file that can still be read, which takes a few copies of it.
+func LargestFile() int64 { return max(Limit()-Used(), 4*MB) / 4 }
+
+// Used is what the process holds now, in bytes: Go's heap with its garbage, and the C libraries'.
 // A call takes some microseconds.
-func Used() int64 { return measure().resident }
+func Used() int64 { return measure().used() }
 
 // A usage is what the process holds, in bytes.
 type usage struct {
 	resident int64
 	mappable int64 // what ulimit still lets it map; freed memory stays mapped
+}
+
+// used also counts what Go has handed out and nobody has touched yet, which is not resident.
+func (u usage) used() int64 {
+	classes := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(classes)
+	return max(u.resident, int64(classes[0].Value.Uint64()-classes[1].Value.Uint64()))
 }
 
 // An Exceeded is the error of work that doesn't fit in the limit.
@@ -66,10 +77,11 @@ func Reserve(bytes int64) error {
 func check(more int64) error {
 	const runtimeNeeds = 96 * MB // for a new arena and new threads
 	most, now := Limit(), measure()
-	if now.resident+more > most/2 && more+runtimeNeeds > now.mappable {
+	needed := now.used() + more
+	if needed > most/2 && more+runtimeNeeds > now.mappable {
 		return Exceeded{most}
 	}
-	if now.resident+more > most {
+	if needed > most {
 		debug.FreeOSMemory()
 		if Used()+more > most {
 			return Exceeded{most}

@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"bilc/internal/base/memory"
 )
 
 // Decode reads UTF-8, UTF-16 with a byte order mark, or else Windows-1252. What holds a NUL is no text.
@@ -39,13 +41,17 @@ func Read(path string, limit int64) ([]byte, error) {
 	} else if info.IsDir() {
 		return nil, errors.New("it is a folder")
 	}
+	tooLarge := fmt.Errorf("it is too large: the limit is %d MiB", limit>>20)
+	if most := memory.LargestFile(); most < limit {
+		limit, tooLarge = most, fmt.Errorf("it is too large for the memory limit of %s", memory.Size(memory.Limit()))
+	}
 	var content bytes.Buffer
 	if info.Size() <= limit {
 		content.Grow(int(info.Size()) + bytes.MinRead)
 		_, err = content.ReadFrom(io.LimitReader(file, limit+1))
 	}
 	if max(info.Size(), int64(content.Len())) > limit {
-		return nil, fmt.Errorf("it is too large: the limit is %d MiB", limit>>20)
+		return nil, tooLarge
 	}
 	return content.Bytes(), Cause(err)
 }

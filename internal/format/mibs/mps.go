@@ -240,6 +240,9 @@ func (p *mpsParser) readRow(fields []word) {
 	switch {
 	case kind != "N":
 		p.rowIndex[name.text] = len(p.rows)
+		if len(p.rows) == cap(p.rows) {
+			name.needRoom(len(p.rows))
+		}
 		p.rows = append(p.rows, row{name: name, kind: kind})
 	case !p.hasObjective() && (p.objectiveName.text == "" || p.objectiveName.text == name.text):
 		p.rowIndex[name.text], p.objective = objectiveRow, name
@@ -264,6 +267,9 @@ func (p *mpsParser) readColumn(fields []word) {
 	if !known {
 		j = len(p.columns)
 		p.columnIndex[name.text] = j
+		if len(p.columns) == cap(p.columns) {
+			name.needRoom(len(p.columns))
+		}
 		p.columns = append(p.columns, column{name: name, upper: math.Inf(1), integer: p.inMarkers})
 	}
 	if p.columns[j].integer != p.inMarkers {
@@ -349,6 +355,7 @@ func (p *mpsParser) checkSet(name word) {
 }
 
 func (p *mpsParser) finish(end word) {
+	end.needRoom(len(p.columns) + len(p.rows))
 	switch {
 	case len(p.columns) == 0:
 		panic(end.errorf("the file has no columns"))

@@ -153,12 +153,12 @@ func TestDecode(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, content := range []string{"é", "\uFEFFé", "\xe9", "\xff\xfe\xe9\x00", packed.String()} {
-		if source, err := Decode("m.mps", strings.NewReader(content)); err != nil || source.Text != "é" {
+		if source, err := Decode("m.mps", []byte(content)); err != nil || source.Text != "é" {
 			t.Errorf("%q: got %+v, %v", content, source, err)
 		}
 	}
 	for content, want := range map[string]string{packed.String()[:packed.Len()-4]: "can't be read", "a\x00b": "not a text file"} {
-		if _, err := Decode("m.mps", strings.NewReader(content)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Decode("m.mps", []byte(content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)
 		}
 	}

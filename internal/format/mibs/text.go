@@ -10,6 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"bilc/internal/base/memory"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/textfile"
 	"bilc/lang"
@@ -21,22 +22,24 @@ const MaxBytes = 256 << 20
 
 // Decode makes a Source of a file's content, which may be compressed with gzip, and may be in UTF-8,
 // UTF-16 with a byte order mark, or Windows-1252.
-func Decode(file string, content io.Reader) (*lang.Source, error) {
+func Decode(file string, content []byte) (*lang.Source, error) {
 	source := &lang.Source{File: file}
 	whole := lang.Place{Source: source}.Span()
-	text, err := io.ReadAll(io.LimitReader(content, MaxBytes+1))
-	if err == nil && bytes.HasPrefix(text, []byte{0x1f, 0x8b}) {
-		if content, err = gzip.NewReader(bytes.NewReader(text)); err == nil {
-			text, err = io.ReadAll(io.LimitReader(content, MaxBytes+1))
+	if bytes.HasPrefix(content, []byte{0x1f, 0x8b}) {
+		most := min(MaxBytes, memory.LargestFile())
+		packed, err := gzip.NewReader(bytes.NewReader(content))
+		if err == nil {
+			content, err = io.ReadAll(io.LimitReader(packed, most+1))
+		}
+		if err != nil {
+			return nil, fault(lang.Errorf(whole, "this file can't be read: %v", err))
+		}
+		if int64(len(content)) > most {
+			return nil, fault(lang.Errorf(whole, "this file holds more than the limit of %s", memory.Size(most)).
+				WithHint("the limit is a quarter of the memory that is left under --memory-limit, and at most %s", memory.Size(MaxBytes)))
 		}
 	}
-	if err == nil && len(text) > MaxBytes {
-		return nil, fault(lang.Errorf(whole, "this file holds more than the limit of %d MB", MaxBytes>>20))
-	}
-	if err != nil {
-		return nil, fault(lang.Errorf(whole, "this file can't be read: %v", err))
-	}
-	decoded, isText := textfile.Decode(bytes.TrimPrefix(text, []byte("\uFEFF"))) // Windows-1252 may follow the mark
+	decoded, isText := textfile.Decode(bytes.TrimPrefix(content, []byte("\uFEFF"))) // Windows-1252 may follow the mark
 	if !isText {
 		return nil, fault(lang.Errorf(whole, "this is not a text file").WithHint("give plain text, or text compressed with gzip"))
 	}
@@ -79,6 +82,14 @@ func (w word) warnf(format string, args ...any) lang.Diagnostic {
 	warning := w.errorf(format, args...)
 	warning.Warning = true
 	return warning
+}
+
+// needRoom gives up at this word unless a copy of so many columns or rows fits in memory.
+func (w word) needRoom(count int) {
+	const bytesEach = 250
+	if memory.Reserve(bytesEach*int64(count)) != nil {
+		panic(w.errorf("this file is too large for the memory limit of %s", memory.Size(memory.Limit())).WithHint(memory.Remedy))
+	}
 }
 
 // String quotes the word for a message, and cuts it short if it is long.

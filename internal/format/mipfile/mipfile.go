@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/memory"
 	"bilc/internal/base/numeric"
 	"bilc/models"
 )
@@ -57,6 +58,10 @@ const hugeCoefficient = 1e15 // HiGHS rejects it
 
 // New lays a MIP out, or says which of its numbers no file can carry. The File shares the MIP's terms.
 func New(mip *models.MIP) (*File, error) {
+	const bytesEach = 200 // for a column or a row, with its name
+	if err := memory.Reserve(bytesEach * int64(len(mip.Columns)+len(mip.Rows))); err != nil {
+		return nil, err
+	}
 	f := &File{name: clean(mip.Name, "model"), comment: mip.Comment, Sense: mip.Sense}
 	f.names = newNamer(len(mip.Columns) + len(mip.Rows))
 	if err := f.addColumns(mip); err != nil {

@@ -32,15 +32,16 @@ type Document struct {
 
 // Stats says how a result was reached.
 type Stats struct {
-	Algorithm  string  `json:"algorithm"`
-	Solver     string  `json:"solver"`
-	Iterations int     `json:"iterations"`
-	Cuts       int     `json:"cuts"`
-	Seconds    float64 `json:"seconds"`
-	Reading    float64 `json:"reading_seconds"`
-	Compiling  float64 `json:"compiling_seconds"`
-	Searching  float64 `json:"searching_seconds"`
-	Verifying  float64 `json:"verifying_seconds"`
+	Algorithm   string  `json:"algorithm"`
+	Solver      string  `json:"solver"`
+	Iterations  int     `json:"iterations"`
+	Cuts        int     `json:"cuts"`
+	Seconds     float64 `json:"seconds"`
+	Reading     float64 `json:"reading_seconds"`
+	Compiling   float64 `json:"compiling_seconds"`
+	Searching   float64 `json:"searching_seconds"`
+	Verifying   float64 `json:"verifying_seconds"`
+	MemoryLimit int64   `json:"memory_limit,omitempty"`
 }
 
 // New lays out a result of the program b.
@@ -62,7 +63,7 @@ func New(b *models.Bilevel, r *models.Result) Document {
 func newStats(s models.Stats) Stats {
 	toMicroseconds := func(seconds float64) float64 { return math.Round(seconds*1e6) / 1e6 }
 	return Stats{
-		Algorithm: s.Algorithm, Solver: s.Solver, Iterations: s.Iterations, Cuts: s.Cuts,
+		Algorithm: s.Algorithm, Solver: s.Solver, Iterations: s.Iterations, Cuts: s.Cuts, MemoryLimit: s.MemoryLimit,
 		Seconds: toMicroseconds(s.Seconds),
 		Reading: toMicroseconds(s.Reading), Compiling: toMicroseconds(s.Compiling),
 		Searching: toMicroseconds(s.Searching), Verifying: toMicroseconds(s.Verifying),
