@@ -15,8 +15,8 @@ import (
 	"slices"
 	"strconv"
 
+	"bilc/internal/app/solve"
 	"bilc/internal/base/memory"
-	"bilc/internal/base/parallel"
 	"bilc/internal/load"
 	"bilc/lang"
 )
@@ -26,7 +26,7 @@ type Model struct {
 	loaded *load.Model
 }
 
-// Load reads and compiles a .bilevel file, or an .mps file with its auxiliary file.
+// Load reads and compiles a .bilevel file, or an .mps or .lp file with its auxiliary file.
 func Load(ctx context.Context, path string, inputs ...Input) (*Model, error) {
 	return open(ctx, load.Request{Path: path}, inputs)
 }
@@ -47,7 +47,7 @@ func open(ctx context.Context, request load.Request, inputs []Input) (*Model, er
 			return nil, err
 		}
 	}
-	loaded, err := parallel.Abandonable(ctx, func(ctx context.Context) (*load.Model, error) { return load.Open(ctx, request) })
+	loaded, err := solve.Open(ctx, request, nil)
 	if err != nil {
 		return nil, err
 	}

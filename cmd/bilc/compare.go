@@ -70,7 +70,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	})
 	table := newComparison(runs, compare.Disagreements(model.Program, runs))
 	if c.asJSON {
-		err = printIndented(cmd.OutOrStdout(), table)
+		err = resultfile.Encode(cmd.OutOrStdout(), table)
 	} else {
 		err = table.print(cmd.OutOrStdout())
 	}

@@ -26,7 +26,12 @@ func newDataCommand() *cobra.Command {
 		}
 		ctx, request := cmd.Context(), flags.request(args[0])
 		request.Draft = true
-		given, err := abandonable(ctx, func() (*load.Given, error) { return load.Inputs(ctx, request) })
+		given, err := abandonable(ctx, func() (*load.Given, error) {
+			if err := takeStdin(&request); err != nil {
+				return nil, err
+			}
+			return load.Inputs(ctx, request)
+		})
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"bilc/internal/driver"
 	"bilc/internal/format/mibs"
 	"bilc/internal/format/mipfile"
+	"bilc/internal/format/resultfile"
 	"bilc/internal/format/solution"
 )
 
@@ -18,6 +19,7 @@ type exportCommand struct {
 	data                    *dataFlags
 	form, algorithm, solver *string
 	output, fix             string
+	asJSON                  bool
 }
 
 func newExportCommand() *cobra.Command {
@@ -45,6 +47,7 @@ An MPS file always minimises, so a maximised objective is negated in it.`,
 	}
 	cmd.Flags().StringVarP(&e.output, "output", "o", "", "write to `FILE`, which ends in .lp or .mps")
 	cmd.Flags().StringVar(&e.fix, "fix", "", "take the leader's values from `SOLUTION`, for --form followers")
+	cmd.Flags().BoolVar(&e.asJSON, "json", false, "say what was written as JSON")
 	cmd.RunE = e.run
 	return cmd
 }
@@ -100,18 +103,20 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return model.Locate(err)
 	}
-	printExport(cmd, report)
-	return nil
-}
-
-func printExport(cmd *cobra.Command, report export.Report) {
-	for _, f := range report.Files {
-		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s (columns: %d, integer: %d, rows: %d)\n", f.Path, f.Columns, f.Integers, f.Rows)
-	}
 	for _, note := range report.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
 	}
 	for _, warning := range report.Warnings {
 		printWarning(cmd.ErrOrStderr(), warning)
 	}
+	if e.asJSON {
+		return resultfile.Encode(cmd.OutOrStdout(), struct {
+			Format int `json:"format"`
+			export.Report
+		}{resultfile.Format, report})
+	}
+	for _, f := range report.Files {
+		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s (columns: %d, integer: %d, rows: %d)\n", f.Path, f.Columns, f.Integers, f.Rows)
+	}
+	return nil
 }

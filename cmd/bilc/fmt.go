@@ -90,7 +90,7 @@ func (f *formatter) folder(root string) {
 func (f *formatter) file(path string) (err error) {
 	var text []byte
 	if path == "-" {
-		path = "<stdin>"
+		path = stdinName
 		text, err = io.ReadAll(io.LimitReader(f.cmd.InOrStdin(), lang.MaxModelBytes+1))
 	} else {
 		text, err = load.ReadModel(path)

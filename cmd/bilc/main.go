@@ -8,13 +8,15 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
 	"syscall"
+
+	"github.com/spf13/cobra"
 
 	"bilc/internal/base/parallel"
 )
@@ -24,28 +26,39 @@ var ballast []byte
 
 func main() {
 	ballast = make([]byte, 16<<20)
-	defer runtime.KeepAlive(ballast)
-	defer exitOnPanic()
 
 	// The first signal ends the context, so that a command can finish with what it has.
 	// A second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 
-	os.Exit(conclude(newRootCommand().ExecuteContextC(ctx))) //nolint:gocritic // what is deferred matters only in a panic
+	root := newRootCommand()
+	if !asksForJSON(os.Args[1:]) {
+		os.Exit(execute(ctx, root))
+	}
+	var document bytes.Buffer
+	root.SetOut(&document)
+	code := execute(ctx, root)
+	if err := writeWithErrors(os.Stdout, document.Bytes(), failures); err != nil {
+		printError(os.Stderr, err)
+		code = exitFault
+	}
+	os.Exit(code)
 }
 
-// exitOnPanic is deferred at the top of a goroutine, so that no user sees a stack trace unasked.
-func exitOnPanic() {
-	cause := recover()
-	if cause == nil {
-		return
-	}
-	fmt.Fprintf(os.Stderr, "bilc: internal error: %v\n"+
-		"  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report\n", cause)
-	if os.Getenv("BILC_DEBUG") != "" {
-		passedOn, _ := cause.(parallel.Panic)
-		fmt.Fprintf(os.Stderr, "%s%s", passedOn.Stack, debug.Stack())
-	}
-	os.Exit(exitBug)
+// execute runs the command line, and gives the exit code. No user sees a stack trace unasked.
+func execute(ctx context.Context, root *cobra.Command) (code int) {
+	defer func() {
+		cause := recover()
+		if cause == nil {
+			return
+		}
+		printError(os.Stderr, fmt.Errorf("internal error: %v\n  hint: this is a bug in bilc; run again with BILC_DEBUG=1 for the details to report", cause))
+		if os.Getenv("BILC_DEBUG") != "" {
+			passedOn, _ := cause.(parallel.Panic)
+			fmt.Fprintf(os.Stderr, "%s%s", passedOn.Stack, debug.Stack())
+		}
+		code = exitBug
+	}()
+	return conclude(root.ExecuteContextC(ctx))
 }

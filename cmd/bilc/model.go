@@ -20,7 +20,13 @@ func (f *dataFlags) request(path string) load.Request {
 // open reads and compiles a model with its data, and prints its warnings.
 func (f *dataFlags) open(cmd *cobra.Command, path string) (*load.Model, error) {
 	ctx := cmd.Context()
-	model, err := abandonable(ctx, func() (*load.Model, error) { return load.Open(ctx, f.request(path)) })
+	model, err := abandonable(ctx, func() (*load.Model, error) {
+		request := f.request(path)
+		if err := takeStdin(&request); err != nil {
+			return nil, err
+		}
+		return solve.Open(ctx, request, cmd.ErrOrStderr())
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,7 @@ type probeFlags struct {
 func addProbeFlags(cmd *cobra.Command) *probeFlags {
 	f, flags := &probeFlags{}, cmd.Flags()
 	flags.Var(amount{&f.cpuLimit, math.MaxFloat64}, "cpu-limit", "stop after `SECONDS` of processor time")
-	flags.BoolVar(&f.trace, "trace", false, "print each move of the best solution or the bound")
+	flags.BoolVar(&f.trace, "trace", false, "print each move of the best solution or the bound, as every release can")
 	flags.Lookup("cpu-limit").Hidden, flags.Lookup("trace").Hidden = true, true
 	return f
 }

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"sync"
 	"time"
 
+	"bilc/internal/format/resultfile"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -16,6 +18,7 @@ import (
 type progressLine struct {
 	out      io.Writer
 	terminal bool
+	asJSON   bool // a JSON object on each line, for programs
 	started  time.Time
 	stop     chan struct{}
 
@@ -25,6 +28,7 @@ type progressLine struct {
 	shownAt time.Time // and when
 	drawn   bool      // the terminal's last line is ours
 	hidden  bool
+	moved   bool // since the last line of JSON
 }
 
 const (
@@ -61,6 +65,9 @@ func (p *progressLine) show() {
 func (p *progressLine) hide() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.asJSON && p.moved {
+		p.printJSON()
+	}
 	p.hidden = true
 	close(p.stop)
 	p.erase()
@@ -69,7 +76,11 @@ func (p *progressLine) hide() {
 func (p *progressLine) update(progress models.Progress) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.latest = progress
+	improved := !math.IsNaN(progress.Objective) && progress.Objective != p.latest.Objective
+	p.latest, p.moved = progress, true
+	if p.asJSON && improved {
+		p.printJSON()
+	}
 }
 
 // Write holds the line back until the next tick.
@@ -94,6 +105,10 @@ func (p *progressLine) tick(now time.Time) {
 	line := fmt.Sprintf("%6.1f s  %s", elapsed.Seconds(), state)
 	switch {
 	case p.hidden:
+	case p.asJSON:
+		if p.moved || silent >= logEvery {
+			p.printJSON()
+		}
 	case p.terminal && elapsed >= drawAfter:
 		// Wrapping is turned off for the line, since a wrapped one can't be redrawn.
 		fmt.Fprintf(p.out, "\r\x1b[?7l%s  %s\x1b[K\x1b[?7h", line, paletteFor(p.out).faint("(Ctrl-C keeps the best)"))
@@ -102,6 +117,20 @@ func (p *progressLine) tick(now time.Time) {
 		fmt.Fprintln(p.out, line)
 		p.shown, p.shownAt = state, now
 	}
+}
+
+// printJSON is called for each better solution, for a better bound at the next tick, and else once a second.
+func (p *progressLine) printJSON() {
+	p.moved, p.shownAt = false, time.Now()
+	_ = json.NewEncoder(p.out).Encode(struct { // progress that can't be shown is no failure
+		Seconds   float64           `json:"seconds"`
+		Objective resultfile.Number `json:"objective"`
+		Bound     resultfile.Number `json:"bound"`
+		Gap       resultfile.Number `json:"gap"`
+	}{
+		float64(p.shownAt.Sub(p.started).Microseconds()) / 1e6,
+		resultfile.Number(p.latest.Objective), resultfile.Number(p.latest.Bound), resultfile.Number(p.latest.Gap()),
+	})
 }
 
 func describeProgress(progress models.Progress) string {

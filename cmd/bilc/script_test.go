@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 
 func mainWithABug() {
 	register(groupTools, func() *cobra.Command {
-		return &cobra.Command{Use: "crash", RunE: func(*cobra.Command, []string) error { panic("on purpose") }}
+		return &cobra.Command{Use: "crash", DisableFlagParsing: true, RunE: func(*cobra.Command, []string) error { panic("on purpose") }}
 	})
 	main()
 }

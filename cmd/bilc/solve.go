@@ -25,6 +25,7 @@ type solveCommand struct {
 	probes            *probeFlags
 	keep              *keepFlag
 	algorithm, solver *string
+	progress          *string
 	margin            float64
 	start             string
 	quiet             bool
@@ -35,7 +36,8 @@ func newSolveCommand() *cobra.Command {
 		Use:   "solve MODEL",
 		Short: "Find the leader's best decision, prove it and verify it",
 		Long: `Find the leader's best decision, prove it and verify it. MODEL is a .bilevel file,
-or an .mps file with an .aux file. Ctrl-C or the time limit gives the best verified solution so far.
+an .mps or .lp file with an .aux file, or - for standard input.
+Ctrl-C or the time limit gives the best verified solution so far.
 
 Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong command line,
 3 infeasible or unbounded, 4 no solution in time, 5 the solver is missing or failed.`,
@@ -52,6 +54,7 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
 	flags.StringVar(&s.start, "start", "", "begin from an earlier `SOLUTION`")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
+	s.progress = addChoiceFlag(cmd, "progress", "text", "show progress on standard error as `FORM`", []string{"text", "json"})
 	cmd.RunE = s.run
 	return cmd
 }
@@ -63,6 +66,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	defer stop()
 	cmd.SetContext(ctx)
 	progress := newProgressLine(cmd.ErrOrStderr())
+	progress.asJSON = *s.progress == "json"
 	job := solve.Begin(*s.solver, progress)
 
 	model, options, err := s.prepare(cmd, args[0])
@@ -73,7 +77,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	}
 
 	options.OnProgress = s.probes.traced(progress, progress.update)
-	if !s.quiet {
+	if !s.quiet || progress.asJSON {
 		progress.show()
 	}
 	result, err := job.Run(ctx, model, options)

@@ -2,13 +2,13 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/format/resultfile"
 	"bilc/internal/mip/setup"
 )
 
@@ -24,7 +24,7 @@ func newSolversCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			entries := setup.Survey(cmd.Context())
 			if asJSON {
-				return printIndented(cmd.OutOrStdout(), struct {
+				return resultfile.Encode(cmd.OutOrStdout(), struct {
 					Format  int           `json:"format"`
 					Solvers []setup.Entry `json:"solvers"`
 				}{1, entries})
@@ -50,11 +50,4 @@ func printSolvers(w io.Writer, entries []setup.Entry) error {
 		fmt.Fprintf(table, "%s\t%s\t%s\n", e.Name, version, place)
 	}
 	return table.Flush()
-}
-
-func printIndented[T any](w io.Writer, document T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
 }

@@ -38,8 +38,12 @@ func (p palette) paint(code, text string) string {
 	return "\x1b[" + code + "m" + text + "\x1b[0m"
 }
 
+// failures holds what printError has been given, for --json.
+var failures []error
+
 // printError lets a message that has a place start with it.
 func printError(w io.Writer, err error) {
+	failures = append(failures, err)
 	if diagnostics, ok := errors.AsType[lang.Diagnostics](err); ok {
 		printDiagnostics(w, diagnostics)
 		return

@@ -18,8 +18,8 @@ type Given struct {
 
 // Inputs reads a model's data in order to write it out.
 func Inputs(ctx context.Context, r Request) (*Given, error) {
-	if mibs.IsMPS(r.Path) {
-		return nil, fileFault(r.Path, "an MPS model has no separate data", "give a .bilevel model")
+	if mibs.IsInstance(r.Path) {
+		return nil, fileFault(r.Path, "an MPS model has no separate data, nor has an LP model", "give a .bilevel model")
 	}
 	parts, err := Read(ctx, r)
 	if err != nil {

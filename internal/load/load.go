@@ -25,6 +25,8 @@ type Request struct {
 	Contents map[string][]byte
 	// Draft lets a data statement name a file that is not there yet.
 	Draft bool
+	// ReadLP reads the text of an LP file, with any warnings. That takes a solver, which lies above this package.
+	ReadLP func(text string) (*models.MIP, []string, error)
 }
 
 // A Model is a compiled model.
@@ -39,7 +41,7 @@ type Model struct {
 
 // Open reads and compiles a model. Faults in it or its data are a lang.Diagnostics, with any warnings.
 func Open(ctx context.Context, r Request) (*Model, error) {
-	if mibs.IsMPS(r.Path) {
+	if mibs.IsInstance(r.Path) {
 		return openMPS(r)
 	}
 	start := time.Now()

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"os"
 	"path/filepath"
 	"testing"
 	"time"
@@ -35,7 +36,10 @@ func BenchmarkWeek(b *testing.B) {
 				path, began := filepath.Join(b.TempDir(), "week"+string(format)), time.Now()
 				check(new(Report).write(path, path, mip, format))
 				written := time.Now()
-				check(library.ReadFile(path))
+				text, err := os.ReadFile(path)
+				check(err)
+				_, _, err = library.Read(string(text), string(format))
+				check(err)
 				writing, reading = writing+written.Sub(began), reading+time.Since(written)
 			}
 			b.ReportMetric(writing.Seconds()/float64(b.N), "write-s")

@@ -46,16 +46,18 @@ type Request struct {
 
 // A Report says what was written.
 type Report struct {
-	Files []File
+	Files []File `json:"files"`
 	// Notes say how to read a solver's answer to the files.
-	Notes    []string
-	Warnings []string
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A File is one that was written.
 type File struct {
-	Path                    string
-	Columns, Integers, Rows int
+	Path     string `json:"path"`
+	Columns  int    `json:"columns"`
+	Integers int    `json:"integer_columns"`
+	Rows     int    `json:"rows"`
 }
 
 // Write writes all of a form's files, or none. A form that the program doesn't have gives a *models.Refusal.

@@ -79,7 +79,7 @@ func (in *input) inspect(ctx context.Context, scratch string) (lang.Diagnostics,
 	if err != nil {
 		return nil, err
 	}
-	model, err := load.Open(ctx, request)
+	model, err := solve.Open(ctx, request, nil)
 	if err != nil {
 		return nil, err
 	}

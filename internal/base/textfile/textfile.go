@@ -35,6 +35,11 @@ func Read(path string, limit int64) ([]byte, error) {
 		return nil, Cause(err)
 	}
 	defer file.Close()
+	return ReadFile(file, limit)
+}
+
+// ReadFile is Read for a file that is open, such as standard input.
+func ReadFile(file *os.File, limit int64) ([]byte, error) {
 	info, err := file.Stat()
 	if err != nil {
 		return nil, Cause(err)
@@ -45,7 +50,7 @@ func Read(path string, limit int64) ([]byte, error) {
 	if most := memory.LargestFile(); most < limit {
 		limit, tooLarge = most, fmt.Errorf("it is too large for the memory limit of %s", memory.Size(memory.Limit()))
 	}
-	var content bytes.Buffer
+	content := bytes.NewBuffer([]byte{}) // never nil
 	if info.Size() <= limit {
 		content.Grow(int(info.Size()) + bytes.MinRead)
 		_, err = content.ReadFrom(io.LimitReader(file, limit+1))

@@ -27,7 +27,7 @@ func (p *mpsParser) readBound(fields []word) {
 	}
 	j, known := p.columnIndex[rest[0].text]
 	if !known {
-		panic(unknownName("column", rest[0], p.columnIndex))
+		panic(p.unknownName("column", rest[0], p.columnIndex))
 	}
 	if needsNumber {
 		p.applyBound(&p.columns[j], kind, rest[1])

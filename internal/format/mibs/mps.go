@@ -15,6 +15,7 @@ import (
 
 // An mps is the content of an MPS file.
 type mps struct {
+	format   string // "MPS", or "LP" for what was made of such a file
 	name     string
 	sense    models.Sense
 	constant float64
@@ -128,7 +129,7 @@ var pulpMaximize = regexp.MustCompile(`(?i)^\*\s*SENSE\s*:\s*MAX(IMI[SZ]E)?\s*$`
 
 func parseMPS(source *lang.Source, split func(word, []word) []word) *mps {
 	p := &mpsParser{sets: map[string]string{}, entries: map[[2]int]int{}}
-	p.columnIndex, p.rowIndex = map[string]int{}, map[string]int{}
+	p.format, p.columnIndex, p.rowIndex = "MPS", map[string]int{}, map[string]int{}
 	var fields []word
 	last := word{Place: lang.Place{Source: source}}
 	nextLine := lineReader(source)
@@ -300,7 +301,7 @@ func (p *mpsParser) readPairs(owner int, fields []word, store func(row int, numb
 	for pair := range slices.Chunk(fields, 2) {
 		i, known := p.rowIndex[pair[0].text]
 		if !known {
-			panic(unknownName("row", pair[0], p.rowIndex))
+			panic(p.unknownName("row", pair[0], p.rowIndex))
 		}
 		if i == spareRow {
 			continue
@@ -313,8 +314,8 @@ func (p *mpsParser) readPairs(owner int, fields []word, store func(row int, numb
 	}
 }
 
-func unknownName(kind string, name word, known map[string]int) lang.Diagnostic {
-	d := name.errorf("the MPS file has no %s named %s", kind, name)
+func (m *mps) unknownName(kind string, name word, known map[string]int) lang.Diagnostic {
+	d := name.errorf("the %s file has no %s named %s", m.format, kind, name)
 	if near := spell.Nearest(name.text, slices.Values(slices.Sorted(maps.Keys(known)))); near != "" {
 		return d.WithHint("did you mean `%s`?", near)
 	}

@@ -8,9 +8,14 @@ import (
 	"bilc/lang"
 )
 
-// IsMPS reports whether a path names an MPS file, compressed or not.
-func IsMPS(path string) bool {
-	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".mps")
+// IsInstance reports whether a path names an MPS or an LP file, compressed or not.
+func IsInstance(path string) bool { return hasEnding(path, ".mps") || IsLP(path) }
+
+// IsLP reports whether a path names an LP file, compressed or not.
+func IsLP(path string) bool { return hasEnding(path, ".lp") }
+
+func hasEnding(path, ending string) bool {
+	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ending)
 }
 
 // AuxiliaryPath is where the auxiliary file of an MPS file belongs: x.aux for x.mps or x.mps.gz.

@@ -16,7 +16,12 @@ import (
 // Read makes a program of a pair of files. The leader's columns become x[NAME], and the follower's
 // follower.y[NAME]. The program is nil if the diagnostics hold an error.
 func Read(mpsFile, auxFile *lang.Source) (*models.Bilevel, lang.Diagnostics) {
-	m, mpsFaults := readMPS(mpsFile)
+	m, faults := readMPS(mpsFile)
+	return withAuxiliary(m, faults, auxFile)
+}
+
+// withAuxiliary reports the auxiliary file's faults beside those that the model's file has.
+func withAuxiliary(m *mps, mpsFaults lang.Diagnostics, auxFile *lang.Source) (*models.Bilevel, lang.Diagnostics) {
 	aux, auxFaults := catch(func() *auxiliary { return readAuxiliary(auxFile) })
 	if faults := slices.Concat(mpsFaults, auxFaults); len(faults) > 0 {
 		return nil, faults
@@ -38,7 +43,7 @@ type selection struct{ columns, rows []int }
 // pickListed looks the follower's columns and rows up. A legacy file doesn't say whether it lists names or indices.
 func pickListed(m *mps, aux *auxiliary) selection {
 	byNames := func() selection {
-		return selection{lookUp(aux.columns, byName("column", m.columnIndex)), lookUp(aux.rows, byName("row", m.rowIndex))}
+		return selection{lookUp(aux.columns, m.byName("column", m.columnIndex)), lookUp(aux.rows, m.byName("row", m.rowIndex))}
 	}
 	byIndices := func() selection {
 		return selection{lookUp(aux.columns, byIndex("column", 0, len(m.columns))), lookUp(aux.rows, byIndex("row", 0, len(m.rows)))}
@@ -63,11 +68,11 @@ func pickListed(m *mps, aux *auxiliary) selection {
 
 type finder func(word) int
 
-func byName(kind string, index map[string]int) finder {
+func (m *mps) byName(kind string, index map[string]int) finder {
 	return func(w word) int {
 		i, known := index[w.text]
 		if !known {
-			panic(unknownName(kind, w, index))
+			panic(m.unknownName(kind, w, index))
 		}
 		if i < 0 {
 			panic(w.errorf("%s is a free row, such as the objective, and can't be the follower's", w))

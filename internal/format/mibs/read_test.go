@@ -219,3 +219,13 @@ func checkRead(t *testing.T, mpsText, auxText string) {
 		}
 	}
 }
+
+func FuzzLPWords(f *testing.F) {
+	f.Add("Maximize\n obj: 2 x + y \\ remark\nSubject To\n c: x - 1e-3 y <= -4\nEnd\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		mip := &models.MIP{Columns: []models.Column{{Name: "x"}}}
+		if b, faults := ReadLP(&lang.Source{File: "m.lp", Text: text}, mip, &lang.Source{File: "m.aux", Text: "N 0 M 0"}); (b == nil) != faults.HasErrors() {
+			t.Fatalf("got the program %v with\n%v", b, faults)
+		}
+	})
+}
