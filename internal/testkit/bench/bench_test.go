@@ -12,7 +12,7 @@ import (
 
 func TestWrongAnswersAreCaught(t *testing.T) {
 	none := math.NaN()
-	open, solved := &known{models.Maximize, 90, 100}, exactly(models.Minimize, 7)
+	open, solved := &known{sense: models.Maximize, solution: 90, bound: 100}, exactly(models.Minimize, 7)
 	for _, c := range []struct {
 		truth           *known
 		solution, bound float64
@@ -93,5 +93,16 @@ func TestThePlotNamesEachContender(t *testing.T) {
 	svg := string(plotProofs("Some set", []trial{{instance{limit: 10}, []outcome{ran(auto, true, 0.001), ran(scip, false, 10)}}}))
 	if !strings.HasPrefix(svg, "<svg") || !strings.Contains(svg, ">bilc<") || !strings.Contains(svg, ">SCIP<") {
 		t.Errorf("got %.200s", svg)
+	}
+}
+
+func TestALadderRowIsHeldToItsPapersTolerance(t *testing.T) {
+	var in instance
+	r := row{"family": "toll-pricing", "arguments": "model.bilevel", "sense": "max", "value": "100.005", "proven": "yes"}
+	if err := ladderCase(nil, r, &in); err != nil || !in.unproven {
+		t.Fatalf("got %+v, %v", in, err)
+	}
+	if near, far := in.known.check(100, 100), in.known.check(99.9, 99.9); near != nil || far == nil {
+		t.Errorf("got %v within the tolerance, and %v outside it", near, far)
 	}
 }

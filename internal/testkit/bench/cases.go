@@ -26,6 +26,7 @@ type instance struct {
 	setUp       [][]string // commands of bilc that make its files
 	known       *known     // or nil
 	published   float64    // the seconds that someone else recorded for a proof, or 0
+	unproven    bool       // that run was cut off
 	threads     int
 	limit       float64
 }
@@ -128,6 +129,41 @@ func fileCases(b *bench) (cases []instance, err error) {
 		add("export MPS", "export", days+".json", "--form", "relaxation", "--output", "relaxation.mps")
 	}
 	return cases, nil
+}
+
+// expectedCase reads a row with the command's arguments, and a value that is an optimum or only the best known.
+func expectedCase(_ *bench, r row, in *instance) error {
+	in.name, in.args = r["case"], strings.Fields(strings.ReplaceAll(r["arguments"], "{shared}", ".."))
+	in.group, _, _ = strings.Cut(in.name, "/")
+	in.known = r.bestKnown(r["kind"] == "optimum")
+	if r["seconds"] != "" {
+		in.limit = r.number("seconds")
+	}
+	return nil
+}
+
+func ladderCase(_ *bench, r row, in *instance) error {
+	const publishedLimit, pricingGap = 3600, 1e-4 // as in the papers
+	in.name, in.group, in.args = r["instance"], r["family"], strings.Fields(r["arguments"])
+	in.known, in.published = r.bestKnown(r["proven"] == "yes"), r.number("published_seconds")
+	if r["published_seconds"] == "" {
+		in.published, in.unproven = publishedLimit, true
+	}
+	if strings.HasSuffix(in.group, "-pricing") {
+		in.args, in.known.tolerance = append(in.args, "--gap", fmt.Sprint(pricingGap)), pricingGap
+	}
+	return nil
+}
+
+func (r row) bestKnown(isOptimum bool) *known {
+	k := exactly(models.Minimize, r.number("value"))
+	if r["sense"] == "max" {
+		k.sense = models.Maximize
+	}
+	if !isOptimum {
+		k.bound = math.NaN()
+	}
+	return k
 }
 
 func mibsCase(_ *bench, r row, in *instance) error {

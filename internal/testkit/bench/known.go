@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	"bilc/internal/base/measure"
 	"bilc/models"
@@ -11,13 +12,16 @@ import (
 type known struct {
 	sense           models.Sense
 	solution, bound float64
+	tolerance       float64 // relative, where they are less exact than a solver
 }
 
-func exactly(sense models.Sense, optimum float64) *known { return &known{sense, optimum, optimum} }
+func exactly(sense models.Sense, optimum float64) *known {
+	return &known{sense: sense, solution: optimum, bound: optimum}
+}
 
 // beats is false within tolerance, and if either number is NaN.
 func (k *known) beats(a, b float64) bool {
-	return k.sense.Sign()*(a-b) < 0 && !measure.Agree(a, b)
+	return k.sense.Sign()*(a-b) < -k.tolerance*math.Abs(b) && !measure.Agree(a, b)
 }
 
 // check says why a solver's objective and bound can't be true as well as k.
@@ -35,5 +39,5 @@ func (k *known) check(objective, bound float64) error {
 
 // isNear reports whether an objective is within 1% of the best known solution, or better.
 func (k *known) isNear(objective float64) bool {
-	return k != nil && k.sense.Sign()*(objective-k.solution) <= 0.01*max(k.solution, -k.solution)
+	return k != nil && k.sense.Sign()*(objective-k.solution) <= 0.01*math.Abs(k.solution)
 }

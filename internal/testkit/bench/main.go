@@ -131,7 +131,7 @@ func (b *bench) runSet(ctx context.Context, s set) ([]trial, error) {
 		if !b.full {
 			in.limit = s.shortLimit
 		}
-		if b.full || s.inShort(i, in) {
+		if b.full || s.inShort(cases, i) {
 			trials = append(trials, trial{instance: in})
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -21,7 +22,7 @@ func (b *bench) report(trials []trial) {
 		return
 	}
 	table := markdown.Table{Labels: 1, Header: []string{
-		"Group", "cases", "with a solution", "within 1%", "proven", "to 1%, s", "time, s", "worst gap", "MB", "published / bilc",
+		"Group", "cases", "with a solution", "within 1%", "proven", "latest first solution, s", "to 1%, s", "time, s", "worst gap", "MB", "published / bilc",
 	}}
 	for _, o := range trials[0].outcomes[1:] {
 		table.Header = append(table.Header, o.contender+" / bilc")
@@ -50,6 +51,12 @@ func (b *bench) report(trials []trial) {
 		}
 	}
 	fmt.Fprintln(b.out, &table)
+	for _, t := range trials {
+		if o := t.outcomes[0]; t.published > 0 && o.fault == nil && t.known.beats(float64(o.Objective), t.known.solution) {
+			b.say("On %s, %v beats the best published value, %v: `bilc solve %s --threads %d --time-limit %v`.",
+				markdown.Escape(t.name), o.Objective, t.known.solution, strings.Join(t.args, " "), t.threads, t.limit)
+		}
+	}
 	if b.detail {
 		fmt.Fprintln(b.out, details(trials))
 	}
@@ -59,10 +66,10 @@ func (b *bench) report(trials []trial) {
 func summary(group string, trials []trial) []string {
 	var seconds, near measure.Sample
 	var published ratio
-	solved, finished, gap, largest := 0, 0, 0.0, outcome{}
+	solved, finished, first, gap, largest := 0, 0, 0.0, 0.0, outcome{}
 	for _, t := range trials {
 		o := t.outcomes[0]
-		seconds, gap = append(seconds, o.Seconds), max(gap, float64(o.Gap))
+		seconds, first, gap = append(seconds, o.Seconds), max(first, o.first), max(gap, float64(o.Gap))
 		if o.Verified {
 			solved++
 		}
@@ -76,7 +83,7 @@ func summary(group string, trials []trial) []string {
 			largest = o
 		}
 		if t.published > 0 {
-			published.add(o, outcome{Usage: measure.Usage{Seconds: t.published}, finished: true}, wallTime)
+			published.add(o, outcome{Usage: measure.Usage{Seconds: t.published}, finished: !t.unproven}, wallTime)
 		}
 	}
 	countIf := func(applies bool, n int) string {
@@ -88,7 +95,7 @@ func summary(group string, trials []trial) []string {
 	solves := trials[0].command == ""
 	cells := []string{
 		group, strconv.Itoa(len(trials)), countIf(solves, solved), countIf(trials[0].known != nil, len(near)), countIf(solves, finished),
-		figure(near.GeometricMean()), figure(seconds.GeometricMean()), measure.Percent(gap), megabytes(largest), published.String(),
+		figure(first), figure(near.GeometricMean()), figure(seconds.GeometricMean()), measure.Percent(gap), megabytes(largest), published.String(),
 	}
 	for _, o := range trials[0].outcomes[1:] {
 		cells = append(cells, compare(trials, o.contender, wallTime).String())

@@ -60,7 +60,7 @@ type outcome struct {
 	resultfile.Headline
 	fault    error
 	finished bool // with a proof, if it is a solve
-	// The seconds until the first solution, and until one within 1% of the best known; NaN for never.
+	// The seconds until the first solution that earns something, and until one within 1% of the best known; NaN for never.
 	first, near float64
 }
 
@@ -151,7 +151,8 @@ func (o *outcome) watch(in instance, line string, seconds float64) {
 	if _, err := fmt.Sscanf(line, "trace: objective %g", &objective); err != nil || math.IsNaN(objective) {
 		return
 	}
-	if math.IsNaN(o.first) {
+	earnsNothing := objective == 0 && in.known != nil && in.known.beats(in.known.solution, 0)
+	if math.IsNaN(o.first) && !earnsNothing {
 		o.first = seconds
 	}
 	if math.IsNaN(o.near) && in.known.isNear(objective) {

@@ -9,8 +9,8 @@ import (
 type set struct {
 	name, title string
 	cases       lister
-	inShort     func(position int, in instance) bool // picks the cases of the short setting
-	threads     int                                  // 0 for all cores
+	inShort     func(cases []instance, i int) bool // picks the cases of the short setting
+	threads     int                                // 0 for all cores
 	// The time limits, in seconds. In the full setting, a case may ask for more.
 	shortLimit, fullLimit float64
 	baselines             []string
@@ -55,16 +55,35 @@ var sets = []set{
 		threads: 1, shortLimit: 5, fullLimit: 60,
 	},
 	{
+		name: "rules", title: "Pricing with business rules",
+		cases: listed("../shared/rules/expected.tsv", expectedCase), inShort: every(5),
+		threads: 1, shortLimit: 3,
+	},
+	{
+		name: "applications", title: "Models from the fields that use bilevel programs",
+		cases: listed("../shared/applications/expected.tsv", expectedCase), inShort: named("flow-interdiction/net-5x5", "centroid/loc-30", "tou/tou-5x24", "security/ssg-30x10"),
+		threads: 1, shortLimit: 3, fullLimit: 30,
+	},
+	{
+		name: "ladder", title: "The field's benchmarks, beside the fastest published times, from other machines",
+		cases: listed(public+"ladder/index.tsv", ladderCase), inShort: firstOfItsGroup,
+		threads: 1, shortLimit: 3, fullLimit: 30,
+	},
+	{
 		name: "files", title: "Reading, compiling and exporting",
-		cases: fileCases, inShort: func(_ int, in instance) bool { return strings.HasPrefix(in.name, "7 ") },
+		cases: fileCases, inShort: func(cases []instance, i int) bool { return strings.HasPrefix(cases[i].name, "7 ") },
 		shortLimit: 60, fullLimit: 60,
 	},
 }
 
-func named(names ...string) func(int, instance) bool {
-	return func(_ int, in instance) bool { return slices.Contains(names, in.name) }
+func named(names ...string) func([]instance, int) bool {
+	return func(cases []instance, i int) bool { return slices.Contains(names, cases[i].name) }
 }
 
-func every(n int) func(int, instance) bool {
-	return func(position int, _ instance) bool { return position%n == 0 }
+func every(n int) func([]instance, int) bool {
+	return func(_ []instance, i int) bool { return i%n == 0 }
+}
+
+func firstOfItsGroup(cases []instance, i int) bool {
+	return i == 0 || cases[i-1].group != cases[i].group
 }
