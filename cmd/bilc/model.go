@@ -31,7 +31,7 @@ func (f *dataFlags) open(cmd *cobra.Command, path string) (*load.Model, error) {
 		return nil, err
 	}
 	printDiagnostics(cmd.ErrOrStderr(), model.Warnings)
-	return model, nil
+	return model, writeIndex(cmd, model.Program)
 }
 
 // abandonable returns when the context ends, even if read is stuck in a pipe or a slow file.

@@ -26,6 +26,7 @@ func register(group string, build func() *cobra.Command) {
 		cmd.GroupID = group
 		if cmd.Flags().Lookup("data") != nil || cmd.Name() == "study" {
 			limitMemory(cmd)
+			addEmbeddingFlags(cmd)
 		}
 		return cmd
 	})
