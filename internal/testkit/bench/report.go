@@ -22,7 +22,7 @@ func (b *bench) report(trials []trial) {
 		return
 	}
 	table := markdown.Table{Labels: 1, Header: []string{
-		"Group", "cases", "with a solution", "within 1%", "proven", "latest first solution, s", "to 1%, s", "time, s", "worst gap", "MB", "published / bilc",
+		"Group", "cases", "with a solution", "within 1%", "proven", "latest first solution, s", "to 1%, s", "time, s", "worst gap", "MB", "published / bilc, where proven",
 	}}
 	for _, o := range trials[0].outcomes[1:] {
 		table.Header = append(table.Header, o.contender+" / bilc")
@@ -82,7 +82,7 @@ func summary(group string, trials []trial) []string {
 		if o.PeakBytes > largest.PeakBytes {
 			largest = o
 		}
-		if t.published > 0 {
+		if t.published > 0 && o.finished { // a limit of seconds against a record of minutes would only flatter
 			published.add(o, outcome{Usage: measure.Usage{Seconds: t.published}, finished: !t.unproven}, wallTime)
 		}
 	}
