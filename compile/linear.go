@@ -138,7 +138,7 @@ func (f *frame) emitEntry(ref *lang.Ref) float64 {
 		return 0
 	case t.decl.Kind == lang.VarDecl:
 		f.countTerms(1)
-		f.sum.terms = extend(f.sum.terms, models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
+		f.sum.terms = append(grow(f.sum.terms, 1), models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
 		return 0
 	}
 	e := t.exprs[position]

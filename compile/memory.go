@@ -24,11 +24,15 @@ func allocate[T any](n int) []T {
 	return make([]T, n)
 }
 
-// grow is slices.Grow.
+// grow is slices.Grow. It is small, so that the usual case is inlined.
 func grow[T any](list []T, n int) []T {
-	if len(list)+n <= cap(list) {
-		return list
+	if len(list)+n > cap(list) {
+		return reallocate(list, n)
 	}
+	return list
+}
+
+func reallocate[T any](list []T, n int) []T {
 	reserve[T](max(len(list)+n, cap(list)+cap(list)/4))
 	return slices.Grow(list, n)
 }

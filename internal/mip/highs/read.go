@@ -38,7 +38,8 @@ func (l *Library) Read(text, ending string) (mip *models.MIP, warnings []string,
 	}
 	defer os.RemoveAll(folder)
 	path, logPath := filepath.Join(folder, "model"+ending), filepath.Join(folder, "log.txt")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+	// HiGHS ends no line at a carriage return alone, and doesn't mind empty lines.
+	if err := os.WriteFile(path, []byte(strings.ReplaceAll(text, "\r", "\n")), 0o600); err != nil {
 		return nil, nil, err
 	}
 	h := l.create()
