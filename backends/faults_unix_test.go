@@ -14,8 +14,11 @@ import (
 	"testing"
 	"time"
 
+	"bilc"
+
 	"bilc/backends"
 	"bilc/internal/testkit/testenv"
+	"bilc/models"
 )
 
 // openStandIn also gives the test a temporary folder, which must be empty at its end.
@@ -110,5 +113,15 @@ func TestCPLEXInTroubleGivesAPointAndNoProof(t *testing.T) {
 		if err != nil || got.Status != backends.Stopped || got.Point == nil || !math.IsInf(got.Bound, 0) {
 			t.Errorf("status %s: got %+v, %v", status, got, err)
 		}
+	}
+}
+
+func TestASearchOnCPLEXInTroubleEndsWithAVerifiedPoint(t *testing.T) {
+	t.Setenv("BILC_CPLEX", "")
+	t.Setenv(faultVariable, "status 115")
+	model := must(bilc.LoadString(t.Context(), "leader l { var x integer, >= 0  var y integer, >= 0  maximize z: 2 * x + 3 * y  subject to c: 3 * x + 5 * y <= 17.5  subject to d: x - 2 * y <= 1.5 }"))
+	result, err := model.Solve(t.Context(), bilc.Options{Solver: "cplex", Algorithm: "a0"})
+	if err != nil || result.Status != models.Feasible || result.Objective != 10 {
+		t.Errorf("got %+v, %v", result, err)
 	}
 }
