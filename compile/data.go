@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"bilc/internal/base/numeric"
 	"bilc/lang"
 )
 
@@ -84,6 +85,10 @@ func (l *loader) readAll(layers []layer) {
 		l.origins = extend(l.origins, allocate[origin](l.table.keys.size-len(l.origins))...)
 	}
 	for _, l.layer = range layers {
+		if l.layer.Scale {
+			l.scale(l.layer.Entries[0])
+			continue
+		}
 		if l.layer.Nested.Kind() != lang.JSONAbsent {
 			l.readJSON(l.layer.Nested, 0)
 			continue
@@ -95,6 +100,26 @@ func (l *loader) readAll(layers []layer) {
 			l.step()
 			l.readEntry(entry)
 		}
+	}
+}
+
+// scale multiplies the numbers so far, or the one at the factor's key. It leaves the default as it is.
+func (l *loader) scale(factor lang.Entry) {
+	t, at, scaled := l.table, factor.Place.Span(), false
+	for position, value := range t.values {
+		if factor.Key != nil && !slices.Equal(l.all(t.keys.at(position, nil)), factor.Key) {
+			continue
+		}
+		product := value.number() * factor.Number
+		if !numeric.IsFinite(product) {
+			panic(lang.Errorf(at, "this factor makes %s too large for a number", l.name()))
+		}
+		// 1.1 times 50 is 55.
+		t.values[position], scaled = numberAtom(numeric.Significant(product, 15)), true
+	}
+	if !scaled {
+		panic(lang.Errorf(l.layer.Place.Span(), "the data gives %s no such number to scale", l.name()).
+			WithHint("a default is not scaled: give the value itself, with --set"))
 	}
 }
 

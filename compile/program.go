@@ -108,6 +108,7 @@ func (g *grounder) program() *models.Bilevel {
 	for _, block := range g.blocks() {
 		a.addBlock(block)
 	}
+	a.addCaptions()
 	if g.faults != nil {
 		return nil
 	}

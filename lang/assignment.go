@@ -11,6 +11,15 @@ import (
 // ReadAssignment reads a change to one entry of a parameter: budget=12, need[c1]=90 or
 // target["c 1"]=adults. Messages give origin as its file.
 func ReadAssignment(origin, text string, schema Schema) (Dataset, Diagnostics) {
+	return readAssignment(origin, text, schema, false)
+}
+
+// ReadScale reads a factor for all the numbers of a parameter, or for one: rival_price=0.9, need[c1]=1.1.
+func ReadScale(origin, text string, schema Schema) (Dataset, Diagnostics) {
+	return readAssignment(origin, text, schema, true)
+}
+
+func readAssignment(origin, text string, schema Schema, scales bool) (Dataset, Diagnostics) {
 	source := &Source{File: origin, Text: text}
 	whole := Span{Place{source, 1, 1}, 1, len([]rune(text)) + 1}
 	name, key, value, ok := splitAssignment(text)
@@ -28,7 +37,12 @@ func ReadAssignment(origin, text string, schema Schema) (Dataset, Diagnostics) {
 	case input.IsSet:
 		return nil, Diagnostics{Errorf(whole, "%s is a set, and only a parameter can be changed in this way", name).
 			WithHint("give its members in a file, with --with")}
-	case len(key) != len(input.Index):
+	case scales && (input.Symbolic || input.holdsText):
+		return nil, Diagnostics{Errorf(whole, "%s holds members of a set, and no numbers to scale", name)}
+	case scales && !isNumber:
+		return nil, Diagnostics{Errorf(entry.Place.Span().To(whole), "the factor must be a number, but is %q", value).
+			WithHint("write 0.9 for 10%% less, and 1.1 for 10%% more")}
+	case len(key) != len(input.Index) && (!scales || key != nil):
 		return nil, Diagnostics{Errorf(whole, "%s takes %s, but has %d here", name, spell.Count(len(input.Index), "subscript"), len(key)).
 			WithNote(input.Span, "it is declared here")}
 	case isNumber && !input.Symbolic:
@@ -39,7 +53,7 @@ func ReadAssignment(origin, text string, schema Schema) (Dataset, Diagnostics) {
 		return nil, Diagnostics{Errorf(entry.Place.Span().To(whole), "%s must be a number, but is %q", name, value).
 			WithHint("write it with a decimal point and no separators: 1234.5")}
 	}
-	return Dataset{{Name: name, Place: whole.Place, Entries: []Entry{entry}, Override: true}}, nil
+	return Dataset{{Name: name, Place: whole.Place, Entries: []Entry{entry}, Override: true, Scale: scales}}, nil
 }
 
 func decimalValue(text string) (float64, bool) {

@@ -18,6 +18,9 @@ type Input struct {
 	Defined    bool
 	HasDefault bool
 
+	// Members lists those of a set that the model writes out, as a range of numbers or in braces.
+	Members []string
+
 	holdsText bool // its definition has a string in it
 }
 
@@ -55,6 +58,8 @@ type Table struct {
 	Implied bool
 	// Override lets the entries change a parameter that the model writes out as a literal.
 	Override bool
+	// Scale makes each entry a factor for the numbers given so far: all of them, if it has no key.
+	Scale bool
 	// Fold is set where each key's last subscript is a heading, as across the top of a matrix.
 	// A heading that is no member stands for the only one that folds to the same text.
 	Fold func(string) string

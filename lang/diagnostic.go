@@ -14,6 +14,8 @@ import (
 type Diagnostic struct {
 	Span    Span
 	Warning bool
+	// Remark marks a Warning that only tells what was done. It is shown as a note.
+	Remark  bool
 	Message string
 	Hint    string // a remedy, where one is known
 	Notes   []Note
@@ -92,7 +94,9 @@ func (list Diagnostics) Render(colour bool) string {
 	sorted := list.Sorted()
 	for _, d := range sorted[:min(len(sorted), mostShown)] {
 		label, tint := "error", p.fault
-		if d.Warning {
+		if d.Remark {
+			label, tint = "note", p.aside
+		} else if d.Warning {
 			label, tint = "warning", p.warning
 		}
 		p.write(&out, d.Span, label, tint, d.Message)

@@ -77,6 +77,7 @@ type writer struct {
 	sourceEnd int32 // the line of the text that was reached
 	base      int   // the indent of a statement
 	heading   bool  // the statement opens a block
+	directive bool  // its commas part names, and not attributes
 	open      []int // for each open bracket, the indent of its line
 }
 
@@ -90,7 +91,7 @@ func (w *writer) write(tokens []token) {
 		w.comment(tokens)
 		return
 	}
-	if t.text == "," && (len(w.open) == 0 || tokens[1].closes() && tokens[1].line == t.line) {
+	if t.text == "," && (len(w.open) == 0 && !w.directive || len(tokens) > 1 && tokens[1].closes() && tokens[1].line == t.line) {
 		t.line = w.sourceEnd // dropped: those between attributes are put back below
 		return
 	}
@@ -104,7 +105,7 @@ func (w *writer) write(tokens []token) {
 	opensBlock := t.text == "{" && w.heading && len(w.open) == 0
 	switch {
 	case r&opensStatement != 0:
-		w.heading = r&opensHeading != 0
+		w.heading, w.directive = r&opensHeading != 0, t.kind == nameToken
 		if t.text == "}" {
 			w.base = 0
 		}

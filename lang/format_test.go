@@ -35,6 +35,10 @@ func TestFormat(t *testing.T) {
 			"set A = 1 .. 2 ^ - 3 union 1. .. .5 union s . t .. f [1] . x",
 			"set A = 1..2^-3 union 1. .. .5 union s.t ..f[1].x\n",
 		},
+		"directives": {
+			`param p,integer title"T"show f . x as"X"in"m"by p ignore sheet"a" ,"b"keep only row"c"under"d"`,
+			"param p integer\ntitle \"T\"\nshow f.x as \"X\" in \"m\" by p\nignore sheet \"a\", \"b\"\nkeep only row \"c\" under \"d\"\n",
+		},
 		"encoding": {"\uFEFFset A\r\nparam\u00A0p = 1e−3 − \"−\"\r", "set A\nparam p = 1e-3 - \"−\"\n"},
 		"empty":    {" \n", ""},
 	} {
@@ -50,5 +54,28 @@ func TestFormatGivesNoTextAfterASyntaxError(t *testing.T) {
 		if got, faults := lang.Format("m.bilevel", []byte(text)); got != nil || !faults.HasErrors() {
 			t.Errorf("%q gave %q, %v", text, got, faults)
 		}
+	}
+}
+
+func TestDirectivesReserveNoWord(t *testing.T) {
+	const text = `
+set sheet = {"a"}
+param title default "a" in sheet
+param show integer in {1, 2} default 1
+param as = 1
+param by = 2
+param from = 1
+param only = 1
+param currency = only
+param ignore default "a" in sheet
+leader keep {
+  var read step from
+  var column >= show step as
+  var row <= show step by
+  minimize under: read + column + row
+}`
+	model, faults := lang.Parse("m", []byte(text))
+	if faults != nil || len(model.Decls) != 14 || model.Shows != nil || model.Rules != nil || model.Title != "" {
+		t.Errorf("got %d declarations and %v", len(model.Decls), faults)
 	}
 }

@@ -13,13 +13,39 @@ import (
 // A position's Offset is the index of a token, not of a byte.
 
 type statement struct {
-	Data    *lexer.Token `parser:"  'data' @String"`
-	Keyword string       `parser:"| ( @('set' | 'param' | 'var' | 'let')"`
-	Value   *declaration `parser:"    @@"`
-	Opener  string       `parser:"  | @('check' | 'minimize' | 'maximize' | 'subject' 'to')"`
-	Named   *named       `parser:"    @@"`
-	Role    string       `parser:"  | @('leader' | 'follower')"`
-	Block   *heading     `parser:"    @@ '{' )"`
+	Data      *lexer.Token `parser:"  'data' @String"`
+	Directive *directive   `parser:"| @@"`
+	Keyword   string       `parser:"| ( @('set' | 'param' | 'var' | 'let')"`
+	Value     *declaration `parser:"    @@"`
+	Opener    string       `parser:"  | @('check' | 'minimize' | 'maximize' | 'subject' 'to')"`
+	Named     *named       `parser:"    @@"`
+	Role      string       `parser:"  | @('leader' | 'follower')"`
+	Block     *heading     `parser:"    @@ '{' )"`
+}
+
+type directive struct {
+	Heading *lexer.Token `parser:"  ('title' | 'currency') @String"`
+	Show    *show        `parser:"| 'show' @@"`
+	Read    *target      `parser:"| ( 'read' @@ 'from'"`
+	Only    bool         `parser:"  | 'ignore' | 'keep' @'only'? )"`
+	Parts   []*tablePart `parser:"  @@+"`
+}
+
+type show struct {
+	Target  target       `parser:"@@"`
+	Caption *lexer.Token `parser:"('as' @String)?"`
+	Unit    *lexer.Token `parser:"('in' @String)?"`
+	By      *target      `parser:"('by' @@)?"`
+}
+
+type target struct {
+	First  lexer.Token  `parser:"@Name"`
+	Second *lexer.Token `parser:"('.' @Name)?"`
+}
+
+type tablePart struct {
+	Word  lexer.Token `parser:"@('sheet' | 'column' | 'row' | 'under')"`
+	Names []string    `parser:"@String (',' @String)*"`
 }
 
 type heading struct {

@@ -96,7 +96,7 @@ func startsStatement(tokens []token) bool {
 		_, declares := declKind(tokens[0].text)
 		return declares
 	}
-	return tokens[0].text == "data" && len(tokens) > 1 && tokens[1].kind == stringToken
+	return tokens[0].text == "data" && len(tokens) > 1 && tokens[1].kind == stringToken || startsDirective(tokens)
 }
 
 // statementLength counts the tokens up to the next statement, or to the brace that ends a block.
@@ -155,6 +155,9 @@ func (p *parser) statement(at int) int {
 	case parsed != nil && parsed.Data != nil:
 		p.leaveBlock(at, "data")
 		p.model.Data = append(p.model.Data, &String{node{span: p.span(tokens[1])}, unquote(tokens[1].text)})
+	case parsed != nil && parsed.Directive != nil:
+		p.leaveBlock(at, tokens[0].text)
+		p.directive(tokens, parsed.Directive)
 	case parsed != nil:
 		f := folder{source: p.model.Source, tokens: tokens}
 		f.fill(decl, parsed)

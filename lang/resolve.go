@@ -26,6 +26,7 @@ func resolve(model *Model, whole bool) Diagnostics {
 	for _, decl := range model.Decls {
 		r.resolve(decl)
 	}
+	r.directives()
 	return r.faults
 }
 

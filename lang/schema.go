@@ -1,5 +1,7 @@
 package lang
 
+import "strconv"
+
 // Schema describes the sets and parameters of a sound model.
 func (m *Model) Schema() Schema {
 	var schema Schema
@@ -16,12 +18,42 @@ func (m *Model) Schema() Schema {
 			input.holdsText = input.holdsText || isString
 			return true
 		})
+		if input.IsSet {
+			input.Members = writtenOut(decl.Value)
+		}
 		for part := range decl.Type.Width {
 			input.Parts = append(input.Parts, Axis{Set: input.Name, Within: holders(superset(decl), part)})
 		}
 		schema = append(schema, input)
 	}
 	return schema
+}
+
+// writtenOut lists the members of a short range or list of literals. It is nil for any other set.
+func writtenOut(set Expr) (members []string) {
+	const longest = 1 << 14
+	switch set := set.(type) {
+	case *SetLiteral:
+		for _, member := range set.Members {
+			switch member := member.(type) {
+			case *String:
+				members = append(members, member.Value)
+			case *Number:
+				members = append(members, strconv.FormatFloat(member.Value, 'f', -1, 64))
+			default:
+				return nil
+			}
+		}
+	case *Chain:
+		from, isFrom := set.Operands[0].(*Number)
+		to, isTo := set.Operands[1].(*Number)
+		if set.Ops[0].Text == ".." && isFrom && isTo && to.Value-from.Value < longest {
+			for i := range int(to.Value-from.Value) + 1 {
+				members = append(members, strconv.FormatFloat(from.Value+float64(i), 'f', -1, 64))
+			}
+		}
+	}
+	return members
 }
 
 // Axes describes each of the declaration's own subscripts.

@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -66,11 +67,13 @@ func wantedInWords(message string) string {
 	case strings.HasPrefix(first, `"`):
 		return strings.Trim(first, `"`)
 	case first == "<string>":
-		return "a file's name in double quotes"
-	case slices.Contains([]string{"Declaration", "Named", "Heading", "Reference", "<name>"}, first):
+		return "text in double quotes"
+	case slices.Contains([]string{"Declaration", "Named", "Heading", "Reference", "Show", "Target", "<name>"}, first):
 		return "a name"
 	case first == "Attribute":
 		return "an attribute, such as >= 0 or integer,"
+	case first == "TablePart" || first == "TablePart+":
+		return "sheet, column or row"
 	case first == "Index":
 		return "a set"
 	}
@@ -87,6 +90,9 @@ func (s syntaxStop) noStatement(first token) Diagnostic {
 		return fault.WithHint("each constraint starts with subject to")
 	}
 	keywords := []string{"set", "param", "check", "leader", "follower", "var", "let", "minimize", "maximize", "subject", "data"}
+	if directiveForm(first.text) != "" {
+		return Errorf(first.span(s.source), "this %s is not complete", first.text).WithHint("%s", formOf(first.text))
+	}
 	if hint := wordHint(first.text); hint != "" {
 		return fault.WithHint("%s", hint)
 	}
@@ -164,7 +170,7 @@ func (s syntaxStop) hint() string {
 	keyword := s.tokens[0].text
 	takesAttributes := (keyword == "var" || keyword == "param" || keyword == "set") && s.open.text == ""
 	if s.found.kind == nameToken {
-		attributes := slices.Values([]string{"binary", "integer", "step", "default", "within"})
+		attributes := slices.Values(attributeWords)
 		if nearest := spell.Nearest(s.found.text, attributes); nearest != "" && takesAttributes {
 			return "did you mean " + nearest + "?"
 		}
@@ -194,7 +200,7 @@ func (s syntaxStop) hint() string {
 
 // formOf shows a statement of each kind.
 func formOf(keyword string) string {
-	form := `data "market.json"`
+	form := cmp.Or(directiveForm(keyword), `data "market.json"`)
 	switch keyword {
 	case "set":
 		form = `set Items, or set Items = {"a", "b"}`

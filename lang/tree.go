@@ -7,7 +7,12 @@ type Model struct {
 	// Decls holds every declaration in the order of the text, each block just before its body.
 	Decls  []*Decl
 	Leader *Decl
-	sound  bool
+	// What its directives say.
+	Title, Currency string
+	Shows           []*Show
+	Rules           []*Rule
+
+	sound bool
 }
 
 // Sound reports whether the text had no error. Only then is the tree whole.

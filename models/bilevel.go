@@ -15,6 +15,9 @@ type Bilevel struct {
 	// Decls lists the followers' blocks and every variable, let and objective, in the order of
 	// the text, also those that have no instance.
 	Decls []*Decl
+	// Title and Currency are for people, and may be empty. Captions has those of sets and parameters, by name.
+	Title, Currency string
+	Captions        map[string]Caption
 }
 
 // A Variable is one decision. Lower may exceed Upper, which leaves its block with no solution.

@@ -35,8 +35,21 @@ type Decl struct {
 	// Within lists, for each subscript, the sets known to hold it, nearest first. It may be nil.
 	Within [][]string
 	// Block is the follower declaration that holds this one; nil in the leader and for a block.
-	Block *Decl
-	Span  Span
+	Block   *Decl
+	Span    Span
+	Caption Caption
+	// Grouping sorts its entries for subtotals. It may be nil.
+	Grouping *Grouping
+}
+
+// A Caption is the model's own words for a name, and the unit of its values. Either may be empty.
+type Caption struct{ Text, Unit string }
+
+// A Grouping puts each member of one subscript into a group, as a parameter does.
+type Grouping struct {
+	Param     string
+	Subscript int
+	Of        map[string]string
 }
 
 // A Label names one instance of a declaration. Inside a follower, Index leaves out the

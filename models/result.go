@@ -29,9 +29,24 @@ type Result struct {
 	// AtRisk lists the leader's constraints, by index, that some tie would break.
 	AtRisk   []int
 	Warnings []string
-	Stats    Stats
+	// AsDemanded is set where given values are Infeasible because followers ask for too much or too little.
+	AsDemanded *Demand
+	Stats      Stats
 	// Trace has an entry for each time that the best solution or the bound moved.
 	Trace []Progress
+}
+
+// A Demand is what followers would ask for, whatever the leader's constraints say. It is no solution.
+type Demand struct {
+	Point     []float64
+	Objective float64
+	Broken    []Breach
+}
+
+// A Breach is by how much one of the leader's constraints, by index, is broken.
+type Breach struct {
+	Constraint int
+	Excess     float64
 }
 
 // Gap is the relative distance from the objective to the bound.

@@ -5,6 +5,9 @@ endif
 
 syntax keyword bilevelStatement set param check leader follower var let minimize maximize
 syntax match bilevelStatement /\<subject\>\%(\s\+to\>\)\?\|\<data\ze\s*"/
+syntax match bilevelStatement /\<\%(title\|currency\)\ze\s*"/
+syntax match bilevelStatement /^\s*\zs\%(show\|read\|ignore\|keep\)\%(\s\+only\>\)\?\ze\s\+\K/
+syntax match bilevelKeyword /\<\%(as\|sheet\|column\|row\|under\)\ze\s*"\|\<from\ze\s\+\%(sheet\|column\|row\)\>\|\<by\ze\s\+\K/
 syntax keyword bilevelKeyword for in if then else and or not union inter diff
 syntax keyword bilevelAttribute binary integer step default within
 syntax match bilevelFunction /\<\%(sum\|min\|max\|abs\|floor\|ceil\|round\|sqrt\|card\|first\|last\|ord\|prev\|next\)\ze\s*(/

@@ -40,13 +40,15 @@ func (d *document) completion(p protocol.TextDocumentPositionParams) ([]protocol
 	}
 	statement, block := d.enclosing(p.Position)
 	items = offerWords(items, protocol.CompletionItemKindVariable, d.binders(statement, block))
+	word, _, _ := strings.Cut(strings.TrimSpace(before)+" ", " ")
+	directs := block == nil && (word == "show" || word == "read") // which may name what a block declares
 	for _, decl := range d.tree.Decls {
-		if isVisible(decl, block) {
+		if isVisible(decl, block) || directs && decl.Name.Text != "" {
 			items = append(items, d.offer(decl))
 		}
 	}
 	items = offerWords(items, protocol.CompletionItemKindFunction, lang.Functions())
-	keywords := "data set param check leader follower within default"
+	keywords := "data set param check leader follower within default title currency show as by read from ignore keep only sheet column row under"
 	if block != nil {
 		keywords = "var let minimize maximize subject step"
 	}

@@ -64,14 +64,28 @@ func newDocument(uri protocol.DocumentUri, version protocol.Integer, content str
 		if decl.Name.Text != "" {
 			d.uses = append(d.uses, use{symbol{decl: decl}, decl.Name.Span})
 		}
-		decl.Walk(func(e lang.Expr) bool {
-			if ref, ok := e.(*lang.Ref); ok && (ref.Decl != nil || ref.Binder != nil) {
-				d.uses = append(d.uses, use{symbol{ref.Decl, ref.Binder}, ref.Name.Span})
-			}
-			return true
-		})
+		decl.Walk(d.noteUse)
+	}
+	var directed []*lang.Ref
+	for _, show := range d.tree.Shows {
+		directed = append(directed, show.Name, show.By)
+	}
+	for _, rule := range d.tree.Rules {
+		directed = append(directed, rule.Name)
+	}
+	for _, ref := range directed {
+		if ref != nil {
+			lang.Walk(ref, d.noteUse)
+		}
 	}
 	return d
+}
+
+func (d *document) noteUse(e lang.Expr) bool {
+	if ref, ok := e.(*lang.Ref); ok && (ref.Decl != nil || ref.Binder != nil) {
+		d.uses = append(d.uses, use{symbol{ref.Decl, ref.Binder}, ref.Name.Span})
+	}
+	return true
 }
 
 // changed applies edits. We ask for whole texts, but take ranges too.

@@ -313,3 +313,15 @@ func TestLifeCycle(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestRenameReachesDirectives(t *testing.T) {
+	text := shop + "\nshow buyer.buy as \"Takes\"\nshow buyer by worth\nread worth from column \"Value\"\n"
+	e, _ := open(t, text, shopData)
+	for at, name := range map[string]string{"param wo|rth": "worth", "follower bu|yer": "buyer"} {
+		var edit protocol.WorkspaceEdit
+		e.mustAsk("rename", at, map[string]any{"newName": "other"}, &edit)
+		if diff := cmp.Diff(strings.ReplaceAll(text, name, "other"), newText(text).edited(edit.Changes[e.uri])); diff != "" {
+			t.Error(diff)
+		}
+	}
+}
