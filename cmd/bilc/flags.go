@@ -18,14 +18,15 @@ import (
 
 // dataFlags say where a model's data comes from. Every command that takes a MODEL has them.
 type dataFlags struct {
-	aux             string
-	data, with, set []string
+	aux                    string
+	data, with, scale, set []string
 }
 
 func addDataFlags(cmd *cobra.Command) *dataFlags {
 	f, flags := &dataFlags{}, cmd.Flags()
 	flags.StringArrayVar(&f.data, "data", nil, "read the data from `PATH` (.json, .xlsx or a folder of CSV files), not the model's own")
 	flags.StringArrayVar(&f.with, "with", nil, "lay the scenario in `PATH` over the data")
+	flags.StringArrayVar(&f.scale, "scale", nil, "multiply the numbers of a parameter: `NAME=FACTOR`, such as rival_price=0.9")
 	flags.StringArrayVar(&f.set, "set", nil, "change one entry: `NAME=VALUE` or 'NAME[INDEX]=VALUE'")
 	flags.StringVar(&f.aux, "aux", "", "the auxiliary `FILE` of an .mps model (default: the .aux beside it)")
 	return f

@@ -14,7 +14,7 @@ import (
 )
 
 func (f *dataFlags) request(path string) load.Request {
-	return load.Request{Path: path, Aux: f.aux, Data: f.data, With: f.with, Set: f.set}
+	return load.Request{Path: path, Aux: f.aux, Data: f.data, With: f.with, Scale: f.scale, Set: f.set}
 }
 
 // open reads and compiles a model with its data, and prints its warnings.

@@ -13,6 +13,7 @@ import (
 	"bilc/internal/base/spell"
 	"bilc/internal/base/textfile"
 	"bilc/internal/format/fault"
+	"bilc/internal/format/sheet"
 	"bilc/internal/format/tables"
 	"bilc/lang"
 )
@@ -23,6 +24,8 @@ type Parts struct {
 	Data     []lang.Dataset // each to be laid over those before it
 	Warnings lang.Diagnostics
 	Files    []string
+
+	offers tables.Offers
 }
 
 // Read parses a .bilevel model and reads its data.
@@ -42,24 +45,66 @@ func Read(ctx context.Context, r Request) (*Parts, error) {
 	if parts.Warnings.HasErrors() {
 		return nil, parts.Warnings
 	}
-	schema := parts.Tree.Schema()
-	for _, source := range r.sources(parts.Tree) {
-		if _, err := os.Stat(source.path); r.Draft && source.named.Source == parts.Tree.Source && errors.Is(err, fs.ErrNotExist) {
-			parts.add(nil, lang.Diagnostics{{Span: source.named, Warning: true, Message: source.path + " is not there yet, so its tables are left empty"}})
-			continue
-		}
-		parts.read(ctx, source, r.Contents, schema)
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-	}
-	for _, assignment := range r.Set {
-		parts.add(lang.ReadAssignment("--set", assignment, schema))
+	if err := parts.readData(ctx, r); err != nil {
+		return nil, err
 	}
 	if parts.Warnings.HasErrors() {
 		return nil, parts.Warnings
 	}
 	return parts, nil
+}
+
+// readData binds all the tables together, since what one source lacks another may give.
+func (p *Parts) readData(ctx context.Context, r Request) error {
+	schema := p.Tree.Schema()
+	binder := tables.NewBinder(schema)
+	binder.Rules = p.Tree.Rules
+	var all []*tables.Source
+	for _, s := range r.sources(p.Tree) {
+		source := &tables.Source{Path: s.path, Scenario: s.scenario}
+		all = append(all, source)
+		if _, err := os.Stat(s.path); r.Draft && s.named.Source == p.Tree.Source && errors.Is(err, fs.ErrNotExist) {
+			p.Warnings = append(p.Warnings, fault.Warnf(s.named, "%s is not there yet, so its tables are left empty", s.path))
+			continue
+		}
+		content, inMemory := r.Contents[s.path]
+		var faults lang.Diagnostics
+		if inMemory {
+			source.Data, faults = lang.ReadJSON(s.path, content, schema)
+		} else {
+			p.Files, faults = append(p.Files, s.path), s.read(ctx, source, binder, schema)
+		}
+		p.Warnings = append(p.Warnings, faults...)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	change := func(data lang.Dataset, faults lang.Diagnostics) {
+		all, p.Warnings = append(all, &tables.Source{Data: data, Scenario: true}), append(p.Warnings, faults...)
+	}
+	for _, factor := range r.Scale {
+		change(lang.ReadScale("--scale", factor, schema))
+	}
+	for _, assignment := range r.Set {
+		change(lang.ReadAssignment("--set", assignment, schema))
+	}
+	faults, offers := binder.Bind(all...)
+	p.Warnings, p.offers = append(p.Warnings, faults...), offers
+	for _, source := range all {
+		p.Data = append(p.Data, source.Data)
+	}
+	return ctx.Err()
+}
+
+// Explain adds to the faults of compiling the warnings, which often explain them, and offers to read what is missing.
+func (p *Parts) Explain(faults lang.Diagnostics) lang.Diagnostics {
+	for _, input := range p.Tree.Schema() {
+		offer, offered := p.offers[input.Name]
+		if at := slices.IndexFunc(faults, func(d lang.Diagnostic) bool { return d.Span == input.Span }); offered && at >= 0 {
+			faults[at].Notes, faults[at].Hint = append(faults[at].Notes, offer.Notes...), offer.Hint
+		}
+	}
+	return append(faults, p.Warnings...)
 }
 
 // ReadModel reads the text of a .bilevel model.
@@ -80,19 +125,20 @@ func readFile(path, what string, limit int64) ([]byte, error) {
 
 // A source is a path of data, with the statement that names it, if one does.
 type source struct {
-	path  string
-	named lang.Span
+	path     string
+	named    lang.Span
+	scenario bool
 }
 
 func (r Request) sources(tree *lang.Model) []source {
 	var sources []source
 	if len(r.Data) == 0 {
 		for _, statement := range tree.Data {
-			sources = append(sources, source{DataPath(r.Path, statement.Value), statement.Span()})
+			sources = append(sources, source{DataPath(r.Path, statement.Value), statement.Span(), false})
 		}
 	}
-	for _, path := range slices.Concat(r.Data, r.With) {
-		sources = append(sources, source{path, fault.File(path)})
+	for i, path := range slices.Concat(r.Data, r.With) {
+		sources = append(sources, source{path, fault.File(path), i >= len(r.Data)})
 	}
 	return sources
 }
@@ -105,28 +151,21 @@ func DataPath(model, written string) string {
 	return filepath.Join(filepath.Dir(model), written)
 }
 
-func (p *Parts) add(data lang.Dataset, diagnostics lang.Diagnostics) {
-	p.Data, p.Warnings = append(p.Data, data), append(p.Warnings, diagnostics...)
-}
-
-func (p *Parts) read(ctx context.Context, s source, contents map[string][]byte, schema lang.Schema) {
-	if content, inMemory := contents[s.path]; inMemory {
-		p.add(lang.ReadJSON(s.path, content, schema))
-		return
+// read gives a source its sheets, or else its data if it is JSON, as a pipe is taken to be.
+func (s source) read(ctx context.Context, into *tables.Source, binder *tables.Binder, schema lang.Schema) (faults lang.Diagnostics) {
+	if info, err := os.Stat(s.path); err == nil && (info.IsDir() || info.Mode().IsRegular() && !tables.IsJSON(s.path)) {
+		sheets, faults := sheet.Read(ctx, s.path, binder.IsHeading)
+		if faults == nil {
+			into.Sheets = sheets
+		}
+		return faults
 	}
-	p.Files = append(p.Files, s.path)
-	info, err := os.Stat(s.path)
-	if err == nil && (info.IsDir() || info.Mode().IsRegular() && !tables.IsJSON(s.path)) {
-		p.add(tables.Read(ctx, s.path, schema))
-		return
-	}
-	content, err := textfile.Read(s.path, lang.MaxJSONBytes) // a pipe, too, is taken for JSON
+	content, err := textfile.Read(s.path, lang.MaxJSONBytes)
 	if err != nil {
-		p.add(nil, lang.Diagnostics{lang.Errorf(s.named, "cannot read the data in %s: %s", s.path, err).
-			WithHint("%s", missingHint(s.path, err))})
-		return
+		return lang.Diagnostics{lang.Errorf(s.named, "cannot read the data in %s: %s", s.path, err).WithHint("%s", missingHint(s.path, err))}
 	}
-	p.add(lang.ReadJSON(s.path, content, schema))
+	into.Data, faults = lang.ReadJSON(s.path, content, schema)
+	return faults
 }
 
 // JSONFile parses a data file, and gives the zero JSON if it cannot.

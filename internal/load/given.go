@@ -30,7 +30,7 @@ func Inputs(ctx context.Context, r Request) (*Given, error) {
 		return nil, err
 	}
 	if given.Data, err = compile.Inputs(ctx, parts.Tree, parts.Data...); err != nil {
-		return nil, withWarnings(err, parts.Warnings)
+		return nil, parts.explainError(err)
 	}
 	return given, nil
 }

@@ -18,9 +18,9 @@ type Request struct {
 	Path   string
 	Source []byte // if not nil, the model's text; Path then only names it
 	Aux    string // the auxiliary file of an MPS model
-	// Data replaces the model's data statements, With is laid over that, and Set changes single
-	// entries, as in need[c1]=90. In each, the later one wins.
-	Data, With, Set []string
+	// Data replaces the model's data statements, With is laid over that, Scale multiplies what they give,
+	// as in need=1.1, and Set changes single entries, as in need[c1]=90. In each, the later one wins.
+	Data, With, Scale, Set []string
 	// Contents holds JSON for paths of data that are not to be read from disk.
 	Contents map[string][]byte
 	// Draft lets a data statement name a file that is not there yet.
@@ -34,7 +34,8 @@ type Model struct {
 	Program            *models.Bilevel
 	Warnings           lang.Diagnostics
 	Reading, Compiling time.Duration
-	Files              []string // every file and folder that was read
+	Files              []string     // every file and folder that was read
+	Rules              []*lang.Rule // for reading tables, those of a solution too
 
 	source *lang.Source
 }
@@ -49,18 +50,17 @@ func Open(ctx context.Context, r Request) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{Warnings: parts.Warnings, Files: parts.Files, Reading: time.Since(start), source: parts.Tree.Source}
+	m := &Model{Warnings: parts.Warnings, Files: parts.Files, Reading: time.Since(start), Rules: parts.Tree.Rules, source: parts.Tree.Source}
 	if m.Program, err = compile.Ground(ctx, parts.Tree, parts.Data...); err != nil {
-		return nil, withWarnings(err, m.Warnings)
+		return nil, parts.explainError(err)
 	}
 	m.Compiling = time.Since(start) - m.Reading
 	return m, nil
 }
 
-// withWarnings keeps the warnings beside the faults, which they often explain.
-func withWarnings(err error, warnings lang.Diagnostics) error {
+func (p *Parts) explainError(err error) error {
 	if faults, ok := errors.AsType[lang.Diagnostics](err); ok {
-		return append(faults, warnings...)
+		return p.Explain(faults)
 	}
 	return err
 }

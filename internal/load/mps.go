@@ -13,8 +13,8 @@ import (
 // openMPS reads an MPS or LP model with its auxiliary file.
 func openMPS(r Request) (*Model, error) {
 	start := time.Now()
-	if len(r.Data)+len(r.With)+len(r.Set) > 0 {
-		return nil, fileFault(r.Path, "an MPS model has no separate data, nor has an LP model", "leave out --data, --with and --set")
+	if len(r.Data)+len(r.With)+len(r.Scale)+len(r.Set) > 0 {
+		return nil, fileFault(r.Path, "an MPS model has no separate data, nor has an LP model", "leave out --data, --with, --scale and --set")
 	}
 	source, err := readText(r.Path, r.Source, "the model")
 	if err != nil {

@@ -76,7 +76,7 @@ func (d *document) survey(ctx context.Context) (sizes map[declName]compile.Size,
 	for decl, size := range byDecl {
 		sizes[nameOf(decl)] = size
 	}
-	return sizes, append(faults, parts.Warnings...)
+	return sizes, parts.Explain(faults)
 }
 
 // publish replaces what a document had shown, in itself and in its data files.
@@ -136,7 +136,9 @@ func (d *document) place(faults lang.Diagnostics) map[protocol.DocumentUri][]pro
 
 func translate(fault lang.Diagnostic, locate func(lang.Span) protocol.Location) protocol.Diagnostic {
 	out := protocol.Diagnostic{Range: locate(fault.Span).Range, Severity: new(protocol.DiagnosticSeverityError), Source: new("bilc"), Message: fault.Message}
-	if fault.Warning {
+	if fault.Remark {
+		out.Severity = new(protocol.DiagnosticSeverityInformation)
+	} else if fault.Warning {
 		out.Severity = new(protocol.DiagnosticSeverityWarning)
 	}
 	for _, note := range fault.Notes {

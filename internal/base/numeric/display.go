@@ -10,6 +10,9 @@ const (
 	Invisible = 1e-9
 	// Bisection is the share of a variable's size to which a limit is found by trial.
 	Bisection = 1e-6
+	// ShownSum and ShownMean are the shares by which a total and an average may be off, once rounded for show.
+	ShownSum  = 2e-3
+	ShownMean = 2e-2
 	// Unseen is the share of a picture's area that no one would miss.
 	Unseen = 1e-3
 	// Distinct is how many times its tolerance a value must be from another to be a different one.

@@ -60,6 +60,20 @@ func (n *Notation) Observe(c Cell) {
 	}
 }
 
+// YesNo reads a cell that holds an answer to a question.
+func (c Cell) YesNo() (yes, ok bool) {
+	if len(c.Text) > len("falsch") || c.Kind != Text && c.Kind != Boolean {
+		return false, false
+	}
+	switch strings.ToLower(c.Text) {
+	case "yes", "y", "true", "oui", "vrai", "ja", "wahr", "sí", "si":
+		return true, true
+	case "no", "n", "false", "non", "faux", "nein", "nee", "falsch":
+		return false, true
+	}
+	return false, false
+}
+
 // A Misfit says why a cell gives no number. Its Problem follows the name of what was wanted: "need[c1] is …".
 type Misfit struct{ Problem, Hint string }
 

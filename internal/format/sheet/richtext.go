@@ -11,15 +11,17 @@ import (
 
 // A richText gathers the runs of a workbook's text, without their phonetic guides.
 type richText struct {
-	content []byte
-	inRun   bool
+	content        []byte
+	inRun, inGuide bool
 }
 
 func (r *richText) start(e element) {
-	r.inRun = e.name == "t" && e.parent != "rPh"
+	r.inGuide = r.inGuide || e.name == "rPh"
+	r.inRun = e.name == "t" && !r.inGuide
 }
 
-func (r *richText) end(text []byte) error {
+func (r *richText) end(name string, text []byte) error {
+	r.inGuide = r.inGuide && name != "rPh"
 	if r.inRun {
 		r.content, r.inRun = append(r.content, text...), false
 	}
@@ -62,7 +64,7 @@ func (r *textReader) start(e element) error {
 
 func (r *textReader) end(name string, content []byte) error {
 	if name != "si" {
-		return r.rich.end(content)
+		return r.rich.end(name, content)
 	}
 	text, filled := r.rich.take()
 	r.texts = append(r.texts, sharedText{text, filled})

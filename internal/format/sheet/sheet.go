@@ -34,9 +34,10 @@ type Cell struct {
 	// Text is the cell as a member of a set: trimmed, with accents composed, and a date as 2025-03-31.
 	Text string
 	// Value is what a workbook stores for a Number, a Boolean or a Date.
-	Value  float64
-	Column int32 // from 1
-	Kind   Kind
+	Value   float64
+	Column  int32 // from 1
+	Kind    Kind
+	Formula Formula
 
 	line, offset int32 // offset is the Column of its lang.Place
 }
@@ -68,6 +69,7 @@ type Table struct {
 	Name      string // of the sheet, or of the file without its ending
 	Source    *lang.Source
 	Rows      []Row
+	Hidden    bool
 	separator byte // 0 in a workbook
 }
 
@@ -92,4 +94,12 @@ func (t *Table) Gap(row Row, column int32) lang.Span {
 		place.Column = int(column)
 	}
 	return place.Span()
+}
+
+// PageMark stands near the top of a sheet that is for people alone. Such a sheet is not read.
+const PageMark = "This sheet is for reading. bilc skips it, and takes its numbers from the other sheets."
+
+func (t *Table) isPage() bool {
+	const nearTheTop = 12
+	return slices.ContainsFunc(t.Rows[:min(len(t.Rows), nearTheTop)], func(row Row) bool { return row.Cells[0].Text == PageMark })
 }

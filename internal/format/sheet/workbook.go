@@ -3,6 +3,7 @@ package sheet
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,7 +33,10 @@ type workbook struct {
 	uncomputed bool // it was written by a program that leaves formulas to the spreadsheet
 }
 
-type sheetPart struct{ name, part string }
+type sheetPart struct {
+	name, part string
+	hidden     bool
+}
 
 func parseWorkbook(b *budget, path string, content []byte) ([]*Table, lang.Diagnostics) {
 	files, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
@@ -47,11 +51,13 @@ func parseWorkbook(b *budget, path string, content []byte) ([]*Table, lang.Diagn
 	}
 	var tables []*Table
 	for _, sheet := range w.sheets {
-		table := &Table{Name: tidy(sheet.name), Source: &lang.Source{File: path, Sheet: sheet.name}}
+		table := &Table{Name: tidy(sheet.name), Source: &lang.Source{File: path, Sheet: sheet.name}, Hidden: sheet.hidden}
 		if err := w.readSheet(table, sheet.part); err != nil {
 			return nil, workbookFault(table.Whole(), err)
 		}
-		tables = append(tables, table)
+		if !table.isPage() {
+			tables = append(tables, table)
+		}
 	}
 	return tables, nil
 }
@@ -132,7 +138,7 @@ func (w *workbook) readSetting(e element, links map[string]link) error {
 		case len(w.sheets) == maxTables:
 			return errManySheets
 		}
-		w.sheets = append(w.sheets, sheetPart{name, l.target})
+		w.sheets = append(w.sheets, sheetPart{name, l.target, cmp.Or(e.attribute("state"), "visible") != "visible"})
 		return w.reserve(l.target)
 	}
 	return nil

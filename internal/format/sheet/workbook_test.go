@@ -18,9 +18,11 @@ func TestWorkbookCells(t *testing.T) {
 		`<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="20"/></cellXfs>`
 	const texts = `<si><r><t>a</t></r><r><t xml:space="preserve"> b </t></r><rPh><t>guide</t></rPh></si><si><t/></si><si><t>x_x000D_y_x005F_x0041_</t></si>`
 	for name, c := range map[string]struct{ cells, settings, want string }{
-		"numbers":     {cells: `<c><v>1.5E3</v></c><c r="D1" s="2"><v>0.1</v></c><c s="1"/>`, want: "1=#1500 4=#0.1"},
-		"shared":      {cells: `<c t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="s"><v>2</v></c>`, want: "1=a b 3=x\ry_x0041_"},
-		"inline":      {cells: `<c t="inlineStr"><is><t>007</t></is></c>`, want: "1=007"},
+		"numbers": {cells: `<c><v>1.5E3</v></c><c r="D1" s="2"><v>0.1</v></c><c s="1"/>`, want: "1=#1500 4=#0.1"},
+		"shared":  {cells: `<c t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="s"><v>2</v></c>`, want: "1=a b 3=x\ry_x0041_"},
+		"inline":  {cells: `<c t="inlineStr"><is><t>007</t></is></c>`, want: "1=007"},
+		"guides": {cells: `<c t="inlineStr"><is><t>東京</t><rPh sb="0" eb="2"><t>トウキョウ</t></rPh><phoneticPr/></is></c>` +
+			`<c t="inlineStr"><is><rPh><r><t>オオサカ</t></r></rPh><r><t>大阪</t></r></is></c>`, want: "1=東京 2=大阪"},
 		"prefixes":    {cells: `<x:c t="b"><x:v>1</x:v></x:c>`, want: "1=bool:TRUE"},
 		"formulas":    {cells: `<c><f>1-1</f><v>0</v></c><c t="str"><f>""</f><v/></c><c t="e"><f>NA()</f><v>#N/A</v></c>`, want: "1=#0 3=failed:#N/A"},
 		"no value":    {cells: `<c><f>1+1</f></c><c><f t="shared" si="0"/><v/></c><c t="str"><f>A1</f></c>`, want: "1=uncomputed 2=uncomputed 3=uncomputed"},
@@ -112,6 +114,16 @@ func TestReadingStopsWithItsContext(t *testing.T) {
 	} {
 		if _, faults := Parse(ctx, name, content, isTestHeading); !strings.Contains(faults.Error(), "canceled") {
 			t.Errorf("%s: got %v", name, faults)
+		}
+	}
+}
+
+func TestCellsThatShareAFormulaShareItsKind(t *testing.T) {
+	content := sheettest.Workbook{Sheet: `<sheetData><row r="9"><c><f t="shared" ref="A9:B9" si="0">SUM(A2:A8)</f><v>1</v></c>` +
+		`<c><f t="shared" si="0"/><v>1</v></c><c><f t="shared" si="1">A9*2</f><v>2</v></c><c><f t="shared" si="1"/><v>2</v></c><c><v>2</v></c></row></sheetData>`}.Bytes(t)
+	for i, cell := range parseOne(t, "t.xlsx", content).Rows[0].Cells {
+		if want := []Formula{SumsColumn, SumsColumn, Computed, Computed, Typed}[i]; cell.Formula != want {
+			t.Errorf("cell %d is of kind %d, want %d", i, cell.Formula, want)
 		}
 	}
 }

@@ -19,18 +19,21 @@ type sheetReader struct {
 	line, column int32
 	cells        []Cell // of the row so far
 	merges       [][2]position
+	shared       map[string]Formula
 
 	// The cell so far.
-	kind, stored         string
-	style                int
-	hasFormula, hasValue bool
-	rich                 richText
+	kind, stored string
+	style        int
+	hasValue     bool
+	formula      Formula
+	sharedID     string // of its formula
+	rich         richText
 }
 
 type position struct{ line, column int32 }
 
 func (w *workbook) readSheet(table *Table, part string) error {
-	r := &sheetReader{workbook: w, table: table}
+	r := &sheetReader{workbook: w, table: table, shared: map[string]Formula{}}
 	if err := w.visit(part, r); err != nil {
 		return err
 	}
@@ -51,6 +54,8 @@ func (r *sheetReader) start(e element) error {
 		r.line, r.column, r.cells = int32(line), 0, r.cells[:0]
 	case e.name == "c" && e.parent == "row":
 		return r.startCell(e)
+	case e.name == "f":
+		r.sharedID = e.attribute("si")
 	case e.name == "mergeCell":
 		from, to, _ := strings.Cut(e.attribute("ref"), ":")
 		r.merges = append(r.merges, [2]position{parsePosition(from), parsePosition(to)})
@@ -71,7 +76,7 @@ func (r *sheetReader) startCell(e element) error {
 	if style := e.attribute("s"); style != "" {
 		r.style, _ = strconv.Atoi(style)
 	}
-	r.stored, r.hasFormula, r.hasValue, r.rich.content = "", false, false, r.rich.content[:0]
+	r.stored, r.formula, r.hasValue, r.rich.content = "", Typed, false, r.rich.content[:0]
 	return nil
 }
 
@@ -87,7 +92,7 @@ func parsePosition(name string) position {
 func (r *sheetReader) end(name string, text []byte) error {
 	switch name {
 	case "f":
-		r.hasFormula = true
+		r.endFormula(string(text))
 	case "v":
 		r.stored, r.hasValue = string(text), true
 	case "c":
@@ -95,7 +100,7 @@ func (r *sheetReader) end(name string, text []byte) error {
 		if err != nil || cell.Kind == Empty || len(r.cells) > 0 && r.cells[len(r.cells)-1].Column == r.column {
 			return err
 		}
-		cell.Column, cell.line, cell.offset = r.column, r.line, r.column
+		cell.Formula, cell.Column, cell.line, cell.offset = r.formula, r.column, r.line, r.column
 		r.cells = append(r.cells, cell)
 		return r.budget.spend(cell.Text)
 	case "row":
@@ -103,7 +108,7 @@ func (r *sheetReader) end(name string, text []byte) error {
 			r.table.Rows, r.cells = append(r.table.Rows, Row{Cells: slices.Clone(r.cells)}), r.cells[:0]
 		}
 	}
-	return r.rich.end(text)
+	return r.rich.end(name, text)
 }
 
 func (r *sheetReader) cell() (Cell, error) {
@@ -113,7 +118,7 @@ func (r *sheetReader) cell() (Cell, error) {
 		return textCell(r.rich.take()), nil
 	case (r.kind == "str" || r.kind == "inlineStr") && r.hasValue:
 		return textCell(decodeText(unescapeCodes(r.stored))), nil
-	case r.hasFormula && (stored == "" || stored == "0" && r.uncomputed && (r.kind == "" || r.kind == "n")):
+	case r.formula != Typed && (stored == "" || stored == "0" && r.uncomputed && (r.kind == "" || r.kind == "n")):
 		// Some programs store 0 for every formula, and ask the spreadsheet to compute them all.
 		return Cell{Kind: Uncomputed}, nil
 	case stored == "":

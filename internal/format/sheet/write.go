@@ -91,12 +91,15 @@ func Check(path string, grids []Grid) error {
 
 // Write writes a workbook if the path ends in .xlsx, and otherwise a folder of CSV files; whole, or not
 // at all. Other files in the folder are kept.
-func Write(path string, grids []Grid) error {
+func Write(path string, grids []Grid) error { return WriteWithPage(path, grids, nil) }
+
+// WriteWithPage ends a workbook with the page, and has it open there. A folder has no page.
+func WriteWithPage(path string, grids []Grid, page *Page) error {
 	if err := Check(path, grids); err != nil {
 		return err
 	}
 	if IsWorkbook(path) {
-		return safefile.Write(path, func(w io.Writer) error { return writeWorkbook(w, grids) })
+		return safefile.Write(path, func(w io.Writer) error { return writeWorkbook(w, grids, page) })
 	}
 	return safefile.WriteDir(path, func(folder string) error {
 		for _, grid := range grids {

@@ -46,7 +46,7 @@ func TestAnyTextAndNumberComeBack(t *testing.T) {
 		grid := textGrid([]string{text})
 		grid.Rows[1][1] = NumberCell(number)
 		var workbook bytes.Buffer
-		if err := writeWorkbook(&workbook, []Grid{grid}); err != nil {
+		if err := writeWorkbook(&workbook, []Grid{grid}, nil); err != nil {
 			r.Fatal(err)
 		}
 		for name, content := range map[string][]byte{"t.csv": grid.CSV(), "t.xlsx": workbook.Bytes()} {

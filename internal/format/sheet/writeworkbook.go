@@ -13,7 +13,7 @@ import (
 // textFormat is the number format that keeps a cell text even after it is edited.
 const textFormat = 49
 
-func writeWorkbook(out io.Writer, grids []Grid) error {
+func writeWorkbook(out io.Writer, grids []Grid, page *Page) error {
 	book := excelize.NewFile()
 	defer book.Close()
 	heading, headingErr := book.NewStyle(&excelize.Style{NumFmt: textFormat, Font: &excelize.Font{Bold: true, Size: 11, Family: "Calibri"}})
@@ -23,6 +23,11 @@ func writeWorkbook(out io.Writer, grids []Grid) error {
 	}
 	for _, grid := range grids {
 		if err := writeSheet(book, grid, heading, text); err != nil {
+			return err
+		}
+	}
+	if page != nil {
+		if err := page.write(book); err != nil {
 			return err
 		}
 	}

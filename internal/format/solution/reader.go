@@ -1,12 +1,14 @@
 package solution
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"bilc/internal/base/spell"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/resultfile"
+	"bilc/internal/format/tables"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -20,6 +22,7 @@ type reader struct {
 	faults   lang.Diagnostics
 	repeated fault.Tally[*models.Decl] // faults that may come once for each entry
 	skipped  fault.Tally[*models.Decl]
+	offers   tables.Offers
 	found    int // variables that have a value
 }
 
@@ -101,8 +104,10 @@ func (r *reader) acceptResult(version float64, status string, at lang.Span) bool
 func (r *reader) finish() (*Solution, error) {
 	faults := slices.Concat(r.faults, r.repeated.List(), r.skipped.List())
 	if !faults.HasErrors() && !r.Own && r.found == 0 && r.model.Leader.End > 0 {
-		faults = append(faults, lang.Errorf(r.source.Span(), "this gives no value for any of the model's variables").
-			WithHint("give a result of bilc solve, or data that names variables such as %s", r.model.Vars[0].Label.Decl.Name))
+		name := r.model.Vars[0].Label.Decl.Name
+		none := lang.Errorf(r.source.Span(), "this gives no value for any of the model's variables")
+		none.Hint, none.Notes = cmp.Or(r.offers[name].Hint, "give a result of bilc solve, or data that names variables such as "+name), r.offers[name].Notes
+		faults = append(faults, none)
 	}
 	if r.empty != "" {
 		return nil, &EmptyResult{r.empty, faults}

@@ -31,13 +31,14 @@ func newLayout(b *models.Bilevel) layout {
 		}
 	}
 	if l.decls[objectiveName] == nil {
-		l.schema = append(l.schema, &lang.Input{Name: objectiveName})
+		l.schema = append(l.schema, &lang.Input{Name: objectiveName, HasDefault: true})
 	}
 	return l
 }
 
 func (l *layout) add(decl *models.Decl) {
 	input := &lang.Input{Name: decl.Name, Index: axes(decl)}
+	input.HasDefault = decl.Block != nil || decl.Kind != models.DeclVariable // it follows from the rest
 	if decl.Block != nil {
 		input.Name, input.Index = decl.Block.Name+"."+decl.Name, append(axes(decl.Block), input.Index...)
 	}
@@ -63,4 +64,27 @@ func (l layout) binder() *tables.Binder {
 		return fault.Warnf(at, "the model has no variable %s, so this is ignored", name).WithHint("%s", l.schema.Undeclared(name, at).Hint)
 	}
 	return binder
+}
+
+// membersOf lists those of a set that index any variable.
+func membersOf(b *models.Bilevel, set string) (members []string) {
+	seen := map[string]bool{}
+	add := func(label models.Label) {
+		for i, text := range label.Index {
+			decl := label.Decl
+			if !seen[text] && (decl.Sets[i] == set || i < len(decl.Within) && slices.Contains(decl.Within[i], set)) {
+				seen[text], members = true, append(members, text)
+			}
+		}
+	}
+	for v := range b.Vars {
+		add(b.Vars[v].Label)
+	}
+	for f := range b.Followers {
+		add(b.Followers[f].Label)
+	}
+	for _, let := range b.Leader.Lets {
+		add(let.Label)
+	}
+	return members
 }

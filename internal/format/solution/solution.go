@@ -58,12 +58,12 @@ func (e *EmptyResult) Unwrap() error { return e.faults }
 
 // Read reads a solution of b from a JSON file, a workbook, a CSV file or a folder of CSV files.
 // Faults in it come as a lang.Diagnostics.
-func Read(ctx context.Context, path string, b *models.Bilevel, mode Mode) (*Solution, error) {
+func Read(ctx context.Context, path string, b *models.Bilevel, mode Mode, rules ...*lang.Rule) (*Solution, error) {
 	r := newReader(path, b, mode)
 	if tables.IsJSON(path) {
 		r.readJSON(path)
 	} else {
-		r.readTables(ctx, path)
+		r.readTables(ctx, path, rules)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -82,15 +82,18 @@ func (s *Solution) PlaceOfClaim(name string) lang.Place {
 }
 
 // RequireAll returns an error that names the variables which have no value, if there are any.
-func (s *Solution) RequireAll() error { return s.require(len(s.Point)) }
+func (s *Solution) RequireAll() error { return s.Require(func(int) bool { return true }) }
 
 // RequireLeader is RequireAll for the leader's variables alone.
-func (s *Solution) RequireLeader() error { return s.require(s.model.Leader.End) }
+func (s *Solution) RequireLeader() error {
+	return s.Require(func(v int) bool { return v < s.model.Leader.End })
+}
 
-func (s *Solution) require(end int) error {
+// Require is RequireAll for the variables that are needed.
+func (s *Solution) Require(needed func(v int) bool) error {
 	var faults fault.Tally[*models.Decl]
-	for v, value := range s.Point[:end] {
-		if math.IsNaN(value) {
+	for v, value := range s.Point {
+		if math.IsNaN(value) && needed(v) {
 			faults.Add(s.model.Vars[v].Label.Decl, func() lang.Diagnostic {
 				return lang.Errorf(s.source.Span(), "there is no value for %s", s.model.VarName(v)).
 					WithHint("give every value, zeros too: only in bilc's own results does a missing one mean 0")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"bilc/internal/format/sheet"
+	"bilc/internal/format/tables"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -13,9 +14,10 @@ import (
 // summaryName names the table that holds a result's format, status and objective.
 const summaryName = "result"
 
-func (r *reader) readTables(ctx context.Context, path string) {
+func (r *reader) readTables(ctx context.Context, path string, rules []*lang.Rule) {
 	layout := newLayout(r.model)
 	binder := layout.binder()
+	binder.Rules, binder.Members = rules, func(set string) []string { return membersOf(r.model, set) }
 	sheets, faults := sheet.Read(ctx, path, binder.IsHeading)
 	if faults != nil {
 		r.faults = faults
@@ -25,11 +27,12 @@ func (r *reader) readTables(ctx context.Context, path string) {
 		if !r.readSummary(sheets[at]) {
 			return
 		}
-		sheets = slices.Delete(sheets, at, at+1)
+		sheets, binder.Rules = slices.Delete(sheets, at, at+1), nil
 	}
-	data, faults := binder.Bind(sheets)
+	source := &tables.Source{Path: path, Sheets: sheets}
+	faults, r.offers = binder.Bind(source)
 	r.faults = append(r.faults, faults...)
-	for _, table := range data {
+	for _, table := range source.Data {
 		decl := layout.decls[table.Name]
 		for _, entry := range table.Entries {
 			if entry.Blank {

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"strings"
 
 	"bilc/internal/format/fault"
@@ -15,6 +16,9 @@ type entryList struct {
 	notation *sheet.Notation
 	result   lang.Table
 	blanks   int
+	// A column may hold Yes and No beside 1 and 0, but beside no other number.
+	answer    sheet.Cell
+	hasOthers bool
 }
 
 // newEntries makes room for so many: growing a long list would double the memory that reading takes.
@@ -26,10 +30,17 @@ func (t *table) newEntries(param *lang.Input, heading sheet.Cell, notation *shee
 func (l *entryList) add(key []string, cell sheet.Cell) {
 	entry := lang.Entry{Key: key, Place: l.table.Place(cell)}
 	var misfit *sheet.Misfit
-	if l.param.Symbolic {
+	switch yes, isAnswer := cell.YesNo(); {
+	case l.param.Symbolic:
 		entry.Member, misfit = cell.Text, memberMisfit(cell)
-	} else {
+	case isAnswer && cell.Kind == sheet.Text:
+		l.answer = cmp.Or(l.answer, cell)
+		if yes {
+			entry.Number = 1
+		}
+	default:
 		entry.Number, misfit = l.notation.Number(cell)
+		l.hasOthers = l.hasOthers || entry.Number != 0 && entry.Number != 1
 	}
 	if misfit != nil {
 		l.table.once("misfit "+l.param.Name, func() lang.Diagnostic { return misfit.At(l.table.Span(cell), l.spell(key)) })
@@ -64,8 +75,12 @@ func (l *entryList) spell(key []string) string {
 }
 
 func (l *entryList) finish() {
+	if l.hasOthers && l.answer.Kind != sheet.Empty {
+		l.table.report(lang.Errorf(l.table.Span(l.answer), "%s must be a number, as in the other rows, but the cell holds %s", l.param.Name, sheet.Quote(l.answer.Text)).
+			WithHint("type a number, or empty the cell if there is no entry"))
+	}
 	// A spreadsheet's column for what the model computes gives no data if it is empty.
 	if len(l.result.Entries) > 0 || !l.param.Defined {
-		l.table.data = append(l.table.data, l.result)
+		l.table.from.Data = append(l.table.from.Data, l.result)
 	}
 }

@@ -21,11 +21,16 @@ func (b *binding) warnUndeclared(name string, at lang.Span) {
 	}
 }
 
-// checkUnused reports the columns that are not read, and the cells that stand under no heading.
+// checkUnused notes the columns that are not read, and reports the cells that stand under no heading.
 func (t *table) checkUnused(h header, used []column) {
+	checked := slices.ContainsFunc(h.columns, t.isUsed)
+	t.markUsed(used)
+	if checked {
+		return
+	}
 	for _, c := range h.columns {
-		if !slices.ContainsFunc(used, func(u column) bool { return u.Column == c.Column }) {
-			t.warnUndeclared(c.Text, t.Span(c.Cell))
+		if !t.isUsed(c) {
+			t.spare = append(t.spare, spareColumn{t, c})
 		}
 	}
 	head := t.Rows[h.row]
@@ -35,6 +40,7 @@ func (t *table) checkUnused(h header, used []column) {
 			case head.At(cell.Column).Text != "" || cell.Kind == sheet.Merged:
 			case row.Fields > head.Fields: // so the row's other cells may have slipped
 				t.rejectUnheaded(cell)
+			case holdsNotes(row):
 			default:
 				t.once("aside", func() lang.Diagnostic {
 					return fault.Warnf(t.Span(cell), "%s stands under no heading, so it is ignored", sheet.Quote(cell.Text))
@@ -44,10 +50,15 @@ func (t *table) checkUnused(h header, used []column) {
 	}
 }
 
+// holdsNotes marks a row with nothing but a remark.
+func holdsNotes(row sheet.Row) bool {
+	return isRemark(row.Cells[0].Text) && !slices.ContainsFunc(row.Cells, looksNumeric)
+}
+
 // checkShortRows warns of a CSV row that ends early: a cell may have been left out, and the rest have slipped.
-func (t *table) checkShortRows(h header) {
+func (t *table) checkShortRows(h header, rows []sheet.Row) {
 	last := int(h.columns[len(h.columns)-1].Column)
-	for _, row := range t.Rows[h.row+1:] {
+	for _, row := range rows {
 		if 0 < row.Fields && row.Fields < last {
 			t.once("short", func() lang.Diagnostic {
 				return fault.Warnf(t.Span(row.Cells[len(row.Cells)-1]), "this row ends after %d of the header's %d columns", row.Fields, last).
@@ -96,31 +107,54 @@ func (t *table) seemsLong(h header) bool {
 	})
 }
 
-// explainShapeless reports a table with no usable header: as an error if it is plainly meant for the model.
-func (t *table) explainShapeless() {
-	headers := t.possibleHeaders()
+// explainShapeless reports a table with no usable header, if it seems meant for the model.
+func (t *table) explainShapeless() bool {
 	first := t.Span(t.Rows[0].Cells[0])
-	if at := slices.IndexFunc(headers, t.seemsLong); at >= 0 {
-		t.report(t.explainLong(headers[at]))
-		return
+	isMeant := func(h header) bool {
+		return t.seemsLong(h) && slices.ContainsFunc(h.columns, func(c column) bool { return c.isValues() && !t.isOptional(c.params[0]) })
 	}
-	if at := slices.IndexFunc(t.Rows[:len(headers)], t.givesScalar); at >= 0 {
+	if at := slices.IndexFunc(t.headers, isMeant); at >= 0 {
+		t.report(t.explainLong(t.headers[at]))
+		return true
+	}
+	if at := slices.IndexFunc(t.Rows[:len(t.headers)], t.givesScalar); at >= 0 {
 		t.report(lang.Errorf(t.Span(t.Rows[at].Cells[0]), "this table of scalars has no header").WithHint("head its two columns name and value"))
-		return
+		return true
 	}
 	for _, input := range []*lang.Input{t.namedSet, t.namedParam} {
 		if input != nil {
-			t.report(lang.Errorf(first, "this table is named after %s, but no row is a header for it", input.Name).WithHint("%s", shapeHint(input)))
-			return
+			t.report(lang.Errorf(first, "this table is named after %s, but no row is a header for it", input.Name).
+				WithHint("%s", t.remedy(t.likelyHeader(), input)))
+			return true
 		}
 	}
-	warning := fault.Warnf(first, "neither the name %s nor any header fits the model, so this table is ignored", sheet.Quote(t.Name))
-	if nearest := t.nearest(t.Name); nearest != "" {
-		warning = warning.WithHint("did you mean to name it %s?", nearest)
-	} else if hint := t.misspeltHeading(headers[0]); hint != "" {
-		warning = warning.WithHint("%s", hint)
+	hint := t.misspeltHeading(t.headers[0])
+	if nearest := t.misnamed(); nearest != nil {
+		hint = "did you mean to name it " + nearest.Name + "?"
 	}
-	t.report(warning)
+	if hint != "" {
+		t.report(fault.Warnf(first, "neither the name %s nor any header fits the model, so this table is ignored", sheet.Quote(t.Name)).WithHint("%s", hint))
+	}
+	return hint != ""
+}
+
+// misnamed is the input that the table may have been meant to be named after, if the source lacks it.
+func (t *table) misnamed() *lang.Input {
+	if nearest := t.exact[t.nearest(t.Name)]; nearest != nil && !t.gives(nearest) && !t.isOptional(nearest) {
+		return nearest
+	}
+	return nil
+}
+
+// remedy says how to change a table that doesn't fit an input, or else the model.
+func (t *table) remedy(h header, input *lang.Input) string {
+	if hint := t.misspeltHeading(h); hint != "" {
+		return hint + " Or " + shapeHint(input)
+	}
+	if offer := t.offerIndex(h, input); offer != "" {
+		return shapeHint(input) + "; or, " + offer
+	}
+	return shapeHint(input)
 }
 
 func (t *table) explainLong(h header) lang.Diagnostic {
@@ -135,24 +169,23 @@ func (t *table) explainLong(h header) lang.Diagnostic {
 		_, fits := h.keyColumns(c.params[0])
 		return !fits || len(c.params) > 1
 	})
-	c := values[max(at, 0)]
+	return t.explainMisfit(h, values[max(at, 0)])
+}
+
+func (t *table) explainMisfit(h header, c column) lang.Diagnostic {
 	if len(c.params) > 1 {
 		return t.ambiguousName(c.Cell, c.params)
 	}
 	param, has := c.params[0], "no column is headed by a set"
 	if index := filter(h.columns, column.isIndex); index != nil {
-		names := make([]string, len(index))
-		for i, c := range index {
-			names[i] = c.Text
-		}
-		has = "this table's index is " + spell.Some(names, mostNamed)
+		has = "this table's index is " + spell.Some(headings(index), mostNamed)
 	}
 	if isScalar(param) {
 		return lang.Errorf(t.Span(c.Cell), "%s is a single value, so it can't head a column of them", param.Name).WithHint("%s", shapeHint(param))
 	}
-	hint := t.misspeltHeading(h)
-	if hint == "" {
-		hint = shapeHint(param)
+	hint := t.remedy(h, param)
+	if !strings.Contains(hint, "\n") {
+		hint += fmt.Sprintf("\n    If this column is something else, add to the model: ignore sheet %s column %s", literal(t.Name), literal(c.Text))
 	}
 	return lang.Errorf(t.Span(c.Cell), "%s is indexed by %s, but %s", param.Name, strings.Join(headingsOf(param), ", "), has).WithHint("%s", hint)
 }
@@ -163,19 +196,19 @@ func (t *table) ambiguousName(cell sheet.Cell, inputs []*lang.Input) lang.Diagno
 }
 
 func shapeHint(input *lang.Input) string {
-	headings := headingsOf(input)
+	header := headingsOf(input)
 	switch {
 	case input.IsSet:
-		return fmt.Sprintf("list it in a table named %s, with the header: %s", input.Name, strings.Join(headings, ", "))
+		return fmt.Sprintf("list it in a table named %s, with the header: %s", input.Name, strings.Join(header, ", "))
 	case isScalar(input):
 		return "put it in a table with the header: name, value"
 	}
-	return "give it a table with the header: " + strings.Join(append(headings, input.Name), ", ")
+	return "give it a table with the header: " + strings.Join(append(header, input.Name), ", ")
 }
 
 func (t *table) misspeltHeading(h header) string {
 	for _, c := range filter(h.columns[:min(len(h.columns), mostWarnings)], column.isUnknown) {
-		if nearest := t.nearest(c.Text); nearest != "" {
+		if nearest := t.nearest(c.Text); nearest != "" && c.singular == nil {
 			return fmt.Sprintf("did you mean %s for %s?", nearest, sheet.Quote(c.Text))
 		}
 	}

@@ -18,9 +18,9 @@ func checkBinding(t *testing.T, file string, content []byte) {
 	binder := NewBinder(testSchema)
 	sheets, faults := sheet.Parse(t.Context(), file, content, binder.IsHeading)
 	if faults == nil {
-		data, more := binder.Bind(sheets)
-		faults = more
-		for _, table := range data {
+		source := &Source{Path: file, Sheets: sheets}
+		faults, _ = binder.Bind(source)
+		for _, table := range source.Data {
 			input := testSchema.Find(table.Name)
 			for _, e := range table.Entries {
 				whole := len(e.Key) == len(input.Index)+len(input.Parts) || len(e.Key) == len(input.Index) && len(e.Key) > 0

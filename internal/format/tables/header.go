@@ -24,6 +24,8 @@ type column struct {
 	folded string
 	sets   []string      // all that the heading may mean
 	params []*lang.Input // likewise
+	// singular lists the sets that it names in another form. It heads an index only where one is wanted.
+	singular []string
 }
 
 func (c column) isIndex() bool   { return c.sets != nil }
@@ -37,6 +39,11 @@ func (c column) isSurelyIndex() bool {
 
 func (c column) namesOneOf(sets []string) bool {
 	return slices.ContainsFunc(c.sets, func(set string) bool { return slices.Contains(sets, set) })
+}
+
+// mayName is namesOneOf in any form.
+func (c column) mayName(sets []string) bool {
+	return c.namesOneOf(sets) || slices.ContainsFunc(c.singular, func(set string) bool { return slices.Contains(sets, set) })
 }
 
 // ownName is the table's name, unless that had to be changed when it was written: then its last heading has it.
@@ -76,7 +83,10 @@ func (t *table) possibleHeaders() []header {
 
 func (t *table) readHeading(cell sheet.Cell) column {
 	c := column{Cell: cell, folded: fold(cell.Text)}
+	c.singular = t.singulars[c.folded]
 	switch own := t.namedParam; {
+	case t.aliasOf(c.folded) != "":
+		c.sets = []string{t.aliasOf(c.folded)}
 	case own != nil && strings.HasSuffix(own.Name, "."+cell.Text) && !slices.Contains(t.axes[c.folded], cell.Text):
 		c.params = []*lang.Input{own}
 	case t.exact[cell.Text] != nil && isParam(t.exact[cell.Text]):
@@ -88,6 +98,7 @@ func (t *table) readHeading(cell sheet.Cell) column {
 	default:
 		c.sets, c.params = t.axes[c.folded], filter(t.inputsNamed(cell.Text), isParam)
 	}
+	c.params = t.unruled(c.params)
 	if slices.Contains(c.params, t.namedParam) {
 		c.params = []*lang.Input{t.namedParam}
 	}

@@ -2,11 +2,9 @@ package tables
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
-	"bilc/internal/base/numeric"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/sheet"
 	"bilc/lang"
@@ -19,7 +17,6 @@ type implication struct {
 	table    *table
 	keys     []column
 	rows     []sheet.Row
-	summed   bool // the last row's numbers are the sums of the others
 }
 
 type strength int
@@ -30,10 +27,10 @@ const (
 	byName                    // the table is named after it, too
 )
 
-func (t *table) proposeSets(h header, values []valueColumn, rows []sheet.Row, summed bool) {
+func (t *table) proposeSets(h header, values []valueColumn, rows []sheet.Row) {
 	propose := func(set *lang.Input, keys []column, s strength) {
 		if set != nil && set.IsSet && !set.Defined && len(keyHeadings(set)) == len(keys) && (len(set.Index) == 0 || s == byName) {
-			t.implied = append(t.implied, implication{set, s, t, keys, rows, summed})
+			t.implied = append(t.implied, implication{set, s, t, keys, rows})
 		}
 	}
 	if t.namedSet != nil {
@@ -66,7 +63,7 @@ func (t *table) proposeList(h header, key column) bool {
 	keys := []column{key}
 	t.checkUnused(h, keys)
 	if !set.Defined {
-		t.implied = append(t.implied, implication{set, byHeading, t, keys, t.keyedRows(h, keys, keys), false})
+		t.implied = append(t.implied, implication{set, byHeading, t, keys, t.keyedRows(h, set, keys, keys)})
 	}
 	return true
 }
@@ -77,18 +74,19 @@ func (b *binding) implySets() {
 		return cmp.Or(cmp.Compare(min(len(y.rows), 1), min(len(x.rows), 1)), cmp.Compare(y.strength, x.strength), cmp.Compare(len(y.rows), len(x.rows)))
 	})
 	settled := map[string]bool{}
-	for _, list := range b.data {
+	for _, list := range b.from.Data {
 		settled[list.Name] = settled[list.Name] || len(list.Entries) > 0
 	}
 	for i, best := range b.implied {
 		isList := func(list lang.Table) bool { return list.Name == best.set.Name }
-		if settled[best.set.Name] || len(best.rows) == 0 && slices.ContainsFunc(b.data, isList) {
+		if settled[best.set.Name] || len(best.rows) == 0 && slices.ContainsFunc(b.from.Data, isList) {
 			continue
 		}
 		// A list that is only a header was left unfilled.
 		list := best.list()
-		settled[list.Name], b.data = true, append(slices.DeleteFunc(b.data, isList), list)
-		b.checkTotal(best, list)
+		settled[list.Name], b.from.Data = true, append(slices.DeleteFunc(b.from.Data, isList), list)
+		best.table.markListed(best.keys)
+		b.singular[list.Place] = b.axes[best.keys[0].folded] == nil && best.keys[0].singular != nil && best.strength != byName
 		b.checkOrder(list, filter(b.implied[i+1:], func(other implication) bool {
 			return other.set == best.set && other.strength == best.strength && len(other.rows) == len(best.rows)
 		}))
@@ -129,34 +127,4 @@ func (b *binding) checkOrder(list lang.Table, rivals []implication) {
 			return
 		}
 	}
-}
-
-// checkTotal keeps a row of totals from becoming one more member.
-func (b *binding) checkTotal(m implication, list lang.Table) {
-	if len(list.Entries) < 2 {
-		return
-	}
-	last := list.Entries[len(list.Entries)-1]
-	totals := []string{"total", "totals", "grandtotal", "sum", "somme", "totaux", "totalgénéral", "summe", "gesamt", "gesamtergebnis"}
-	if !slices.Contains(totals, strings.TrimSuffix(fold(last.Key[0]), ":")) {
-		return
-	}
-	total := lang.Errorf(last.Place.Span(), "%s looks like a row of totals, but makes a member of %s", sheet.Quote(last.Key[0]), list.Name).
-		WithHint("delete the row; if it is a member, list them all in a table named %s", list.Name)
-	total.Warning = !m.summed
-	b.report(total)
-}
-
-// endsInSum reports whether the last value in one of the columns is the sum of those above it.
-func endsInSum(columns []lang.Table) bool {
-	return slices.ContainsFunc(columns, func(values lang.Table) bool {
-		if len(values.Entries) < 3 {
-			return false
-		}
-		sum, last := 0.0, values.Entries[len(values.Entries)-1].Number
-		for _, entry := range values.Entries[:len(values.Entries)-1] {
-			sum += entry.Number
-		}
-		return last != 0 && math.Abs(sum-last) <= numeric.Agreement*math.Abs(last)
-	})
 }

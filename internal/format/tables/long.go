@@ -43,20 +43,23 @@ func (t *table) bindLong(h header) bool {
 	}
 	t.checkUnused(h, used)
 	t.checkTitles(h, values)
-	t.checkShortRows(h)
-	rows := t.keyedRows(h, used, values[0].keys)
+	rows := t.keyedRows(h, values[0].param, used, values[0].keys)
+	t.checkShortRows(h, rows)
+	t.readColumns(values, rows)
+	t.proposeSets(h, values, rows)
+	return true
+}
+
+func (t *table) readColumns(values []valueColumn, rows []sheet.Row) {
 	notation := t.Notation()
 	for _, v := range filter(values, func(v valueColumn) bool { return !v.param.Symbolic }) {
 		for _, row := range rows {
 			notation.Observe(row.At(v.Column))
 		}
 	}
-	first := len(t.data)
 	for _, v := range values {
 		t.readColumn(v, rows, notation)
 	}
-	t.proposeSets(h, values, rows, endsInSum(t.data[first:]))
-	return true
 }
 
 func (t *table) readColumn(v valueColumn, rows []sheet.Row, notation *sheet.Notation) {
@@ -85,15 +88,9 @@ func keyOf(row sheet.Row, keys []column) []string {
 	return key
 }
 
-// keyedRows returns the rows under a header that have something in the used columns, and a whole key.
-func (t *table) keyedRows(h header, used, keys []column) []sheet.Row {
-	rows := make([]sheet.Row, 0, len(t.Rows)-h.row-1)
-	for _, row := range t.Rows[h.row+1:] {
-		if slices.ContainsFunc(used, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) && t.hasKey(row, keys) {
-			rows = append(rows, row)
-		}
-	}
-	return rows
+// keyedRows is dataRows, each with a whole key.
+func (t *table) keyedRows(h header, input *lang.Input, used, keys []column) []sheet.Row {
+	return slices.DeleteFunc(t.dataRows(h, input, used, keys), func(row sheet.Row) bool { return !t.hasKey(row, keys) })
 }
 
 func (t *table) hasKey(row sheet.Row, keys []column) bool {

@@ -9,24 +9,33 @@ import (
 
 func (t *table) mayBeMatrix() bool { return t.namedParam != nil && len(t.namedParam.Index) == 2 }
 
-func (t *table) bindMatrix(headers []header) bool {
-	if !t.mayBeMatrix() || slices.ContainsFunc(headers, t.hasBothSets) {
-		return false
+func (t *table) bindMatrix() bool {
+	read := t.findMatrix()
+	if read != nil {
+		t.matrices, t.isMatrix = append(t.matrices, read), true
 	}
-	h, side, ok := t.findMatrixHeader(headers)
+	return read != nil
+}
+
+// findMatrix returns the function that reads the table as a matrix, or nil if it is none.
+func (t *table) findMatrix() func() {
+	if !t.mayBeMatrix() || slices.ContainsFunc(t.headers, t.hasBothSets) {
+		return nil
+	}
+	h, side, ok := t.findMatrixHeader(t.headers)
 	if !ok {
-		return false
+		return nil
 	}
 	down, across := keyHeadings(t.namedParam)[0], keyHeadings(t.namedParam)[1]
-	if side.namesOneOf(across) && !side.namesOneOf(down) {
-		t.report(lang.Errorf(t.Span(side.Cell), "%s has %s down the side, but its first index is %s", t.namedParam.Name, side.Text, down[0]).
-			WithHint("swap the rows and columns, so that %s runs across the top", across[0]))
-		return true
+	return func() {
+		if side.namesOneOf(across) && !side.namesOneOf(down) {
+			t.report(lang.Errorf(t.Span(side.Cell), "%s has %s down the side, but its first index is %s", t.namedParam.Name, side.Text, down[0]).
+				WithHint("swap the rows and columns, so that %s runs across the top", across[0]))
+			return
+		}
+		side.Text = down[0]
+		t.readMatrix(h, side)
 	}
-	side.Text = down[0]
-	t.checkShortRows(h)
-	t.readMatrix(h, side)
-	return true
 }
 
 // hasBothSets marks the header of a long table, which must have some other fault.
@@ -77,44 +86,79 @@ func (t *table) extent() (left, right int32) {
 }
 
 func (t *table) readMatrix(h header, side column) {
-	top := map[int32]string{}
-	for _, c := range h.columns {
-		if misfit := memberMisfit(c.Cell); misfit != nil && c.Column != side.Column {
+	f := fit{table: t, header: h, input: t.namedParam, keys: []column{side}, across: 1}
+	members := foldedSet(t.membersOf(keyHeadings(t.namedParam)[1]))
+	for _, c := range filter(h.columns, func(c column) bool { return c.Column != side.Column }) {
+		if misfit := memberMisfit(c.Cell); misfit != nil {
 			t.report(misfit.At(t.Span(c.Cell), "this heading"))
 			return
 		}
-		top[c.Column] = c.Text
-	}
-	delete(top, side.Column)
-
-	rows, notation := t.Rows[h.row+1:], t.Notation()
-	size := 0
-	for _, row := range rows {
-		size += len(row.Cells)
-		for _, cell := range row.Cells {
-			if _, headed := top[cell.Column]; headed && !t.namedParam.Symbolic {
-				notation.Observe(cell)
-			}
+		if members[c.folded] || !t.isBesideMatrix(h, c, len(members) > 0) {
+			f.values = append(f.values, c)
+		} else {
+			t.spare = append(t.spare, spareColumn{t, c})
 		}
 	}
-	entries := t.newEntries(t.namedParam, h.columns[0].Cell, notation, size)
-	if foldApart(top) {
-		entries.result.Fold = fold
-	}
+	t.markUsed(f.used())
+	rows := f.rows()
+	t.checkShortRows(h, rows)
 	for _, row := range rows {
-		if !t.hasKey(row, []column{side}) {
-			continue
-		}
-		first := row.At(side.Column).Text
 		for _, cell := range row.Cells {
-			if second, headed := top[cell.Column]; headed {
-				entries.add([]string{first, second}, cell)
-			} else if cell.Column != side.Column {
+			if cell.Column != side.Column && !isFilled(t.Rows[h.row].At(cell.Column)) {
 				t.rejectUnheaded(cell)
 			}
 		}
 	}
+	t.readAcross(f, rows)
+}
+
+// isBesideMatrix marks a column that is not known to be a member's, and holds totals, notes or another parameter.
+func (t *table) isBesideMatrix(h header, c column, membersKnown bool) bool {
+	sums := h.row+1 < len(t.Rows) && t.Rows[h.row+1].At(c.Column).Formula == sheet.SumsRow
+	if !membersKnown {
+		return sums && saysTotal(c.Text)
+	}
+	return sums || saysTotal(c.Text) || t.inputsNamed(c.Text) != nil || !t.namedParam.Symbolic && !t.holdsNumbers(h, c)
+}
+
+// readAcross reads the columns that the members of one subscript head.
+func (t *table) readAcross(f fit, rows []sheet.Row) {
+	top, notation, size := map[int32]string{}, t.Notation(), 0
+	for _, c := range f.values {
+		top[c.Column] = c.Text
+	}
+	for _, row := range rows {
+		size += len(row.Cells)
+		for _, cell := range row.Cells {
+			if _, headed := top[cell.Column]; headed && !f.input.Symbolic {
+				notation.Observe(cell)
+			}
+		}
+	}
+	entries := t.newEntries(f.input, f.header.columns[0].Cell, notation, size)
+	if f.across < len(f.keys) {
+		respell(top, t.membersOf(keyHeadings(f.input)[f.across]))
+	} else if foldApart(top) {
+		entries.result.Fold = fold
+	}
+	for _, row := range rows {
+		key := keyOf(row, f.keys)
+		for _, cell := range row.Cells {
+			if heading, headed := top[cell.Column]; headed {
+				entries.add(slices.Insert(slices.Clip(key), f.across, heading), cell)
+			}
+		}
+	}
 	entries.finish()
+}
+
+// respell turns each heading into the only member that folds to the same text.
+func respell(headings map[int32]string, members []string) {
+	for column, heading := range headings {
+		if alike := slices.Compact(filter(members, func(m string) bool { return fold(m) == fold(heading) })); len(alike) == 1 {
+			headings[column] = alike[0]
+		}
+	}
 }
 
 // foldApart is false for headings such as p1 and P1, whose spelling must then count.

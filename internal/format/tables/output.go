@@ -66,8 +66,9 @@ func (b *Binder) wouldAdd(ctx context.Context, file string, grids []sheet.Grid) 
 	if faults != nil {
 		return false
 	}
-	data, _ := b.Bind(sheets)
-	return slices.ContainsFunc(data, func(t lang.Table) bool {
+	other := &Source{Path: file, Sheets: sheets, Scenario: true}
+	_, _ = b.Bind(other)
+	return slices.ContainsFunc(other.Data, func(t lang.Table) bool {
 		listed := slices.ContainsFunc(grids, func(g sheet.Grid) bool { return g.Name == t.Name && len(g.Rows) > 1 })
 		return (!t.Implied || !listed) && slices.ContainsFunc(t.Entries, func(e lang.Entry) bool { return !e.Blank })
 	})

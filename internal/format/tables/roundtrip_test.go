@@ -2,6 +2,8 @@ package tables_test
 
 import (
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -11,6 +13,7 @@ import (
 	"bilc/internal/format/tables"
 	"bilc/internal/load"
 	"bilc/internal/testkit/testenv"
+	"bilc/lang"
 	"bilc/models"
 )
 
@@ -29,7 +32,8 @@ func open(t testing.TB, r load.Request) *models.Bilevel {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(model.Warnings) > 0 {
+	// A market may truly have no clients.
+	if slices.ContainsFunc(model.Warnings, func(d lang.Diagnostic) bool { return !strings.HasSuffix(d.Message, "so Clients is empty") }) {
 		t.Fatal(model.Warnings)
 	}
 	return model.Program

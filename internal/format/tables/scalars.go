@@ -45,7 +45,10 @@ func (t *table) bindScalars(h header) bool {
 	var lines []line
 	var lists []*entryList
 	listOf, notation := map[*lang.Input]*entryList{}, t.Notation()
-	for _, row := range t.keyedRows(h, used, used[:1]) {
+	for _, row := range t.keptRows(h, nil, used[:1], t.filledRows(h, used)) {
+		if !t.hasKey(row, used[:1]) {
+			continue
+		}
 		label, cell := row.At(name.Column), row.At(value.Column)
 		param, key := t.readEntryName(label, cell.Kind != sheet.Empty)
 		if param == nil {
@@ -89,7 +92,7 @@ func (t *table) readEntryName(label sheet.Cell, hasValue bool) (*lang.Input, []s
 		return inputs[0], key
 	case !hasValue:
 	case inputs == nil:
-		t.warnUndeclared(name, t.Span(label))
+		t.unknownNames = append(t.unknownNames, spareColumn{t, column{Cell: label, folded: name}})
 	case len(inputs) > 1:
 		t.once("name", func() lang.Diagnostic { return t.ambiguousName(label, inputs) })
 	default:

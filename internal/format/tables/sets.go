@@ -10,13 +10,13 @@ import (
 )
 
 // bindSet reads the table as a list of the set that it is named after.
-func (t *table) bindSet(h header, all []header) bool {
+func (t *table) bindSet(h header) bool {
 	keys, ok := h.keyColumns(t.namedSet)
 	if !ok || len(h.columns) == 1 || slices.ContainsFunc(h.columns, column.isValues) {
 		return false
 	}
 	// A single heading may be part of a title, such as "Clients, 2025".
-	if len(keys) == 1 && slices.ContainsFunc(all[h.row+1:], func(later header) bool { return slices.ContainsFunc(later.columns, column.isSurelyIndex) }) {
+	if len(keys) == 1 && slices.ContainsFunc(t.headers[h.row+1:], func(later header) bool { return slices.ContainsFunc(later.columns, column.isSurelyIndex) }) {
 		return false
 	}
 	t.listSet(h, keys)
@@ -25,23 +25,28 @@ func (t *table) bindSet(h header, all []header) bool {
 
 func (t *table) listSet(h header, keys []column) {
 	t.checkUnused(h, keys)
-	index, member := keys[:len(t.namedSet.Index)], keys[len(t.namedSet.Index):]
-	rows := t.keyedRows(h, keys, index)
+	index, parts := keys[:len(t.namedSet.Index)], keys[len(t.namedSet.Index):]
+	t.markListed(keys)
+	rows := t.dataRows(h, t.namedSet, keys, keys)
 	list := lang.Table{Name: t.namedSet.Name, Place: t.Place(keys[0].Cell), Entries: make([]lang.Entry, 0, len(rows))}
 	for _, row := range rows {
 		key := keys
-		if !slices.ContainsFunc(member, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) {
+		if !t.hasKey(row, index) {
+			continue
+		}
+		if !slices.ContainsFunc(parts, func(c column) bool { return row.At(c.Column).Kind != sheet.Empty }) {
 			key = index // whose set is empty
-		} else if !t.hasKey(row, member) {
+		} else if !t.hasKey(row, parts) {
 			continue
 		}
 		list.Entries = append(list.Entries, lang.Entry{Key: keyOf(row, key), Place: t.Place(row.At(key[len(key)-1].Column))})
 	}
-	t.data = append(t.data, list)
+	t.from.Data = append(t.from.Data, list)
 }
 
 // bindList reads a table in which one set is the only heading with a meaning.
-func (t *table) bindList(headers []header) bool {
+func (t *table) bindList() bool {
+	headers := t.headers
 	if t.namedParam != nil && t.namedSet == nil || slices.ContainsFunc(headers, t.seemsLong) {
 		return false
 	}
@@ -95,7 +100,7 @@ func (t *table) bindFreelyHeadedSet() bool {
 	if t.namedSet == nil {
 		return false
 	}
-	wanted, headers := keyHeadings(t.namedSet), t.possibleHeaders()
+	wanted, headers := keyHeadings(t.namedSet), t.headers
 	at := slices.IndexFunc(headers, func(h header) bool { return len(h.columns) > 1 })
 	if at < 0 || len(headers[at].columns) != len(wanted) {
 		return false
@@ -111,7 +116,7 @@ func (t *table) bindFreelyHeadedSet() bool {
 }
 
 func (b *binding) isKnownOutside(text string, sets []string) bool {
-	return slices.ContainsFunc(b.data, func(list lang.Table) bool {
+	return slices.ContainsFunc(b.from.Data, func(list lang.Table) bool {
 		return slices.Contains(sets, list.Name) &&
 			!slices.ContainsFunc(list.Entries, func(e lang.Entry) bool { return slices.Contains(e.Key, text) })
 	})

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,6 +50,7 @@ func readFiles(t *testing.T, files string) (string, lang.Diagnostics) {
 		}
 	}
 	data, faults := Read(t.Context(), folder, testSchema)
+	faults = slices.DeleteFunc(faults, func(d lang.Diagnostic) bool { return strings.HasPrefix(d.Message, "taken by their headers") })
 	return show(data), faults
 }
 
@@ -83,15 +85,15 @@ func TestShapes(t *testing.T) {
 		{"t: Items,weight,toll/a,1,/b,2,10%", "weight{a=1 b=2} toll{b=0.1} Items?{a b}"},
 		{"t: Weight/Items,7/,,/,UNIT COST , items/,1,007", "unit_cost{007=1} Items?{007}"},
 		{"t: Items,toll/a,1", "toll{a=1} Tolled?{a} Items?{a}"},
-		{"t: Items,Clients,dislike/a,x,1", "dislike{x,a=1}"},
-		{"t: Clients,Wanted,dislike/x,a,1", "dislike{x,a=1}"},
+		{"t: Items,Clients,dislike/a,x,1", "dislike{x,a=1} Wanted{x,a}"},
+		{"t: Clients,Wanted,dislike/x,a,1", "dislike{x,a=1} Wanted{x,a}"},
 		{"t: Nodes,Nodes.1,length/a,b,1", "length{a,b=1} Roads?{a,b}"},
 		{"t: Clients,home/x,1.50", "home{x=1.50} Clients?{x}"},
 		{"t: Days,demand/1,5", "demand{1=5}"},
 		{"t: hour,load/1,5", "load{1=5}"},
 		{"t: c,C/1,a", "c{a=1} C?{a}"},
 		{"weight: Items,value/a,1", "weight{a=1} Items?{a}"},
-		{"dislike: Clients,Items,dislike/x,a,1", "dislike{x,a=1}"},
+		{"dislike: Clients,Items,dislike/x,a,1", "dislike{x,a=1} Wanted{x,a}"},
 		{"t: Items,weight/2.5,1/b,\"1,000.5\"/c,\"1,234\"", "weight{2.5=1 b=1000.5 c=1234} Items?{2.5 b c}"},
 		// Matrices.
 		{"dislike: Clients,a,b/x,1,/y,,2", "dislike{x,a=1 y,b=2}"},
@@ -108,7 +110,6 @@ func TestShapes(t *testing.T) {
 		{"Items: Items//Items/a", "Items{a}"},
 		{"Items: Items,2025/Items/a", "Items{a}"},
 		{"Items: item/a", "Items{a}"},
-		{"Items: Items", "Items{}"},
 		{"Tolled: Tolled/Items/a", "Tolled{a}"},
 		{"Roads: Nodes,Nodes/a,b", "Roads{a,b}"},
 		{"Roads: from,to/a,b & Nodes: Nodes/a/b", "Nodes{a b} Roads{a,b}"},
@@ -125,7 +126,7 @@ func TestShapes(t *testing.T) {
 		{"t: Paramètre;Valeur/budget;3", "budget{=3}"},
 		{"t: budget,depot/3,a", "budget{=3} depot{=a}"},
 	} {
-		if got, faults := readFiles(t, c.files); got != c.want || faults != nil {
+		if got, faults := readFiles(t, c.files); got != c.want || len(faults) > 0 {
 			t.Errorf("%s:\n got %s\nwant %s\n%v", c.files, got, c.want, faults)
 		}
 	}
@@ -148,7 +149,8 @@ func TestMessages(t *testing.T) {
 		{"t: Items,weight,Weight/a,1,", "t.csv:1:14: error: weight heads two columns"},
 		{"t: Items,weight,toll/a,1", "t.csv:2:3: warning: this row ends after 2 of the header's 3 columns"},
 		{"t: a,1/Items,weight/b,2", "t.csv:1:1: warning: this row looks like data"},
-		{"t: Items,weight/a,1/b,2/Total,3", `t.csv:4:1: error: "Total" looks like a row of totals`},
+		{"t: Items,weight/a,1/b,2/Total,3", `note: skipped as totals: "Total" at t.csv:4`},
+		{"Items: Items", "Items.csv:1:1: warning: this table has a header and no rows, so Items is empty"},
 		{"t: Items,weight/a,1/total,3", `warning: "total" looks like a row of totals`},
 		{"s: Items,unit_cost/b,1/a,1 & t: Items,weight/a,1/b,2", "s.csv:1:1: warning: Items takes its order"},
 		{"dislike: Items,x,y/a,1,2", "error: dislike has Items down the side"},

@@ -24,11 +24,13 @@ type vocabulary struct {
 	short  map[string][]*lang.Input // by the folded part after the dot
 	// axes holds the headings of index columns, by their folded spelling.
 	axes map[string][]string
+	// singulars holds the same by their other forms: shop and shopname, for Shops.
+	singulars map[string][]string
 }
 
 func newVocabulary(schema lang.Schema) vocabulary {
 	v := vocabulary{
-		schema: schema, exact: map[string]*lang.Input{}, axes: map[string][]string{},
+		schema: schema, exact: map[string]*lang.Input{}, axes: map[string][]string{}, singulars: map[string][]string{},
 		folded: map[string][]*lang.Input{}, short: map[string][]*lang.Input{},
 	}
 	for _, input := range schema {
@@ -40,10 +42,31 @@ func newVocabulary(schema lang.Schema) vocabulary {
 		for _, name := range slices.Concat(keyHeadings(input)...) {
 			if !slices.Contains(v.axes[fold(name)], name) {
 				v.axes[fold(name)] = append(v.axes[fold(name)], name)
+				for _, form := range otherForms(fold(name)) {
+					v.singulars[form] = append(v.singulars[form], name)
+				}
 			}
 		}
 	}
 	return v
+}
+
+// otherForms spells the folded name of a set in the singular, or else in the plural. Some of the forms are no words.
+func otherForms(name string) []string {
+	stems := []string{name + "s"}
+	for _, ending := range [][2]string{{"s", ""}, {"es", ""}, {"ies", "y"}, {"ves", "f"}, {"x", ""}, {"people", "person"}, {"men", "man"}} {
+		if stem, ok := strings.CutSuffix(name, ending[0]); ok && len(stem+ending[1]) > 2 {
+			stems = append(stems, stem+ending[1])
+		}
+	}
+	if len(name) <= 2 {
+		return nil
+	}
+	forms := slices.Clone(stems)
+	for _, stem := range append(stems, name) {
+		forms = append(forms, stem+"name", stem+"id", stem+"code")
+	}
+	return forms
 }
 
 // fold drops what doesn't count in a heading: letter case, spaces and underscores.
