@@ -3,6 +3,7 @@ package bilc
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"bilc/internal/app/export"
 	"bilc/internal/app/solve"
@@ -38,7 +39,7 @@ func (m *Model) Export(ctx context.Context, path string, options ExportOptions) 
 		Search: driver.Options{Algorithm: algorithm, Solver: solve.Lazy(ctx, "", nil)},
 	}
 	if request.Form == export.Followers {
-		if request.Fix, err = options.Fix.requiredPoint(program, program.Leader.End); err != nil {
+		if request.Fix, err = options.Fix.requiredPoint(program, slices.Repeat([]bool{true}, program.Leader.End)); err != nil {
 			return nil, err
 		}
 	}

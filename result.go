@@ -27,11 +27,11 @@ func (v Values) point(program *models.Bilevel) []float64 {
 	return point
 }
 
-// requiredPoint is point where the first n variables must have values.
-func (v Values) requiredPoint(program *models.Bilevel, n int) ([]float64, error) {
+// requiredPoint is point where the marked variables must have values.
+func (v Values) requiredPoint(program *models.Bilevel, required []bool) ([]float64, error) {
 	point := v.point(program)
-	for i, value := range point[:n] {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+	for i, value := range point[:len(required)] {
+		if required[i] && math.IsNaN(value) || math.IsInf(value, 0) {
 			return nil, fmt.Errorf("the values have no finite number for %s", program.VarName(i))
 		}
 	}

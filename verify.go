@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"runtime"
+	"slices"
 
 	"bilc/internal/app/audit"
 	"bilc/internal/app/solve"
@@ -27,7 +28,7 @@ type Verdict struct {
 // give a verdict, and not an error.
 func (m *Model) Verify(ctx context.Context, values Values) (*Verdict, error) {
 	program := m.loaded.Program
-	point, err := values.requiredPoint(program, len(program.Vars))
+	point, err := values.requiredPoint(program, slices.Repeat([]bool{true}, len(program.Vars)))
 	if err != nil {
 		return nil, err
 	}
@@ -46,14 +47,14 @@ func (m *Model) Verify(ctx context.Context, values Values) (*Verdict, error) {
 }
 
 // Evaluate lets the followers answer given values of the leader's variables, as "bilc evaluate" does.
-// It ignores other names.
+// It ignores other names, and fills in at their best any variables that no follower sees.
 func (m *Model) Evaluate(ctx context.Context, leader Values) (*Result, error) {
 	program := m.loaded.Program
-	point, err := leader.requiredPoint(program, program.Leader.End)
+	point, err := leader.requiredPoint(program, audit.Seen(program)[:program.Leader.End])
 	if err != nil {
 		return nil, err
 	}
-	evaluation, err := audit.Evaluate(ctx, m.oracle(ctx), point)
+	evaluation, err := audit.Complete(ctx, m.oracle(ctx), solve.Lazy(ctx, "", nil), point)
 	if err != nil {
 		return nil, m.loaded.Locate(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -66,24 +67,28 @@ func newOracle(b *models.Bilevel, solver backends.Solver, threads int) *oracle.O
 	return oracle.New(b, solver, cmp.Or(threads, runtime.GOMAXPROCS(0)))
 }
 
-// readSolution reads a SOLUTION and prints its warnings.
-func readSolution(cmd *cobra.Command, path string, b *models.Bilevel, mode solution.Mode) (*solution.Solution, error) {
-	ctx := cmd.Context()
-	s, err := abandonable(ctx, func() (*solution.Solution, error) { return solution.Read(ctx, path, b, mode) })
+// readFixed reads --fix, which must give every variable that followers see.
+func (q *inquiry) readFixed(fix *fixFlag) (*solution.Solution, error) {
+	s, err := fix.read(q.cmd, q.model)
 	if err != nil {
 		return nil, err
 	}
-	printDiagnostics(cmd.ErrOrStderr(), s.Warnings)
-	return s, nil
+	return s, requireSeen(s, q.model.Program)
 }
 
-// readValues reads a SOLUTION that must give every variable of the leader.
-func (q *inquiry) readValues(path string) (*solution.Solution, error) {
-	s, err := readSolution(q.cmd, path, q.model.Program, solution.Strict)
+// answerGrace is how long work may run on after the command has been stopped, to hand over what it has.
+const answerGrace = 500 * time.Millisecond
+
+// promptly returns soon after the command is stopped, even if the work doesn't.
+func promptly[T any](q *inquiry, work func(context.Context) (*T, error)) (*T, error) {
+	ctx := q.cmd.Context()
+	late, cancel := solve.Linger(ctx, answerGrace)
+	defer cancel()
+	value, err := abandonable(late, func() (*T, error) { return work(ctx) })
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(ctx.Err(), err)
 	}
-	return s, s.RequireLeader()
+	return value, nil
 }
 
 // solve searches for the optimum. It leaves a fifth of any time limit for what is to be done with it.

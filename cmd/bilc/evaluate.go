@@ -14,8 +14,9 @@ import (
 func init() { register(groupDecide, newEvaluateCommand) }
 
 type evaluateCommand struct {
-	result     *resultFlags
-	fix, start string
+	result *resultFlags
+	fix    *fixFlag
+	start  string
 }
 
 func newEvaluateCommand() *cobra.Command {
@@ -24,47 +25,47 @@ func newEvaluateCommand() *cobra.Command {
 		Short: "See what followers do at given values, and what the leader earns",
 		Long: `See what followers do at given values of the leader's variables, and what the leader earns at best
 and at worst. SOLUTION is a result, or a JSON file, workbook or CSV table with those values, such as a rate card.
+Variables that no follower sees may be left out, and are then filled in at their best.
 
-Exit codes: 0 feasible, 3 infeasible: the values or the answers to them break the leader's constraints.`,
+Exit codes: 0 feasible, 3 infeasible: the values or the answers to them break the leader's constraints.
+What followers would ask for is then shown all the same.`,
 		Example: `  bilc evaluate mpatron.bilevel --fix rate-card.xlsx
+  bilc evaluate mpatron.bilevel --fix rate-card.xlsx --fix 'price[p1]=25' --scale rival_price=0.9
   bilc evaluate mpatron.bilevel --fix proposal.csv --start rate-card.xlsx --report change.html`,
 		Args: arguments("MODEL"),
 	}
 	e := &evaluateCommand{result: addResultFlags(cmd)}
 	cmd.RunE = addInquiryFlags(cmd).run(e.run)
-	cmd.Flags().StringVar(&e.fix, "fix", "", "take the leader's values from `SOLUTION`")
-	cmd.Flags().StringVar(&e.start, "start", "", "show in the report the change from an earlier `SOLUTION`")
+	e.fix = addFixFlag(cmd, "take the leader's values from `SOLUTION`")
+	cmd.Flags().StringVar(&e.start, "start", "", "show in the report and the workbook the change from an earlier `SOLUTION`")
 	_ = cmd.MarkFlagRequired("fix") // the flag exists
 	return cmd
 }
 
 func (e *evaluateCommand) run(q *inquiry, _ []string) error {
 	began, b, report := time.Now(), q.model.Program, &e.result.report
-	if e.start != "" && report.path == "" {
-		return usageErrorf("--start shows a change in the report, so it needs --report")
+	if e.start != "" && !e.result.isPresented() {
+		return usageErrorf("--start shows a change in the report or the workbook, so it needs --report or an --output that ends in .xlsx")
 	}
-	values, err := q.readValues(e.fix)
+	values, err := q.readFixed(e.fix)
 	if err != nil {
 		return err
 	}
-	report.solver, report.threads, report.Fixed = q.used, q.limits.threads, e.fix
-	if err := report.readStart(q.cmd, e.start, b); err != nil {
+	report.solver, report.threads, report.Fixed = q.used, q.limits.threads, e.fix.name()
+	if err := report.readStart(q.cmd, e.start, q.model); err != nil {
 		return err
-	}
-	// A rate card holds more than a result would give back, so it is never replaced.
-	if !values.Own {
-		q.model.Files = append(q.model.Files, e.fix)
 	}
 	if err := e.result.check(q.cmd, q.model); err != nil {
 		return err
 	}
-	evaluation, err := audit.Evaluate(q.cmd.Context(), q.oracle, values.Point)
+	evaluation, err := promptly(q, func(ctx context.Context) (*audit.Evaluation, error) {
+		return audit.Complete(ctx, q.oracle, q.used, values.Point)
+	})
 	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
 		evaluation = audit.Unfinished("stopped before the followers' answers were settled")
 	} else if err != nil {
 		return err
 	}
-	report.answers = evaluation.Answers
 	stats := &evaluation.Stats
 	stats.Solver, stats.Reading, stats.Compiling = q.used.Name(), q.model.Reading.Seconds(), q.model.Compiling.Seconds()
 	stats.MemoryLimit = memory.Limit()

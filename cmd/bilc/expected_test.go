@@ -93,7 +93,8 @@ func TestExamplesGiveTheirKnownAnswers(t *testing.T) {
 	untested, _ := fs.Glob(examples.Files, "*")
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		untested = slices.DeleteFunc(untested, func(name string) bool {
-			return name == row["model"] || name == cmp.Or(row["data"], strings.TrimSuffix(row["model"], ".bilevel")+".json")
+			stem := strings.TrimSuffix(row["model"], ".bilevel")
+			return name == row["model"] || name == cmp.Or(row["data"], stem+".json") || name == stem+".xlsx"
 		})
 		t.Run(cmp.Or(row["data"], row["model"]), func(t *testing.T) {
 			expectSolve(t, models.Optimal, row["objective"], modelAndData(folder, row["model"], row["data"])...)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -53,15 +54,15 @@ func (e *explainCommand) run(q *inquiry, args []string) (err error) {
 		}
 	}
 	focus.RunnersUp = e.runnersUp
-	account, err := accountOf(q, args)
+	account, err := promptly(q, func(ctx context.Context) (*summary.Account, error) {
+		account, err := accountOf(q, args)
+		if err == nil && account.Point != nil {
+			account.Explanation, err = explain.Explain(ctx, q.oracle, account.Point, account.Result.AtRisk, focus)
+		}
+		return account, err
+	})
 	if err != nil {
 		return err
-	}
-	if account.Point != nil {
-		account.Explanation, err = explain.Explain(q.cmd.Context(), q.oracle, account.Point, account.Result.AtRisk, focus)
-		if err != nil {
-			return err
-		}
 	}
 	if e.json {
 		err = resultfile.Encode(out, explain.NewDocument(account))
@@ -82,7 +83,7 @@ func accountOf(q *inquiry, args []string) (*summary.Account, error) {
 	if len(args) == 0 {
 		return accountOfModel(q)
 	}
-	s, err := q.readValues(args[0])
+	s, err := readSolution(q.cmd, args[0], q.model, solution.Strict)
 	if empty, ok := errors.AsType[*solution.EmptyResult](err); ok && empty.Status != models.Unknown {
 		account, err := accountOfModel(q)
 		if err == nil && account.Point != nil {
@@ -94,7 +95,10 @@ func accountOf(q *inquiry, args []string) (*summary.Account, error) {
 		return nil, err
 	}
 	if s.RequireAll() != nil {
-		evaluation, err := audit.Evaluate(q.cmd.Context(), q.oracle, s.Point)
+		if err := requireSeen(s, q.model.Program); err != nil {
+			return nil, err
+		}
+		evaluation, err := audit.Complete(q.cmd.Context(), q.oracle, q.used, s.Point)
 		if err != nil {
 			return nil, err
 		}

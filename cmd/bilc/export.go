@@ -10,7 +10,6 @@ import (
 	"bilc/internal/format/mibs"
 	"bilc/internal/format/mipfile"
 	"bilc/internal/format/resultfile"
-	"bilc/internal/format/solution"
 )
 
 func init() { register(groupResearch, newExportCommand) }
@@ -18,7 +17,8 @@ func init() { register(groupResearch, newExportCommand) }
 type exportCommand struct {
 	data                    *dataFlags
 	form, algorithm, solver *string
-	output, fix             string
+	output                  string
+	fix                     *fixFlag
 	asJSON                  bool
 }
 
@@ -46,7 +46,7 @@ An MPS file always minimises, so a maximised objective is negated in it.`,
 		algorithm: addChoiceFlag(cmd, "algorithm", string(driver.Auto), "write the relaxation of the algorithm `NAME`", algorithmNames),
 	}
 	cmd.Flags().StringVarP(&e.output, "output", "o", "", "write to `FILE`, which ends in .lp or .mps")
-	cmd.Flags().StringVar(&e.fix, "fix", "", "take the leader's values from `SOLUTION`, for --form followers")
+	e.fix = addFixFlag(cmd, "for --form followers, take the leader's values from `SOLUTION`")
 	cmd.Flags().BoolVar(&e.asJSON, "json", false, "say what was written as JSON")
 	cmd.RunE = e.run
 	return cmd
@@ -57,9 +57,9 @@ func (e *exportCommand) checkFlags() error {
 	switch form := export.Form(*e.form); {
 	case !known:
 		return usageErrorf("give --output a file whose name ends in .lp or .mps")
-	case form == export.Followers && e.fix == "":
+	case form == export.Followers && e.fix.given == nil:
 		return usageErrorf("--form followers needs the leader's values: add --fix SOLUTION")
-	case form != export.Followers && e.fix != "":
+	case form != export.Followers && e.fix.given != nil:
 		return usageErrorf("--fix goes with --form followers")
 	case form == export.MibS && format != mipfile.MPS:
 		return usageErrorf("--form mibs writes an MPS file and an auxiliary file: end --output with .mps")
@@ -89,8 +89,8 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 		Form: export.Form(*e.form), Path: e.output,
 		Search: driver.Options{Algorithm: driver.Algorithm(*e.algorithm), Solver: lazySolver(cmd, *e.solver)},
 	}
-	if e.fix != "" {
-		fixed, err := readSolution(cmd, e.fix, model.Program, solution.Strict)
+	if e.fix.given != nil {
+		fixed, err := e.fix.read(cmd, model)
 		if err != nil {
 			return err
 		}

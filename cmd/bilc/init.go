@@ -68,7 +68,7 @@ func templates() []string {
 // templateFiles lists a template's model, and then its data.
 func templateFiles(template string) []string {
 	files := []string{template + ".bilevel"}
-	for _, pattern := range []string{".json", "-*.json"} {
+	for _, pattern := range []string{".json", "-*.json", ".xlsx"} {
 		matches, _ := fs.Glob(examples.Files, template+pattern)
 		files = append(files, matches...)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -21,8 +22,9 @@ import (
 func init() { register(groupDecide, newPlotCommand) }
 
 type plotCommand struct {
-	x, y        axisFlags
-	fix, output string
+	x, y   axisFlags
+	fix    *fixFlag
+	output string
 }
 
 // axisFlags name a variable and its range.
@@ -48,7 +50,7 @@ answers stay the same. The leader's other variables are held at the optimum, or 
 	flags.StringVar(&p.y.name, "y", "", "a second `VARIABLE`, to put upward")
 	flags.Var(&p.x.span, "x-range", "show --x over `FROM:TO` (default: where answers change)")
 	flags.Var(&p.y.span, "y-range", "show --y over `FROM:TO`")
-	flags.StringVar(&p.fix, "fix", "", "hold the other variables at `SOLUTION`, and don't solve")
+	p.fix = addFixFlag(cmd, "don't solve, but hold the other variables at the values in `SOLUTION`")
 	flags.StringVarP(&p.output, "output", "o", "", "write the picture to `FILE.svg`")
 	_, _ = cmd.MarkFlagRequired("x"), cmd.MarkFlagRequired("output") // the flags exist
 	return cmd
@@ -58,15 +60,18 @@ func (p *plotCommand) run(q *inquiry, _ []string) error {
 	if err := p.check(q); err != nil {
 		return err
 	}
-	point, label, err := p.centre(q)
+	picture, err := promptly(q, func(context.Context) (*[]byte, error) {
+		point, label, err := p.centre(q)
+		if err != nil {
+			return nil, err
+		}
+		picture, err := p.draw(q, landscape.New(q.oracle, point), label)
+		return &picture, err
+	})
 	if err != nil {
 		return err
 	}
-	picture, err := p.draw(q, landscape.New(q.oracle, point), label)
-	if err != nil {
-		return err
-	}
-	return safefile.WriteBytes(p.output, picture)
+	return safefile.WriteBytes(p.output, *picture)
 }
 
 // check does all that can fail before any time is spent.
@@ -96,7 +101,7 @@ func (p *plotCommand) check(q *inquiry) (err error) {
 // centre is the point at which the other variables are held, and what to call it.
 func (p *plotCommand) centre(q *inquiry) (point []float64, label string, err error) {
 	var result *models.Result
-	if p.fix == "" {
+	if p.fix.given == nil {
 		if result, err = q.solve(); err != nil {
 			return nil, "", err
 		}
@@ -105,15 +110,15 @@ func (p *plotCommand) centre(q *inquiry) (point []float64, label string, err err
 			label = "best solution found"
 		}
 	} else {
-		values, err := q.readValues(p.fix)
+		values, err := q.readFixed(p.fix)
 		if err != nil {
 			return nil, "", err
 		}
-		evaluation, err := audit.Settle(q.cmd.Context(), q.oracle, values)
+		evaluation, err := audit.Settle(q.cmd.Context(), q.oracle, q.used, values)
 		if err != nil {
 			return nil, "", err
 		}
-		result, point, label = evaluation.Result, evaluation.Answers, filepath.Base(p.fix)
+		result, point, label = evaluation.Result, evaluation.Answers, p.fix.name()
 	}
 	if result.Point == nil {
 		fmt.Fprintln(q.cmd.ErrOrStderr(), strings.TrimSuffix(fmt.Sprintf("%s: %s", result.Status, result.Reason), ": "))

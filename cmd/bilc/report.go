@@ -11,25 +11,30 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/app/explain"
+	"bilc/internal/app/solve"
 	"bilc/internal/base/safefile"
+	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
 	"bilc/internal/load"
 	"bilc/internal/render/report"
 	"bilc/models"
 )
 
-// A report's analysis may take this long, and the shorter time once the command has been stopped.
-const reportTime, reportGrace = 30 * time.Second, 2 * time.Second
+const (
+	// A report's analysis may take reportTime, but only reportGrace once the command has been stopped.
+	reportTime, reportGrace = 30 * time.Second, 500 * time.Millisecond
+)
 
-// reportFlag is --report, with what the command knows for the report beyond its result.
+// reportFlag is --report, with what the command knows beyond its result. A workbook shows some of that too.
 type reportFlag struct {
 	report.Facts
+	path    string
 	solver  backends.Solver
 	threads int
-	answers []float64 // what followers did, where that is no solution
 	start   *solution.Solution
-	path    string
-	stopped <-chan struct{}
+	// late ends shortly after the command is stopped.
+	late context.Context
+	stop context.CancelFunc
 }
 
 func (f *reportFlag) add(cmd *cobra.Command) {
@@ -37,10 +42,10 @@ func (f *reportFlag) add(cmd *cobra.Command) {
 }
 
 // readStart reads the solution from which to show the change, if there is a path.
-func (f *reportFlag) readStart(cmd *cobra.Command, path string, b *models.Bilevel) (err error) {
+func (f *reportFlag) readStart(cmd *cobra.Command, path string, model *load.Model) (err error) {
 	if path != "" {
 		f.StartName = path
-		f.start, err = readSolution(cmd, path, b, solution.Lenient)
+		f.start, err = readSolution(cmd, path, model, solution.Lenient)
 	}
 	return err
 }
@@ -53,28 +58,48 @@ func (f *reportFlag) check(cmd *cobra.Command, model *load.Model) error {
 	if !slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(f.path))) {
 		return usageErrorf("--report needs a file whose name ends in .html")
 	}
-	f.stopped, f.Files, f.Version = cmd.Context().Done(), model.Files, version()
-	f.Changes, _ = cmd.Flags().GetStringArray("set")
 	if err := keepInputs(model, f.path); err != nil {
 		return err
 	}
 	return safefile.Check(f.path)
 }
 
-func (f *reportFlag) write(cmd *cobra.Command, program *models.Bilevel, result *models.Result) error {
-	if f.path == "" {
-		return nil
+// begin evaluates the start, while there is still time.
+func (f *reportFlag) begin(cmd *cobra.Command, model *load.Model) {
+	f.Program, f.Files, f.Version = model.Program, model.Files, version()
+	f.Scaled, _ = cmd.Flags().GetStringArray("scale")
+	f.Changes, _ = cmd.Flags().GetStringArray("set")
+	f.late, f.stop = solve.Linger(cmd.Context(), reportGrace)
+	if f.start != nil {
+		f.Start = f.start.Point
+		f.analyse(cmd.Context(), func(ctx context.Context, o *oracle.Oracle, facts *report.Facts) {
+			explain.DescribeStart(ctx, o, f.solver, facts, f.start)
+		})
 	}
-	ctx, cancel := context.WithTimeout(cmd.Context(), reportTime)
+}
+
+// finish works out what is shown of the result. Only the report has its explanation.
+func (f *reportFlag) finish(result *models.Result) {
+	defer f.stop()
+	f.Result = result
+	explain.DescribeResult(newOracle(f.Program, f.solver, f.threads), &f.Facts)
+	if f.path != "" {
+		f.analyse(f.late, explain.AddExplanation)
+	}
+}
+
+// analyse keeps the facts as they were if the work doesn't end in time.
+func (f *reportFlag) analyse(ctx context.Context, work func(context.Context, *oracle.Oracle, *report.Facts)) {
+	ctx, cancel := context.WithTimeout(ctx, reportTime)
 	defer cancel()
-	go func() {
-		select {
-		case <-f.stopped:
-			time.AfterFunc(reportGrace, cancel)
-		case <-ctx.Done():
-		}
-	}()
-	f.Program, f.Result = program, result
-	explain.Report(ctx, newOracle(program, f.solver, f.threads), &f.Facts, f.answers, f.start)
-	return safefile.Write(f.path, f.Write)
+	facts := f.Facts
+	done, err := abandonable(ctx, func() (*report.Facts, error) {
+		work(ctx, newOracle(facts.Program, f.solver, f.threads), &facts)
+		return &facts, nil
+	})
+	if err != nil {
+		f.Lapse = err
+		return
+	}
+	f.Facts = *done
 }

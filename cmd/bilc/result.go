@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 
 	"bilc/internal/base/safefile"
 	"bilc/internal/format/resultfile"
+	"bilc/internal/format/sheet"
 	"bilc/internal/format/solution"
 	"bilc/internal/load"
 	"bilc/internal/render/summary"
@@ -35,9 +37,19 @@ func addResultFlags(cmd *cobra.Command) *resultFlags {
 
 // check finds a fault in --output or --report before any time is spent.
 func (f *resultFlags) check(cmd *cobra.Command, model *load.Model) error {
-	if err := f.report.check(cmd, model); err != nil {
+	if err := cmp.Or(f.report.check(cmd, model), f.checkOutput(cmd, model)); err != nil {
 		return err
 	}
+	if f.isPresented() {
+		f.report.begin(cmd, model)
+	}
+	return nil
+}
+
+// isPresented reports whether a report or a workbook is to be written.
+func (f *resultFlags) isPresented() bool { return f.report.path != "" || sheet.IsWorkbook(f.output) }
+
+func (f *resultFlags) checkOutput(cmd *cobra.Command, model *load.Model) error {
 	if !cmd.Flags().Changed("output") {
 		return nil
 	}
@@ -67,11 +79,14 @@ func (f *resultFlags) deliver(cmd *cobra.Command, program *models.Bilevel, resul
 	}
 	// The file comes first, since a closed pipe on standard output would end the process.
 	var writeErr, printErr error
+	if f.isPresented() && program != nil {
+		f.report.finish(result)
+	}
 	if f.output != "" && program != nil {
 		writeErr = f.write(cmd, program, result)
 	}
-	if program != nil {
-		writeErr = errors.Join(writeErr, f.report.write(cmd, program, result))
+	if f.report.path != "" && program != nil {
+		writeErr = errors.Join(writeErr, safefile.Write(f.report.path, f.report.Write))
 	}
 	if f.json {
 		printErr = resultfile.Write(cmd.OutOrStdout(), program, result)
@@ -96,7 +111,11 @@ func (f *resultFlags) write(cmd *cobra.Command, program *models.Bilevel, result 
 	if f.writesJSON() {
 		return safefile.Write(f.output, func(w io.Writer) error { return resultfile.Write(w, program, result) })
 	}
-	warnings, err := solution.Write(cmd.Context(), f.output, program, result)
+	var page *sheet.Page
+	if sheet.IsWorkbook(f.output) {
+		page = f.report.Sheet()
+	}
+	warnings, err := solution.Write(cmd.Context(), f.output, program, result, page)
 	printDiagnostics(cmd.ErrOrStderr(), warnings)
 	return err
 }

@@ -24,6 +24,7 @@ type solveCommand struct {
 	result            *resultFlags
 	probes            *probeFlags
 	keep              *keepFlag
+	fix               *fixFlag
 	algorithm, solver *string
 	progress          *string
 	margin            float64
@@ -43,6 +44,7 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 3 infeasible or unbounded, 4 no solution in time, 5 the solver is missing or failed.`,
 		Example: `  bilc solve mpatron.bilevel
   bilc solve mpatron.bilevel --set 'need[c1]=90' --json
+  bilc solve mpatron.bilevel --fix 'price[p1]=25' --scale rival_price=0.9
   bilc solve mpatron.bilevel --data mpatron-prime-time.json --time-limit 60 --output result.json`,
 		Args: arguments("MODEL"),
 	}
@@ -52,7 +54,8 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 	}
 	flags := cmd.Flags()
 	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
-	flags.StringVar(&s.start, "start", "", "begin from an earlier `SOLUTION`")
+	flags.StringVar(&s.start, "start", "", "begin from an earlier `SOLUTION`, keep near it where that costs nothing, and show the change")
+	s.fix = addFixFlag(cmd, "lock the leader's values that are in `SOLUTION`")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
 	s.progress = addChoiceFlag(cmd, "progress", "text", "show progress on standard error as `FORM`", []string{"text", "json"})
 	cmd.RunE = s.run
@@ -69,7 +72,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	progress.asJSON = *s.progress == "json"
 	job := solve.Begin(*s.solver, progress)
 
-	model, options, err := s.prepare(cmd, args[0])
+	model, options, err := s.prepare(cmd, job, args[0])
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		return s.result.deliver(cmd, nil, job.Stopped())
 	} else if err != nil {
@@ -80,7 +83,13 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	if !s.quiet || progress.asJSON {
 		progress.show()
 	}
-	result, err := job.Run(ctx, model, options)
+	searching := ctx
+	if s.result.isPresented() {
+		var stop context.CancelFunc
+		searching, stop = solve.Reserve(ctx)
+		defer stop()
+	}
+	result, err := job.Run(searching, model, options)
 	progress.hide()
 	err = cmp.Or(err, s.keep.finish(cmd, result))
 	if result == nil {
@@ -93,7 +102,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 // prepare does all that can fail before the search.
-func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, driver.Options, error) {
+func (s *solveCommand) prepare(cmd *cobra.Command, job *solve.Job, path string) (*load.Model, driver.Options, error) {
 	options := s.search.options()
 	options.Algorithm, options.Margin = driver.Algorithm(*s.algorithm), s.margin
 	model, err := s.data.open(cmd, path)
@@ -102,7 +111,14 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, dr
 	}
 	report := &s.result.report
 	report.solver, report.threads, report.Margin = lazySolver(cmd, *s.solver), options.Threads, s.margin
-	if err := report.readStart(cmd, s.start, model.Program); err != nil {
+	fixed, err := s.fix.read(cmd, model)
+	if err != nil {
+		return nil, options, err
+	}
+	if fixed != nil {
+		job.Fix, report.Locked, report.LockedName = fixed.Point, fixed.Point, s.fix.name()
+	}
+	if err := report.readStart(cmd, s.start, model); err != nil {
 		return nil, options, err
 	}
 	if report.start != nil {
@@ -116,7 +132,7 @@ func (s *solveCommand) prepare(cmd *cobra.Command, path string) (*load.Model, dr
 func (s *solveCommand) printEffort(cmd *cobra.Command, stopped error, result *models.Result) {
 	stderr, stats := cmd.ErrOrStderr(), result.Stats
 	switch unfinished := result.Status == models.Feasible || result.Status == models.Unknown; {
-	case unfinished && errors.Is(stopped, context.DeadlineExceeded):
+	case unfinished && (errors.Is(stopped, context.DeadlineExceeded) || stopped == nil && result.Reason == "" && !math.IsInf(s.search.timeLimit, 1)):
 		fmt.Fprintf(stderr, "Stopped by the time limit after %.2f s.\n", stats.Seconds)
 	case unfinished && errors.Is(stopped, context.Canceled):
 		fmt.Fprintf(stderr, "Interrupted after %.2f s.\n", stats.Seconds)

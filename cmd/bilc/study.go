@@ -33,6 +33,7 @@ A study that was stopped resumes when the same command is run again.
 
 A plan is a TOML file:
   model = "mpatron.bilevel"
+  fix = "card.xlsx"          # optional: set this card beside the best one in each case
   [generate]                 # or: data = ["june.xlsx", "july.xlsx"]
   class = "base"
   seeds = "1-10"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"bilc/internal/app/audit"
 	"bilc/internal/format/resultfile"
+	"bilc/internal/format/solution"
 	"bilc/internal/render/summary"
 	"bilc/lang"
 )
@@ -44,7 +46,7 @@ Exit codes: 0 accepted, 1 rejected.`,
 }
 
 func (v *verifyCommand) run(q *inquiry, args []string) error {
-	s, err := q.readValues(args[0])
+	s, err := readSolution(q.cmd, args[0], q.model, solution.Strict)
 	if err != nil {
 		return err
 	}
@@ -52,7 +54,7 @@ func (v *verifyCommand) run(q *inquiry, args []string) error {
 		faults[0].Hint += "; for the leader's values alone, use `bilc evaluate --fix`"
 		return faults
 	}
-	verdict, err := audit.Verify(q.cmd.Context(), q.oracle, s, v.options)
+	verdict, err := promptly(q, func(ctx context.Context) (*audit.Verdict, error) { return audit.Verify(ctx, q.oracle, s, v.options) })
 	if err != nil {
 		return err
 	}

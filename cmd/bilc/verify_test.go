@@ -147,7 +147,7 @@ func (f forgery) write(t *testing.T, b *models.Bilevel, form string) string {
 		var text bytes.Buffer
 		err = errors.Join(resultfile.Write(&text, b, result), os.WriteFile(path, text.Bytes(), 0o600))
 	} else {
-		_, err = solution.Write(t.Context(), path, b, result)
+		_, err = solution.Write(t.Context(), path, b, result, nil)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -9,7 +9,6 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
-	"bilc/internal/format/solution"
 	"bilc/internal/verify"
 	"bilc/models"
 )
@@ -36,18 +35,21 @@ func Unfinished(reason string) *Evaluation {
 	}}
 }
 
+// Rejected is an evaluation of values that are infeasible.
+func Rejected(reason string) *Evaluation {
+	e := Unfinished(reason)
+	e.Status = models.Infeasible
+	return e
+}
+
 // Evaluate lets the followers answer the leader's values, which are the first entries of values.
 // It takes them as written, but for a discrete value that misses its step by a solver's tolerance.
 func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluation, error) {
-	b, e := o.Program, Unfinished("")
-	e.Status = models.Infeasible // until shown otherwise
-	point := make([]float64, len(b.Vars))
-	copy(point, onSteps(b, values[:b.Leader.End]))
-	if faults := verify.ValueFaults(o, &b.Leader, point); faults != nil {
-		e.Reason = spell.Some(messages(faults), mostNamed)
+	b, e := o.Program, Rejected(Disallowed(o, values)) // until shown otherwise
+	if e.Reason != "" {
 		return e, nil
 	}
-	response, err := o.Respond(ctx, point)
+	response, err := o.Respond(ctx, leaderPoint(b, values))
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +63,7 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 	case err != nil:
 		return nil, err
 	case !response.Kept:
+		e.AsDemanded = demandAt(o, response.Point)
 		return e, e.blame(ctx, o, response)
 	case response.Unbounded:
 		e.Status, e.Reason = models.Unbounded, "the followers' best answers include ones that improve the leader's objective without limit"
@@ -73,19 +76,15 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 	return e, nil
 }
 
-// Settle is Evaluate for a file that gives at least the leader's values. If it gives a whole solution,
-// its answers stand, however they break ties.
-func Settle(ctx context.Context, o *oracle.Oracle, s *solution.Solution) (*Evaluation, error) {
-	if !slices.ContainsFunc(s.Point, math.IsNaN) {
-		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN(), Own: s.Own}, Options{})
-		if err != nil {
-			return nil, err
-		}
-		if len(verdict.Faults) == 0 {
-			return &Evaluation{Result: verdict.Result(), Answers: verdict.Point}, nil
+func demandAt(o *oracle.Oracle, point []float64) *models.Demand {
+	demand := &models.Demand{Point: point, Objective: objectiveAt(o.Program, point)}
+	for i := range o.Program.Leader.Constraints {
+		c := &o.Program.Leader.Constraints[i]
+		if excess := o.Gauge.Excess(c, point); excess > 0 {
+			demand.Broken = append(demand.Broken, models.Breach{Constraint: i, Excess: numeric.Shortest(excess, numeric.LongSum*c.Expr.Magnitude(point))})
 		}
 	}
-	return Evaluate(ctx, o, s.Point)
+	return demand
 }
 
 func messages(faults []*verify.Fault) []string {

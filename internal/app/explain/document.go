@@ -15,6 +15,7 @@ type Document struct {
 	Reason      string               `json:"reason,omitempty"`
 	Objective   number               `json:"objective"`
 	WorstCase   number               `json:"worst_case"`
+	AsDemanded  *resultfile.Demand   `json:"as_demanded,omitempty"`
 	Followers   []followerDocument   `json:"followers"`
 	Prices      []rangeDocument      `json:"prices"`
 	Constraints []constraintDocument `json:"constraints"`
@@ -75,7 +76,7 @@ func NewDocument(account *summary.Account) Document {
 	a := layout{account}
 	d := Document{
 		Format: resultfile.Format, Status: a.Result.Status, Reason: a.Result.Reason,
-		Objective: number(a.Result.Objective), WorstCase: number(a.Result.WorstCase),
+		Objective: number(a.Result.Objective), WorstCase: number(a.Result.WorstCase), AsDemanded: resultfile.NewDemand(a.Program, a.Result),
 	}
 	e := a.Explanation
 	if e == nil {

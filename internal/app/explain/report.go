@@ -1,10 +1,11 @@
 package explain
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"slices"
 
+	"bilc/backends"
 	"bilc/internal/app/audit"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
@@ -12,40 +13,48 @@ import (
 	"bilc/models"
 )
 
-// Report works out what a report shows beyond its result: at the result's point, or else at the answers,
-// and beside the start, which may be nil. What can't be worked out before the context ends is left out.
-func Report(ctx context.Context, o *oracle.Oracle, f *report.Facts, answers []float64, start *solution.Solution) {
-	b := o.Program
-	if f.Result.Point != nil {
-		answers = f.Result.Point
-	}
-	if answers == nil {
+// DescribeStart lets the followers answer the solution that a report compares with.
+func DescribeStart(ctx context.Context, o *oracle.Oracle, solver backends.Solver, f *report.Facts, start *solution.Solution) {
+	if !audit.Settles(o.Program, start.Point) {
 		return
 	}
-	f.Now, f.Visible = stateAt(o, answers, f.Result.AtRisk), make([]bool, len(b.Vars))
+	before, err := audit.Settle(ctx, o, solver, start)
+	if err != nil {
+		f.Lapse = err
+		return
+	}
+	f.StartResult = before.Result
+	if before.Answers != nil {
+		f.Start, f.Before = before.Answers, stateAt(o, before.Answers, nil)
+	}
+}
+
+// DescribeResult measures a report's solution, or what followers demand where there is none.
+func DescribeResult(o *oracle.Oracle, f *report.Facts) {
+	b, point := o.Program, f.Result.Point
+	if f.Result.AsDemanded != nil {
+		point = f.Result.AsDemanded.Point
+	}
+	if point == nil {
+		return
+	}
+	f.Now, f.Visible = stateAt(o, point, f.Result.AtRisk), make([]bool, len(b.Vars))
 	f.TakesMargin = !slices.ContainsFunc(Roles(b), func(role Role) bool { return role.Linking != nil })
 	for v := b.Leader.End; v < len(b.Vars); v++ {
 		f.Visible[v] = o.Visible(v)
-		f.TakesMargin = f.TakesMargin && !(o.Visible(v) && b.Vars[v].Step == 0)
+		f.TakesMargin = f.TakesMargin && (!o.Visible(v) || b.Vars[v].Step != 0)
 	}
-	if start != nil {
-		f.Start = slices.Repeat([]float64{math.NaN()}, len(b.Vars))
-		copy(f.Start, start.Point[:b.Leader.End])
+}
+
+// AddExplanation finds the ranges and the followers' alternatives for a report.
+func AddExplanation(ctx context.Context, o *oracle.Oracle, f *report.Facts) {
+	if f.Now == nil {
+		return
 	}
-	if start != nil && start.RequireLeader() == nil {
-		before, err := audit.Settle(ctx, o, start)
-		if err != nil {
-			f.Lapse = err
-			return
-		}
-		f.StartResult = before.Result
-		if before.Answers != nil {
-			f.Start, f.Before = before.Answers, stateAt(o, before.Answers, nil)
-		}
-	}
-	focus := Everything(b)
+	focus := Everything(o.Program)
 	focus.RunnersUp, focus.Constraints = 1, nil
-	f.Why, f.Lapse = Explain(ctx, o, answers, nil, focus)
+	why, err := Explain(ctx, o, f.Now.Point, nil, focus)
+	f.Why, f.Lapse = why, cmp.Or(f.Lapse, err)
 }
 
 func stateAt(o *oracle.Oracle, point []float64, atRisk []int) *report.State {

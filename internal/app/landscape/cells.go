@@ -29,6 +29,9 @@ func (s *Slice) cells(ctx context.Context, frame polygon, axes ...Axis) ([]polyg
 	})
 	cells, least := []polygon{frame}, numeric.Tidy*frame.area()
 	for _, e := range envelopes {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		var finer []polygon
 		for _, cell := range cells {
 			finer = append(finer, e.split(cell)...)

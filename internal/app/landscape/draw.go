@@ -14,6 +14,7 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
+	"bilc/models"
 )
 
 const (
@@ -31,14 +32,23 @@ func short(x float64) string {
 	return summary.Number(numeric.Significant(x, 5))
 }
 
-func (s *Slice) name(a Axis) string { return summary.Printable(s.variable(a).Label.String()) }
+func (s *Slice) name(a Axis) string { return summary.Printable(summary.Phrase(s.variable(a).Label)) }
 
 func (s *Slice) objectiveName() string {
-	return summary.Printable(summary.ObjectiveName(&s.oracle.Program.Leader))
+	return summary.Printable(summary.Word(s.objective()))
 }
 
+func (s *Slice) objective() *models.Decl { return summary.Objective(&s.oracle.Program.Leader) }
+
+func (s *Slice) axisLabel(a Axis) string {
+	return summary.WithUnit(s.name(a), s.variable(a).Label.Decl.Caption.Unit)
+}
+
+// amount spells a value in a declaration's unit.
+func amount(x float64, decl *models.Decl) string { return summary.Amount(short(x), decl.Caption.Unit) }
+
 func (s *Slice) newPlot(title, yLabel string, x Axis) *plot.Plot {
-	p := chart.New(title, s.name(x), yLabel)
+	p := chart.New(title, s.axisLabel(x), yLabel)
 	p.X.Tick.Marker, p.Y.Tick.Marker = chart.Ticks{Step: s.variable(x).Step}, chart.Ticks{}
 	p.Legend.Left, p.Legend.Padding, p.Legend.ThumbnailWidth = true, 7, 16
 	p.Legend.XOffs, p.Legend.TextStyle.YAlign = 3, -0.2
@@ -64,11 +74,11 @@ func (s *Slice) markBoth(p *plot.Plot, label string, samples []Sample, axes ...A
 		own.Kept = own.Kept && s.oracle.Gauge.Excess(&leader.Constraints[i], s.point) == 0
 	}
 	put := func(sample Sample, tint color.Color, label string) {
-		at, place := xy{X: sample.X, Y: sample.Objective}, short(sample.X)
+		at, place := xy{X: sample.X, Y: sample.Objective}, amount(sample.X, s.variable(axes[0]).Label.Decl)
 		if len(axes) == 2 {
-			at.Y, place = sample.Y, "("+place+", "+short(sample.Y)+")"
+			at.Y, place = sample.Y, "("+place+", "+amount(sample.Y, s.variable(axes[1]).Label.Decl)+")"
 		}
-		mark(p, at, tint, fmt.Sprintf("%s: %s %s at %s", label, s.objectiveName(), short(sample.Objective), place))
+		mark(p, at, tint, fmt.Sprintf("%s: %s %s at %s", label, s.objectiveName(), amount(sample.Objective, s.objective()), place))
 	}
 	best := own
 	for _, sample := range samples {
@@ -87,7 +97,7 @@ func (s *Slice) markBoth(p *plot.Plot, label string, samples []Sample, axes ...A
 // DrawProfile gives the profile as SVG. The label says what the slice's point is, such as "optimum".
 func (s *Slice) DrawProfile(profile *Profile, label string) []byte {
 	a := profile.Axis
-	p := s.newPlot(fmt.Sprintf("%s as %s moves", s.objectiveName(), s.name(a)), s.objectiveName(), a)
+	p := s.newPlot(fmt.Sprintf("%s as %s moves", s.objectiveName(), s.name(a)), summary.WithUnit(s.objectiveName(), s.objective().Caption.Unit), a)
 	for _, kept := range []bool{false, true} {
 		style, text := draw.LineStyle{Color: grey, Width: 1.5, Dashes: []vg.Length{4, 3}}, brokenLabel
 		if kept {

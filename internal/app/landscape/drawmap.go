@@ -28,7 +28,7 @@ var brokenFill = color.Gray{Y: 226}
 
 // DrawMap gives the map as SVG. The label says what the slice's point is, such as "optimum".
 func (s *Slice) DrawMap(m *Map, label string) []byte {
-	p := s.newPlot("Where followers' answers stay the same", s.name(m.Y), m.X)
+	p := s.newPlot("Where followers' answers stay the same", s.axisLabel(m.Y), m.X)
 	p.Y.Tick.Marker = chart.Ticks{Step: s.variable(m.Y).Step}
 	painter := &painter{m}
 	p.Add(painter)
@@ -73,7 +73,7 @@ func (s *Slice) describe(m *Map, r *Region) string {
 	var answers []string
 	brief := len(followers) > fewAnswers && r != m.Regions[0]
 	for i, f := range followers {
-		name := b.Followers[f].Label.String()
+		name := summary.Phrase(b.Followers[f].Label)
 		if index := b.Followers[f].Label.Index; len(index) > 0 && b.Followers[followers[0]].Label.Decl == b.Followers[followers[len(followers)-1]].Label.Decl {
 			name = strings.Join(index, ",")
 		}
@@ -87,7 +87,7 @@ func (s *Slice) describe(m *Map, r *Region) string {
 		line = "as 1, but " + line
 	}
 	if r.Best.Kept {
-		line = fmt.Sprintf("%s %s at best.  %s", s.objectiveName(), short(r.Best.Objective), line)
+		line = fmt.Sprintf("%s %s at best.  %s", s.objectiveName(), amount(r.Best.Objective, s.objective()), line)
 	}
 	if runes := []rune(line); len(runes) > keyWidth {
 		return string(runes[:keyWidth-1]) + "…"

@@ -156,7 +156,7 @@ func (s *Slice) spell(f int, point []float64, m *Map) string {
 		switch {
 		case point[v] == 0 || !linked && !s.oracle.Visible(v) && !slices.ContainsFunc(block.Objective.Products, priced):
 		case linked && b.Vars[v].Step == 0 && point[v] != b.Vars[v].Lower && point[v] != b.Vars[v].Upper:
-			moving = append(moving, summary.Printable(b.Vars[v].Label.String())+" varies")
+			moving = append(moving, summary.Printable(summary.Phrase(b.Vars[v].Label))+" varies")
 		default:
 			values[v-block.First] = point[v]
 		}
@@ -164,7 +164,7 @@ func (s *Slice) spell(f int, point []float64, m *Map) string {
 	if moving != nil && !slices.ContainsFunc(values, func(value float64) bool { return value != 0 }) {
 		return strings.Join(moving, ", ")
 	}
-	return strings.Join(append(summary.AnswerItems(b, f, values), moving...), ", ")
+	return strings.Join(append(summary.AnswerInWords(b, f, values), moving...), ", ")
 }
 
 // activeSet marks the tight constraints of a follower that hold a continuous variable of its own:

@@ -17,6 +17,9 @@ import (
 
 // A Job is one solve. Its clock starts when it is made.
 type Job struct {
+	// Fix has the leader's values to lock, with NaN for the others. It may be nil.
+	Fix []float64
+
 	solverName string
 	notices    io.Writer
 	started    time.Time
@@ -25,7 +28,7 @@ type Job struct {
 // Begin starts to load the solver, which takes as long as reading a small model. It installs nothing.
 // The name is empty for the default, and notices about an installation go to the writer.
 func Begin(solverName string, notices io.Writer) *Job {
-	job := &Job{solverName, notices, time.Now()}
+	job := &Job{solverName: solverName, notices: notices, started: time.Now()}
 	go job.hasLibrary()
 	return job
 }
@@ -72,7 +75,7 @@ func (j *Job) search(ctx context.Context, program *models.Bilevel, options drive
 	if !j.hasLibrary() {
 		// A model that would be refused is no reason to install a solver, or to say that one is missing.
 		options.Solver = open
-		if _, err := driver.Describe(ctx, program, options); err != nil {
+		if _, err := driver.Describe(ctx, locked(program, j.Fix), options); err != nil {
 			return nil, err
 		}
 	}
@@ -81,7 +84,7 @@ func (j *Job) search(ctx context.Context, program *models.Bilevel, options drive
 		return nil, err
 	}
 	options.Solver = solver
-	return driver.Solve(ctx, program, options)
+	return decide(ctx, program, j.Fix, options)
 }
 
 // Stopped is the result of a job whose context ended before its search began.

@@ -64,7 +64,7 @@ func resultColumns() []column {
 		numberColumn("objective", objective),
 		numberColumn("bound", func(o outcome) float64 { return float64(o.Bound) }),
 		numberColumn("gap", gap),
-		numberColumn("worst_case", func(o outcome) float64 { return float64(o.WorstCase) }),
+		numberColumn("worst_case", worstCase),
 		textColumn("algorithm_used", func(o outcome) string { return o.Stats.Algorithm }),
 		textColumn("solver", func(o outcome) string { return cmp.Or(o.Stats.Solver, o.method.solver) }),
 		numberColumn("iterations", unlessFailed(rounds)),
@@ -123,6 +123,14 @@ func columns(parts []results) []column {
 	}
 	for _, name := range tracked {
 		after = append(after, unique(trackColumn(name)))
+	}
+	if slices.ContainsFunc(parts, func(p results) bool { return p.fix != nil }) {
+		after = append(after, unique(numberColumn("as_demanded", func(o outcome) float64 {
+			if o.AsDemanded == nil {
+				return math.NaN()
+			}
+			return earned(o)
+		})))
 	}
 	return append(before, after...)
 }

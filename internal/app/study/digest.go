@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"bilc/internal/format/sheet"
+	"bilc/internal/format/solution"
 )
 
 // digest hashes a list of words. Stored folders depend on every digest in this file.
@@ -52,4 +53,35 @@ func digestPath(path string) (string, error) {
 	hash := sha256.New()
 	_, err = io.Copy(hash, file)
 	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
+// cardDigests are "" where a plan has no start, or no fix.
+type cardDigests struct{ start, fix string }
+
+func (e *experiment) digestCards() (d cardDigests, err error) {
+	if e.start != "" {
+		if d.start, err = digestPath(e.start); err != nil {
+			return d, err
+		}
+	}
+	for _, argument := range e.fix {
+		if !solution.IsEntry(argument) {
+			if argument, err = digestPath(argument); err != nil {
+				return d, err
+			}
+		}
+		d.fix = digest(d.fix, argument)
+	}
+	return d, nil
+}
+
+// of is what the cards add to the name of a method's runs.
+func (d cardDigests) of(m method) (words []string) {
+	if d.start != "" {
+		words = append(words, "start", d.start)
+	}
+	if m.fixed {
+		words = append(words, "fix", d.fix)
+	}
+	return words
 }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +17,9 @@ import (
 	"bilc/internal/base/spell"
 	"bilc/internal/driver"
 	"bilc/internal/format/resultfile"
+	"bilc/internal/format/solution"
 	"bilc/internal/load"
+	"bilc/internal/render/summary"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -47,6 +50,7 @@ func (s *Study) inspect(ctx context.Context) error {
 		}
 		for _, other := range groups[g][1:] {
 			other.files, other.filesDigest, other.tracked = first.files, first.filesDigest, first.tracked
+			other.cards, other.words = first.cards, first.words
 		}
 		return ctx.Err()
 	})
@@ -90,7 +94,38 @@ func (in *input) inspect(ctx context.Context, scratch string) (lang.Diagnostics,
 	if err := in.checkMethods(ctx, model); err != nil {
 		return nil, err
 	}
-	return append(model.Warnings, in.findTracked(model.Program)...), nil
+	warnings, err := in.checkCards(ctx, model)
+	if err != nil {
+		return nil, err
+	}
+	in.words = axisWords{objective: axisLabel(models.Label{Decl: summary.Objective(&model.Program.Leader)})}
+	if len(in.sweeps) > 0 {
+		in.words.sweep = in.sweeps[0].label(model.Program)
+	}
+	return slices.Concat(model.Warnings, warnings, in.findTracked(model.Program)), nil
+}
+
+// checkCards reads the plan's fix and start as each run will.
+func (in *input) checkCards(ctx context.Context, model *load.Model) (warnings lang.Diagnostics, err error) {
+	for i, argument := range append(slices.Clone(in.fix), in.start) {
+		var s *solution.Solution
+		switch {
+		case argument == "":
+			continue
+		case i == len(in.fix):
+			s, err = solution.Read(ctx, argument, model.Program, solution.Lenient, model.Rules...)
+		case solution.IsEntry(argument):
+			s, err = solution.ReadEntry("fix", argument, model.Program)
+		default:
+			s, err = solution.Read(ctx, argument, model.Program, solution.Strict, model.Rules...)
+		}
+		if err != nil {
+			return nil, err
+		}
+		warnings = append(warnings, slices.DeleteFunc(s.Warnings, func(d lang.Diagnostic) bool { return d.Remark })...)
+	}
+	in.cards, err = in.digestCards()
+	return warnings, err
 }
 
 // checkMethods asks whether each algorithm takes the model. That can be slow, so it asks only
@@ -100,7 +135,7 @@ func (in *input) checkMethods(ctx context.Context, model *load.Model) error {
 		return nil
 	}
 	for i, m := range in.methods {
-		if slices.ContainsFunc(in.methods[:i], func(asked method) bool { return asked.algorithm == m.algorithm && asked.margin == m.margin }) {
+		if m.fixed || slices.ContainsFunc(in.methods[:i], func(asked method) bool { return asked.algorithm == m.algorithm && asked.margin == m.margin }) {
 			continue
 		}
 		options := driver.Options{
@@ -119,7 +154,7 @@ func (in *input) findTracked(b *models.Bilevel) (faults lang.Diagnostics) {
 		return nil
 	}
 	keys := func(l models.Label) []string { return append([]string{l.Decl.Name}, l.Index...) }
-	paths := map[string][]string{}
+	paths, labels := map[string][]string{}, map[string]string{}
 	origin := make([]float64, len(b.Vars))
 	for owner := models.Leader; owner < len(b.Followers); owner++ {
 		var block []string
@@ -128,6 +163,12 @@ func (in *input) findTracked(b *models.Bilevel) (faults lang.Diagnostics) {
 		}
 		for _, entry := range resultfile.Entries(b, owner, origin) {
 			paths[b.Qualify(owner, entry.Label)] = slices.Concat(block, keys(entry.Label))
+			if name := b.Qualify(owner, entry.Label); slices.Contains(in.track, name) {
+				labels[name] = axisLabel(entry.Label)
+				if owner != models.Leader {
+					labels[name] = summary.Phrase(b.Followers[owner].Label) + ": " + labels[name]
+				}
+			}
 		}
 	}
 	for _, name := range in.track {
@@ -142,7 +183,7 @@ func (in *input) findTracked(b *models.Bilevel) (faults lang.Diagnostics) {
 			}
 			faults = append(faults, lang.Errorf(in.table.at("track"), "there is no %s to track", name).WithHint("%s", hint))
 		}
-		in.tracked = append(in.tracked, path)
+		in.tracked, in.words.tracked = append(in.tracked, path), append(in.words.tracked, cmp.Or(labels[name], name))
 	}
 	return faults
 }

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/format/solution"
 	"bilc/lang"
 	"bilc/models/media"
 )
@@ -41,6 +42,9 @@ type experiment struct {
 	sweeps             []sweep
 	methods            []method
 	track              []string
+	// fix has the arguments of --fix, with paths resolved, and start that of --start.
+	fix   []string
+	start string
 }
 
 // An instance is a source of data: a path, a generator's seed, or else the model's own.
@@ -55,6 +59,9 @@ type method struct {
 	algorithm, solver                string
 	timeLimit, cpuLimit, gap, margin float64
 	threads, seed                    int
+
+	// fixed marks the method that solves with the plan's fix, to stand beside the others.
+	fixed bool
 
 	label string
 	first int // it takes only so many instances, if not 0
@@ -120,6 +127,8 @@ type planFile struct {
 	With    words   `toml:"with"`
 	Set     words   `toml:"set"`
 	Track   words   `toml:"track"`
+	Fix     words   `toml:"fix"`
+	Start   word    `toml:"start"`
 }
 
 func (r *planReader) read(t table) (file planFile) {
@@ -195,7 +204,32 @@ func (r *planReader) experiment(t table, file planFile) *experiment {
 		e.readMethods(s, r.names)
 	}
 	labelMethods(e.methods)
+	e.readCards(file)
 	return e
+}
+
+// readCards adds a method for the fixed card, which is the first but for its margin: a card earns what it earns.
+func (e *experiment) readCards(file planFile) {
+	t := e.table
+	if t.has("start") {
+		e.start = t.path("start", string(file.Start))
+	}
+	for _, argument := range file.Fix {
+		if !solution.IsEntry(t.resolve(argument)) || !strings.Contains(argument, "=") {
+			argument = t.path("fix", argument)
+		}
+		e.fix = append(e.fix, argument)
+	}
+	if e.fix != nil {
+		card := e.methods[0]
+		card.fixed, card.margin, card.label = true, 0, "fixed card"
+		e.methods = append(e.methods, card)
+	}
+}
+
+// cardFiles lists the files among fix and start.
+func (e *experiment) cardFiles() []string {
+	return slices.DeleteFunc(append(slices.Clone(e.fix), e.start), func(argument string) bool { return argument == "" || solution.IsEntry(argument) })
 }
 
 // readInstances leaves at least one.

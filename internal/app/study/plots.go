@@ -15,6 +15,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/render/chart"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
@@ -79,12 +80,34 @@ func (r results) series(m int) []series {
 	return all
 }
 
-// plots draws values by the method with the most proofs and solutions, and times by all.
-func (r results) plots() []picture {
-	var every []series
+// axisWords label a part's plots in the model's own words.
+type axisWords struct {
+	objective, sweep string
+	tracked          []string
+}
+
+func axisLabel(label models.Label) string {
+	return summary.WithUnit(summary.Phrase(label), label.Decl.Caption.Unit)
+}
+
+func (s sweep) label(b *models.Bilevel) string {
+	name, index, indexed := strings.Cut(s.target, "[")
+	switch caption := b.Captions[name]; {
+	case s.kind == "scale":
+		return summary.WordFor(b, name) + ", as a factor"
+	case s.kind != "set":
+		return s.heading()
+	case indexed:
+		return axisLabel(models.Label{Decl: &models.Decl{Name: name, Caption: caption}, Index: []string{strings.TrimSuffix(index, "]")}})
+	default:
+		return summary.WithUnit(summary.WordFor(b, name), caption.Unit)
+	}
+}
+
+// bestMethod is the one with the most proofs and solutions.
+func (r results) bestMethod() int {
 	best, most := 0, 0
-	for m := range r.methods {
-		every = append(every, r.series(m)...)
+	for m := range r.searches() {
 		score := 0
 		for _, byMethod := range r.groups {
 			score += 2*byMethod[m].count(models.Optimal) + byMethod[m].count(models.Feasible)
@@ -93,17 +116,33 @@ func (r results) plots() []picture {
 			best, most = m, score
 		}
 	}
-	a := r.axis()
-	pictures := a.draw(nil, "Objective", r.series(best), objective, false)
-	for k, name := range r.track {
-		pictures = a.draw(pictures, name, r.series(best), tracked(k), false)
+	return best
+}
+
+// plots draws values by the best method and the fixed card, and times by all that search.
+func (r results) plots() []picture {
+	var every []series
+	for m := range r.searches() {
+		every = append(every, r.series(m)...)
 	}
-	return a.draw(pictures, "Processor seconds", every, cpuSeconds, true)
+	a, words, shown := r.axis(), r.inputs[0][0].words, r.series(r.bestMethod())
+	if r.fix != nil {
+		for i := range shown {
+			shown[i].label = strings.Replace(shown[i].label, r.methods[r.bestMethod()].label, "best card", 1)
+		}
+		shown = append(shown, r.series(len(r.methods)-1)...)
+	}
+	a.title = cmp.Or(words.sweep, a.title)
+	pictures := a.draw(nil, "Objective", words.objective, shown, earned, false)
+	for k, name := range r.track {
+		pictures = a.draw(pictures, name, words.tracked[k], shown, tracked(k), false)
+	}
+	return a.draw(pictures, "Processor seconds", "processor time (seconds)", every, cpuSeconds, true)
 }
 
 // draw appends a picture, unless no run has the quantity.
-func (a axis) draw(pictures []picture, title string, all []series, q quantity, logarithmic bool) []picture {
-	p := chart.New(title, a.title, "")
+func (a axis) draw(pictures []picture, title, label string, all []series, q quantity, logarithmic bool) []picture {
+	p := chart.New(title, a.title, label)
 	drawn := 0
 	for i, s := range all {
 		if marks := a.marks(s, q, logarithmic); len(marks) > 0 {
@@ -118,7 +157,8 @@ func (a axis) draw(pictures []picture, title string, all []series, q quantity, l
 		return pictures
 	}
 	if someUnproven(all) {
-		p.X.Label.Text += " (hollow marks: some run is not optimal)"
+		p.Legend.Add("hollow: some run is not optimal")
+		drawn++
 	}
 	a.frame(p, drawn, logarithmic)
 	return append(pictures, picture{title, chart.SVG(p, 400, 270)})

@@ -80,6 +80,15 @@ func unlessFailed(q quantity) quantity {
 	}
 }
 
+// earned is the objective, or what it would be as demanded where a fixed card is infeasible.
+func earned(o outcome) float64 {
+	if o.AsDemanded != nil {
+		return float64(o.AsDemanded.Objective)
+	}
+	return objective(o)
+}
+
+func worstCase(o outcome) float64  { return float64(o.WorstCase) }
 func objective(o outcome) float64  { return float64(o.Objective) }
 func gap(o outcome) float64        { return float64(o.Gap) }
 func seconds(o outcome) float64    { return o.Run.Seconds }
@@ -140,9 +149,9 @@ func (g group) count(status models.Status) int {
 	return n
 }
 
-// change compares mean objectives on the same instances, with the standard error of their difference.
-func (g group) change(baseline group) string {
-	ours, theirs := g.paired(baseline, objective)
+// change compares means on the same instances, with the standard error of their difference.
+func (g group) change(baseline group, q quantity) string {
+	ours, theirs := g.paired(baseline, q)
 	size := math.Abs(theirs.Mean())
 	if len(ours) == 0 || size == 0 {
 		return measure.Unknown
@@ -209,7 +218,7 @@ func (o outcome) proof() string {
 }
 
 func (o outcome) contradicts(other outcome) bool {
-	if o.input != other.input || o.method.margin != other.method.margin || o.proof() == "" || other.proof() == "" {
+	if o.input != other.input || o.method.fixed != other.method.fixed || o.method.margin != other.method.margin || o.proof() == "" || other.proof() == "" {
 		return false
 	}
 	return o.Status != other.Status || o.Status == models.Optimal && !measure.Agree(objective(o), objective(other))

@@ -45,6 +45,9 @@ type input struct {
 	marketDigest, filesDigest, digest string
 	// tracked has the keys under which a result holds each tracked value.
 	tracked [][]string
+	// cards has a digest of the start, and one of all that is fixed.
+	cards cardDigests
+	words axisWords
 }
 
 // A run is one solve. Its name is the same in every release, since folders store it.
@@ -108,7 +111,7 @@ func (s *Study) schedule(p *part, known map[string]*run) {
 		p.runs[c] = make([][]*run, len(p.methods))
 		for m, method := range p.methods {
 			for _, in := range inputs[:method.takes(len(inputs))] {
-				id := digest(append(method.flags(), in.digest)...)
+				id := digest(slices.Concat(method.flags(), []string{in.digest}, in.cards.of(method))...)
 				if known[id] == nil {
 					known[id] = &run{id, in.fileStem() + "-" + method.algorithm + "-" + id[:12], in, method}
 					s.runs = append(s.runs, known[id])

@@ -33,8 +33,11 @@ func (r results) section() section {
 	if r.about != "" {
 		s.Notes = []string{r.about}
 	}
+	if r.fix != nil {
+		s.Tables = append(s.Tables, captioned{"The fixed card beside the best one", r.cardTable()})
+	}
 	s.Tables = append(s.Tables, captioned{"Objective", r.objectives()}, captioned{"Effort", r.efforts()})
-	if len(r.methods) > 1 {
+	if len(r.searches()) > 1 {
 		s.Tables = append(s.Tables, captioned{"Speed against " + r.methods[0].label, r.speeds()})
 	}
 	caption, listed := "Each run", r.all()
@@ -73,7 +76,7 @@ func (r results) objectives() *markdown.Table {
 			g := r.groups[c][m]
 			cells := []string{method.label, g.outcomes(), g.mean(objective, 6), measure.Amount(g.sample(objective).Deviation(), 4)}
 			if c != r.baseline() {
-				cells = append(cells, g.change(r.groups[r.baseline()][m]))
+				cells = append(cells, g.change(r.groups[r.baseline()][m], objective))
 			} else if len(r.cases) > 1 {
 				cells = append(cells, "baseline")
 			}
@@ -84,6 +87,38 @@ func (r results) objectives() *markdown.Table {
 			}
 			r.addRow(t, v, cells...)
 		}
+	}
+	return t
+}
+
+// searches are the methods but for the fixed card, which is the last.
+func (r results) searches() []method {
+	if r.fix != nil {
+		return r.methods[:len(r.methods)-1]
+	}
+	return r.methods
+}
+
+// cardTable sets the fixed card beside the best one in each case, and says what each loses from the baseline.
+func (r results) cardTable() *markdown.Table {
+	t := r.newTable(nil, "best card", "change", "fixed card", "change", "fixed against best", "its worst case", "infeasible")
+	best, card := r.bestMethod(), len(r.methods)-1
+	for c, v := range r.cases {
+		change := func(m int) string {
+			if c == r.baseline() {
+				return "baseline"
+			}
+			return r.groups[c][m].change(r.groups[r.baseline()][m], earned)
+		}
+		fixed, broken := r.groups[c][card], "no"
+		if at := slices.IndexFunc(fixed, func(o outcome) bool { return o.status() == models.Infeasible }); at >= 0 {
+			broken = fmt.Sprintf("%d of %d", fixed.count(models.Infeasible), len(fixed))
+			if demand := fixed[at].AsDemanded; demand != nil && len(demand.Broken) > 0 {
+				broken += ", as demanded: breaks " + demand.Broken[0].Name
+			}
+		}
+		r.addRow(t, v, r.groups[c][best].mean(objective, 6), change(best), fixed.mean(earned, 6), change(card),
+			fixed.change(r.groups[c][best], earned), fixed.mean(worstCase, 6), broken)
 	}
 	return t
 }
@@ -107,7 +142,7 @@ func (r results) speeds() *markdown.Table {
 	t := &markdown.Table{Labels: 1, Header: []string{
 		"method", "pairs", "with a stopped run", "times as fast", "in processor time", "less processor time on",
 	}}
-	for m, method := range r.methods[1:] {
+	for m, method := range r.searches()[1:] {
 		var ours, first group
 		for _, byMethod := range r.groups {
 			n := min(len(byMethod[0]), len(byMethod[m+1]))
@@ -171,6 +206,7 @@ func legend() section {
 		"A deviation is the standard deviation over instances, and a plot's bar reaches one to each side. " +
 			"A change compares mean objectives with the baseline on the same instances, ± its standard error in points. " +
 			"It is unproven if a run on either side was stopped.",
+		"A fixed card that is infeasible counts in its own table with what followers would ask for, which it could not deliver.",
 		"Times are those of whole processes, and speeds are geometric means. On a busy machine, trust processor time. Every run is in runs.csv.",
 	}}
 }

@@ -140,6 +140,9 @@ func (in *input) checkUnchanged() error {
 	if err == nil && now != in.filesDigest {
 		err = fmt.Errorf("one of %s changed during the study: restore it and resume, or start again in a new folder", strings.Join(in.files, ", "))
 	}
+	if cards, failure := in.digestCards(); err == nil && (failure != nil || cards != in.cards) {
+		err = fmt.Errorf("one of %s changed during the study: restore it and resume, or start again in a new folder", strings.Join(in.cardFiles(), ", "))
+	}
 	return err
 }
 
@@ -163,5 +166,9 @@ func (f *Folder) arguments(ctx context.Context, r *run) ([]string, error) {
 	add("data", request.Data...)
 	add("with", request.With...)
 	add("set", request.Set...)
+	add("start", r.input.start)
+	if r.method.fixed {
+		add("fix", r.input.fix...)
+	}
 	return append(args, "--", request.Path), err
 }

@@ -8,14 +8,15 @@ import (
 
 // A Headline is the part of a stored result that can be read without its model.
 type Headline struct {
-	Status    models.Status `json:"status"`
-	Reason    string        `json:"reason"`
-	Objective Number        `json:"objective"`
-	Bound     Number        `json:"bound"`
-	Gap       Number        `json:"gap"`
-	Verified  bool          `json:"verified"`
-	WorstCase Number        `json:"worst_case"`
-	Stats     Stats         `json:"stats"`
+	Status     models.Status `json:"status"`
+	Reason     string        `json:"reason"`
+	Objective  Number        `json:"objective"`
+	Bound      Number        `json:"bound"`
+	Gap        Number        `json:"gap"`
+	Verified   bool          `json:"verified"`
+	WorstCase  Number        `json:"worst_case"`
+	AsDemanded *Demand       `json:"as_demanded"`
+	Stats      Stats         `json:"stats"`
 }
 
 // NoHeadline knows no number. Read into it, so that one that is missing isn't taken for 0.

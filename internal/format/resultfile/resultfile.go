@@ -16,18 +16,43 @@ const Format = 1
 
 // A Document is a result as it is stored.
 type Document struct {
-	Format    int           `json:"format"`
-	Status    models.Status `json:"status"`
-	Reason    string        `json:"reason,omitempty"`
-	Objective Number        `json:"objective"`
-	Bound     Number        `json:"bound"`
-	Gap       Number        `json:"gap"`
-	Verified  bool          `json:"verified"`
-	WorstCase Number        `json:"worst_case"`
-	AtRisk    []string      `json:"at_risk"`
-	Warnings  []string      `json:"warnings,omitempty"`
-	Values    *Values       `json:"values"`
-	Stats     Stats         `json:"stats"`
+	Format     int           `json:"format"`
+	Status     models.Status `json:"status"`
+	Reason     string        `json:"reason,omitempty"`
+	Objective  Number        `json:"objective"`
+	Bound      Number        `json:"bound"`
+	Gap        Number        `json:"gap"`
+	Verified   bool          `json:"verified"`
+	WorstCase  Number        `json:"worst_case"`
+	AtRisk     []string      `json:"at_risk"`
+	Warnings   []string      `json:"warnings,omitempty"`
+	AsDemanded *Demand       `json:"as_demanded,omitempty"`
+	Values     *Values       `json:"values"`
+	Stats      Stats         `json:"stats"`
+}
+
+// A Demand is what followers would ask for at values that are infeasible.
+type Demand struct {
+	Objective Number   `json:"objective"`
+	Broken    []Breach `json:"broken"`
+}
+
+// A Breach is a constraint that a Demand breaks.
+type Breach struct {
+	Name   string `json:"name"`
+	Excess Number `json:"excess"`
+}
+
+// NewDemand is nil unless the result has one.
+func NewDemand(b *models.Bilevel, r *models.Result) *Demand {
+	if r.AsDemanded == nil {
+		return nil
+	}
+	d := &Demand{Objective: Number(r.AsDemanded.Objective), Broken: []Breach{}}
+	for _, breach := range r.AsDemanded.Broken {
+		d.Broken = append(d.Broken, Breach{b.Leader.Constraints[breach.Constraint].Label.String(), Number(breach.Excess)})
+	}
+	return d
 }
 
 // Stats says how a result was reached.
@@ -50,7 +75,7 @@ func New(b *models.Bilevel, r *models.Result) Document {
 	d := Document{
 		Format: Format, Status: r.Status, Reason: r.Reason,
 		Objective: unknown, Bound: Number(r.Bound), Gap: unknown, WorstCase: unknown,
-		AtRisk: AtRisk(b, r), Warnings: r.Warnings,
+		AtRisk: AtRisk(b, r), Warnings: r.Warnings, AsDemanded: NewDemand(b, r),
 		Stats: newStats(r.Stats),
 	}
 	if r.Point != nil {

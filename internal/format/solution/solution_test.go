@@ -140,7 +140,7 @@ func write(t *testing.T, path string, b *models.Bilevel, result *models.Result) 
 	if filepath.Ext(path) == ".json" {
 		return safefile.Write(path, func(w io.Writer) error { return resultfile.Write(w, b, result) })
 	}
-	_, err := solution.Write(t.Context(), path, b, result)
+	_, err := solution.Write(t.Context(), path, b, result, nil)
 	return errors.Join(err, solution.CheckOutput(t.Context(), path, b))
 }
 

@@ -27,14 +27,15 @@ func CheckOutput(ctx context.Context, path string, b *models.Bilevel) error {
 
 // Write writes a result as a workbook if the path ends in .xlsx, and otherwise as a folder of CSV files;
 // whole, or not at all. There is one long table for each variable, which is empty if there is no solution.
-func Write(ctx context.Context, path string, b *models.Bilevel, result *models.Result) (warnings lang.Diagnostics, err error) {
+// A workbook ends with the page, if there is one.
+func Write(ctx context.Context, path string, b *models.Bilevel, result *models.Result, page *sheet.Page) (warnings lang.Diagnostics, err error) {
 	layout := newLayout(b)
 	grids := layout.grids(b, result)
 	// The result of a search that was interrupted is written all the same.
 	if warnings, err = layout.checkOutput(context.WithoutCancel(ctx), path, grids); err != nil {
 		return nil, err
 	}
-	return warnings, sheet.Write(path, grids)
+	return warnings, sheet.WriteWithPage(path, grids, page)
 }
 
 // checkOutput lets a result replace tables only of an earlier result, and never a rate card or data.
@@ -123,5 +124,11 @@ func summaryRows(b *models.Bilevel, result *models.Result) [][]sheet.Cell {
 	number("iterations", resultfile.Number(d.Stats.Iterations))
 	number("cuts", resultfile.Number(d.Stats.Cuts))
 	number("seconds", resultfile.Number(d.Stats.Seconds))
+	if d.AsDemanded != nil {
+		number("as_demanded", d.AsDemanded.Objective)
+		for _, breach := range d.AsDemanded.Broken {
+			number("broken "+breach.Name, breach.Excess)
+		}
+	}
 	return rows
 }

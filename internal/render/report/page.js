@@ -1,5 +1,5 @@
 "use strict";
-// Makes each table sort and filter, and folds a long one on the screen. Without this, tables show whole.
+// Makes each table sort and filter, and folds a long one on the screen. Without this, tables show all but their zeros.
 (() => {
   const foldAt = 25, filterAt = 2;
   const collator = new Intl.Collator(undefined, { numeric: true });
@@ -21,14 +21,18 @@
     const count = element("span", { ariaLive: "polite" });
     const more = element("button", { type: "button", className: "more" });
     const tools = element("div", { className: "tools" });
+    const folded = box.querySelector(".folded");
     let unfolded = false;
 
     function refresh() {
       const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
       let matches = 0;
+      // A filter looks among the zeros too.
+      box.classList.toggle("zeros", words.length > 0 || box.dataset.zeros === "shown");
       for (const row of rows) {
         row.hidden = !words.every(word => texts.get(row).includes(word));
-        row.classList.toggle("later", !row.hidden && ++matches > foldAt && !unfolded);
+        const counts = !row.hidden && (!row.classList.contains("zero") || box.classList.contains("zeros"));
+        row.classList.toggle("later", counts && ++matches > foldAt && !unfolded);
       }
       tools.classList.toggle("filtered", words.length > 0);
       count.textContent = words.length ? `${matches} of ${rows.length} rows match “${filter.value}”` : `${rows.length} rows`;
@@ -53,11 +57,12 @@
     }
     filter.addEventListener("input", refresh);
     more.addEventListener("click", () => { unfolded = !unfolded; refresh(); });
+    folded?.append(" ", element("button", { type: "button", textContent: "Show them", onclick() { box.dataset.zeros = "shown"; refresh(); } }));
     tools.append(filter, count);
-    box.prepend(tools);
+    box.querySelector(".scroll").before(tools);
     box.append(more);
     refresh();
   }
 
-  document.querySelectorAll(".table").forEach(enhance);
+  document.querySelectorAll(".table:not(.plain)").forEach(enhance);
 })();

@@ -10,12 +10,16 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"bilc/internal/render/chart"
+	"bilc/internal/render/summary"
 	"bilc/models"
 )
 
-// progress charts the best solution and the bound over time.
-func (r *Facts) progress() section {
-	s := section{ID: "search", Title: "The search", Lead: "The optimum lies between the best solution and the bound. Where they meet, it is proven."}
+// proof says how sure the result is, and charts the best solution and the bound over time.
+func (r *Facts) proof() section {
+	s := section{ID: "search", Title: "How sure this is", ChartLabel: "The best solution and the bound over time"}
+	if r.Result.Point != nil {
+		s.Cards = []card{r.gapCard(), {"Verified", "Yes", "each follower was solved again, and every constraint holds", good}}
+	}
 	trace := r.Result.Trace
 	if len(trace) == 0 {
 		return s
@@ -26,8 +30,8 @@ func (r *Facts) progress() section {
 	if end < 1 {
 		unit, perSecond = "milliseconds", 1000
 	}
-	p := chart.New("", unit, r.objectiveName())
-	p.Legend.Padding = 4
+	p := chart.New("", "Time ("+unit+")", summary.WithUnit(r.objectiveName(), r.objective().Caption.Unit))
+	p.Legend.Left, p.Legend.Padding = true, 4
 	drawn := false
 	for i, series := range []struct {
 		name  string
@@ -55,10 +59,11 @@ func (r *Facts) progress() section {
 		drawn = true
 	}
 	if drawn {
+		s.Lead = "The optimum lies between the best solution and the bound. Where they meet, it is proven."
 		chart.Pad(&p.Y, 0.08)
-		p.X.Min, p.X.Max = 0, 1.2*end*perSecond // room for the legend
+		p.X.Min, p.X.Max = 0, 1.02*end*perSecond
 		p.X.Tick.Marker, p.Y.Tick.Marker = chart.Ticks{}, chart.Ticks{}
-		s.Chart = template.HTML(chart.SVG(p, 720, 230)) // chart.SVG escapes its text
+		s.Chart = template.HTML(chart.SVGWithKey(p, 400, 200)) // chart.SVG escapes its text
 	}
 	return s
 }

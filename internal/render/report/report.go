@@ -1,4 +1,5 @@
-// Package report writes a result as one HTML page that works offline and prints well.
+// Package report writes a result for a meeting: as one HTML page that works offline and prints well,
+// and as a sheet that can be mailed.
 package report
 
 import (
@@ -9,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -28,13 +30,17 @@ type Facts struct {
 	Result  *models.Result
 	Version string
 	// Files are the model and its data, and Changes the entries that were set over them.
-	Files, Changes []string
-	Margin         float64
+	Files, Scaled, Changes []string
+	Margin                 float64
 	// Fixed names the file whose values were evaluated. It is empty after a search.
 	Fixed string
+	// Locked has the leader's values that a search was given, with NaN for the others, or is nil.
+	Locked     []float64
+	LockedName string
 	// Now is nil if there are no answers to show, and Before if those to the start aren't known.
 	Now, Before *State
-	// Start is the point from which to show the change, with NaN for what isn't known, or nil.
+	// Start is the point from which to show the change, or nil. Unless there is a Before, only the
+	// leader's values count, and NaN marks those that it lacks.
 	Start       []float64
 	StartName   string
 	StartResult *models.Result // nil unless the start was evaluated
@@ -58,7 +64,8 @@ type page struct {
 	Title, Subtitle string
 	Status          badge
 	Cards           []card
-	Notices         []notice
+	Moves           *table
+	Risks, Notices  []notice
 	Sections        []section
 	Facts           []fact
 	Styles          template.CSS
@@ -72,8 +79,11 @@ type (
 	fact    struct{ Label, Text string }
 	section struct {
 		ID, Title, Lead string
+		Lines           []string
 		Tables          []*table
+		Cards           []card
 		Chart           template.HTML
+		ChartLabel      string
 	}
 )
 
@@ -84,12 +94,14 @@ const good, warn, bad, quiet = "good", "warn", "bad", "quiet"
 func (r *Facts) Write(w io.Writer) error {
 	p := page{
 		Title: r.title(), Subtitle: r.subtitle(), Styles: styles, Script: script,
-		Status: r.status(), Cards: r.cards(), Notices: r.notices(), Facts: r.facts(),
+		Status: r.status(), Cards: r.cards(), Risks: r.risks(), Notices: r.notices(), Facts: r.facts(),
 	}
 	if r.Now != nil {
-		p.Sections = []section{r.decisions(), r.followers(), r.constraints()}
+		listings := r.listings()
+		p.Moves = r.movesTable(r.moves(listings))
+		p.Sections = []section{r.decisions(listings), r.followers(), r.constraints(), r.ranges()}
 	}
-	p.Sections = slices.DeleteFunc(append(p.Sections, r.progress()), func(s section) bool { return s.Tables == nil && s.Chart == "" })
+	p.Sections = slices.DeleteFunc(append(p.Sections, r.proof()), func(s section) bool { return s.Tables == nil && s.Chart == "" && s.Cards == nil })
 	t, err := template.New("report").Parse(pageTemplate)
 	if err != nil {
 		return err
@@ -97,21 +109,29 @@ func (r *Facts) Write(w io.Writer) error {
 	return t.Execute(w, p)
 }
 
-func (r *Facts) objectiveName() string { return summary.ObjectiveName(&r.Program.Leader) }
+func (r *Facts) objective() *models.Decl { return summary.Objective(&r.Program.Leader) }
 
-// tone says whether a change in the leader's objective is welcome.
-func (r *Facts) tone(change float64) string {
-	change *= r.Program.Leader.Sense.Sign()
-	switch {
-	case change < 0:
-		return good
-	case change > 0:
-		return bad
-	}
-	return quiet
+func (r *Facts) objectiveName() string { return summary.Word(r.objective()) }
+
+// money spells an amount of the leader's objective.
+func (r *Facts) money(x float64) string {
+	return summary.Amount(cents(brief(x), r.objective().Caption.Unit), r.objective().Caption.Unit)
+}
+
+func (r *Facts) startName() string { return filepath.Base(r.StartName) }
+
+func (r *Facts) isPriced() bool {
+	return slices.ContainsFunc(r.Program.Followers, func(f models.Block) bool { return len(f.Objective.Products) > 0 })
+}
+
+func (s *section) draw(bars chart.Bars) {
+	s.Chart, s.ChartLabel = template.HTML(bars.SVG()), bars.Axis // chart escapes its text
 }
 
 func (r *Facts) title() string {
+	if r.Program.Title != "" {
+		return r.Program.Title
+	}
 	if len(r.Files) > 0 {
 		return filepath.Base(r.Files[0])
 	}

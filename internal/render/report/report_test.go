@@ -56,7 +56,9 @@ func render(ctx context.Context, t *testing.T, b *models.Bilevel, result *models
 	t.Helper()
 	var page bytes.Buffer
 	facts := &report.Facts{Program: b, Result: result, Files: []string{"<b>&amp;.bilevel"}}
-	explain.Report(ctx, oracle.New(b, testenv.Solver(t), 2), facts, nil, nil)
+	o := oracle.New(b, testenv.Solver(t), 2)
+	explain.DescribeResult(o, facts)
+	explain.AddExplanation(ctx, o, facts)
 	if err := facts.Write(&page); err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +86,7 @@ func shown(column int) string {
 
 const (
 	sortByCost = `[...document.querySelectorAll("#followers th button")].find(b => b.textContent == "cost").click()`
-	costColumn = 3
+	costColumn = 2
 )
 
 func TestInChromium(t *testing.T) {
@@ -96,7 +98,7 @@ func TestInChromium(t *testing.T) {
 	tab.expect(shown(0)+`.join("|")`, strings.Join(names, "|"))
 	tab.expect(`[document.scripts.length, document.images.length, document.title]`, "1,0,<b>&amp;.bilevel: optimal")
 	tab.expect(`[...document.querySelectorAll(".figure")].map(f => f.textContent)`, "36,18,0%,Yes")
-	tab.expect(`[...document.querySelectorAll("#decisions td")].map(c => c.textContent)`, "price,18,9,18,"+names[1])
+	tab.expect(`[...document.querySelectorAll("#ranges td")].map(c => c.textContent)`, "price,18,9,18,"+names[1])
 	tab.expect(`document.querySelector("#search svg").textContent.includes("best solution")`, "true")
 	finish()
 
@@ -107,6 +109,8 @@ func TestInChromium(t *testing.T) {
 	b = openMarket(t, names...)
 	finish = show(t, tab, b, must(audit.Evaluate(t.Context(), oracle.New(b, solver, 1), []float64{1800})).Result)
 	tab.expect(shown(0)+".length", "25")
+	tab.expect(`document.querySelector("#followers .more").textContent`, "Show all 221 rows") // those that buy
+	tab.eval(`document.querySelector("#followers .folded button").click()`)
 	// As text, 999 would come before 1,800, and 108 before 18.
 	tab.eval(sortByCost)
 	tab.expect(shown(costColumn)+"[0]", "1,800")

@@ -62,6 +62,9 @@ func (p *accountPrinter) headline() {
 	r := p.Result
 	if r.Point == nil {
 		p.line("status: %s", p.Bold(string(r.Status)))
+		if r.AsDemanded != nil {
+			p.line("As demanded, %s would be %s.", objectiveName(p.Program), Number(r.AsDemanded.Objective))
+		}
 		return
 	}
 	line := Printable(ObjectiveName(&p.Program.Leader)) + " = " + p.Bold(Number(r.Objective))

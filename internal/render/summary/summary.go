@@ -50,12 +50,15 @@ func newPrinter(w io.Writer, options Options) *printer {
 func Write(w io.Writer, b *models.Bilevel, r *models.Result, options Options) error {
 	p := newPrinter(w, options)
 	p.line("status:    %s (%s)", p.Bold(string(r.Status)), meaning(r))
-	if r.Point != nil {
+	switch {
+	case r.Point != nil:
 		p.objective(b, r)
 		p.ties(b, r)
 		p.leader(resultfile.Entries(b, models.Leader, r.Point))
 		p.followers(b, r.Point)
-	} else if r.Status == models.Unknown && numeric.IsFinite(r.Bound) {
+	case r.AsDemanded != nil:
+		p.demand(b, r.AsDemanded)
+	case r.Status == models.Unknown && numeric.IsFinite(r.Bound):
 		p.line("bound:     %s", Number(r.Bound))
 	}
 	return p.finish()
@@ -92,6 +95,19 @@ func (p *printer) objective(b *models.Bilevel, r *models.Result) {
 	if gap := resultfile.Gap(r); gap > 0 {
 		p.line("bound:     %s (gap %s)", Number(r.Bound), Percent(gap))
 	}
+}
+
+// demand shows what followers would ask for at values that are infeasible.
+func (p *printer) demand(b *models.Bilevel, d *models.Demand) {
+	p.line("As demanded, %s would be %s, but that breaks %s.", objectiveName(b), p.Bold(Number(d.Objective)), spell.Count(len(d.Broken), "constraint"))
+	var rows [][]string
+	for _, breach := range d.Broken {
+		c := &b.Leader.Constraints[breach.Constraint]
+		rows = append(rows, []string{c.Label.String(), Number(c.Expr.Value(d.Point)), Requirement(c, Number), Number(breach.Excess)})
+	}
+	p.tabulate([]column{text("broken"), figure("value"), text("must be"), figure("excess")}, rows)
+	p.leader(resultfile.Entries(b, models.Leader, d.Point))
+	p.followers(b, d.Point)
 }
 
 func (p *printer) ties(b *models.Bilevel, r *models.Result) {
