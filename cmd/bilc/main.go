@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 
@@ -26,7 +27,12 @@ var ballast []byte
 
 func main() {
 	ballast = make([]byte, 16<<20)
+	code := runCommandLine()
+	runtime.KeepAlive(ballast)
+	os.Exit(code)
+}
 
+func runCommandLine() int {
 	// The first signal ends the context, so that a command can finish with what it has.
 	// A second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -34,16 +40,16 @@ func main() {
 
 	root := newRootCommand()
 	if !asksForJSON(os.Args[1:]) {
-		os.Exit(execute(ctx, root))
+		return execute(ctx, root)
 	}
 	var document bytes.Buffer
 	root.SetOut(&document)
 	code := execute(ctx, root)
 	if err := writeWithErrors(os.Stdout, document.Bytes(), failures); err != nil {
 		printError(os.Stderr, err)
-		code = exitFault
+		return exitFault
 	}
-	os.Exit(code)
+	return code
 }
 
 // execute runs the command line, and gives the exit code. No user sees a stack trace unasked.
