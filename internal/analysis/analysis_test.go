@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"bilc/internal/analysis"
+	"bilc/internal/base/gauge"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
@@ -11,7 +12,8 @@ import (
 
 func analyze(t *testing.T, text string) (*analysis.Part, *oracle.Oracle) {
 	t.Helper()
-	part, err := analysis.Analyze(sample.Model(t, text), 0)
+	b := sample.Model(t, text)
+	part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Links)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
+	"bilc/internal/mip/tree"
 	"bilc/models"
 )
 
@@ -101,11 +102,11 @@ func (t *tightening) apply(c *models.Constraint) {
 	}
 	for _, term := range c.Expr.Terms {
 		part := t.Box[term.Var].Scale(term.Coef)
-		room := numeric.Interval{
-			Lower: loosen(c.Lower-most.without(part.Upper, math.Inf(1)), -most.size),
-			Upper: loosen(c.Upper-least.without(part.Lower, math.Inf(-1)), least.size),
+		room := numeric.Interval{Lower: c.Lower - most.without(part.Upper, math.Inf(1)), Upper: c.Upper - least.without(part.Lower, math.Inf(-1))}
+		if room.Lower > part.Lower || room.Upper < part.Upper {
+			room = numeric.Interval{Lower: loosen(room.Lower, -most.size), Upper: loosen(room.Upper, least.size)}
+			t.narrow(term.Var, room.Scale(1/term.Coef))
 		}
-		t.narrow(term.Var, room.Scale(1/term.Coef))
 	}
 }
 
@@ -170,31 +171,38 @@ func (p *Part) wanted() []bool {
 	return wanted
 }
 
-// boundByLP bounds the wanted variables from first to end that only several rows together bound.
+// boundByLP bounds the wanted variables from first to end that are loose, by all the linear rows together.
+// Its work is in proportion to the program, and goes first to the bounds that are missing.
 func (p *Part) boundByLP(ctx context.Context, o *oracle.Oracle, first, end int) error {
+	const leastWork, workPerEntry = 200_000_000, 20_000
 	wanted, limited := p.wanted(), p.limited()
-	var lp *models.MIP
-	for v := first; v < end; v++ {
-		for side, bound := range []*float64{&p.Box[v].Lower, &p.Box[v].Upper} {
-			if !wanted[v] || !math.IsInf(*bound, 0) || !limited[v][side] {
-				continue
+	var lp *tree.Plain
+	var budget int64
+	for _, missing := range []bool{true, false} {
+		for v := first; v < end; v++ {
+			for side, bound := range []*float64{&p.Box[v].Lower, &p.Box[v].Upper} {
+				if !wanted[v] || !limited[v][side] || math.IsInf(*bound, 0) != missing || !p.loose(v) || !isLoose(numeric.Interval{Upper: math.Abs(*bound)}, p.natural.Size(v)) {
+					continue
+				}
+				if lp == nil {
+					lp, budget = tree.NewPlain(p.linearRows()), leastWork
+					p.eachRow(func(_ int, c *models.Constraint) { budget += int64(workPerEntry * len(c.Expr.Terms)) })
+				}
+				if lp.Work() > budget && !missing || lp.Work() > 10*budget {
+					return nil
+				}
+				sign := float64(1 - 2*side)
+				lp.SetColumn(v, sign, p.Box[v].Lower, p.Box[v].Upper)
+				least, err := o.Minimum(ctx, lp)
+				if err != nil {
+					return err
+				} else if math.IsInf(least, 1) {
+					return ErrEmpty
+				}
+				box := p.Box[v].Scale(sign)
+				*bound = sign * min(box.Upper, max(box.Lower, numeric.Ceil(-numeric.Above(-least), p.Program.Vars[v].Step)))
+				lp.SetColumn(v, 0, p.Box[v].Lower, p.Box[v].Upper)
 			}
-			if lp == nil {
-				lp = p.linearRows()
-			}
-			sign := float64(1 - 2*side)
-			lp.Columns[v].Cost = sign
-			least, err := o.Minimum(ctx, lp)
-			lp.Columns[v].Cost = 0
-			if err != nil {
-				return err
-			}
-			if math.IsInf(least, 1) {
-				return ErrEmpty
-			}
-			// The solver's answer is only good to its tolerance.
-			step := p.Program.Vars[v].Step
-			*bound = sign * numeric.Ceil(least-numeric.Solver*(math.Abs(least)+step), step)
 		}
 	}
 	return nil
@@ -218,12 +226,12 @@ func (p *Part) limited() [][2]bool {
 // linearRows is an LP with no objective, over the box and the rows that hold no product.
 func (p *Part) linearRows() *models.MIP {
 	lp := &models.MIP{}
-	for v, box := range p.Box {
-		lp.AddColumn(models.Column{Name: p.Program.VarName(v), Lower: box.Lower, Upper: box.Upper})
+	for _, box := range p.Box {
+		lp.AddColumn(models.Column{Lower: box.Lower, Upper: box.Upper})
 	}
-	p.eachRow(func(owner int, c *models.Constraint) {
+	p.eachRow(func(_ int, c *models.Constraint) {
 		if len(c.Expr.Products) == 0 {
-			lp.AddRow(models.Row{Name: p.Program.Qualify(owner, c.Label), Lower: c.Lower, Upper: c.Upper, Terms: c.Expr.Terms})
+			lp.AddRow(models.Row{Lower: c.Lower, Upper: c.Upper, Terms: c.Expr.Terms})
 		}
 	})
 	return lp

@@ -187,7 +187,7 @@ func (p *Part) enough(c *models.Constraint, term models.Term) float64 {
 	return numeric.Add(room.Lower, -rest.Scale(1/term.Coef).Lower)
 }
 
-// reserveRows says, of each follower with an unbounded priced item, that it pays no more than its
+// reserveRows says, of each follower with a loose bound or an unbounded priced item, that it pays no more than its
 // reserve cost, even at the lowest prices.
 func (p *Part) reserveRows() []models.Constraint {
 	var rows []models.Constraint
@@ -203,7 +203,8 @@ func (p *Part) reserveRows() []models.Constraint {
 				row.Expr.Terms = append(row.Expr.Terms, models.Term{Var: f.First + j, Coef: c})
 			}
 		}
-		if slices.ContainsFunc(f.Objective.Products, func(q models.Product) bool { return !p.Box[q.Follower].Bounded() }) {
+		if slices.ContainsFunc(f.Objective.Products, func(q models.Product) bool { return p.loose(q.Follower) }) ||
+			slices.ContainsFunc(row.Expr.Terms, func(t models.Term) bool { return p.Box[t.Var].Bounded() && p.loose(t.Var) }) {
 			rows = append(rows, row)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/gauge"
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/models"
@@ -30,7 +31,9 @@ type Part struct {
 	// Ceilings holds, for a price and an item, the most at which that item's follower would take it.
 	Ceilings map[Pair]float64
 	// ownProgram says that Program's variables are a copy, whose steps may be changed.
-	ownProgram bool
+	ownProgram  bool
+	natural     *gauge.Gauge
+	definitions []definition
 }
 
 // A Pair is the two variables of a product.
@@ -92,13 +95,14 @@ func (f *Follower) OwnCost() models.Expr {
 	return cost
 }
 
-// Analyze finds each follower's class, or refuses a program that is outside the classes.
-func Analyze(b *models.Bilevel, margin float64) (*Part, error) {
-	b = simplify(b)
-	p := &Part{Program: b, Margin: margin, Box: make([]numeric.Interval, len(b.Vars)), Visible: make([]bool, len(b.Vars))}
-	for v := range b.Vars {
-		p.Box[v] = numeric.Interval{Lower: b.Vars[v].Lower, Upper: b.Vars[v].Upper}
+// Analyze presolves a program, whose variables have those natural sizes, and finds each follower's class. It refuses a
+// program that is outside the classes.
+func Analyze(b *models.Bilevel, natural *gauge.Gauge, margin float64, depth Depth) (*Part, error) {
+	if margin > 0 {
+		depth = Links // what the leader can tell apart rests on its rows as they are written
 	}
+	b, definitions := presolve(b, natural, depth)
+	p := &Part{Program: b, Margin: margin, Box: declaredBox(b), Visible: make([]bool, len(b.Vars)), natural: natural, definitions: definitions}
 	see := func(v int) { p.Visible[v] = true }
 	linear.EachVariable(b.Leader.Objective, see)
 	for _, c := range b.Leader.Constraints {
@@ -172,9 +176,9 @@ func (p *Part) eachRow(visit func(owner int, c *models.Constraint)) {
 	for i := range p.Program.Leader.Constraints {
 		visit(models.Leader, &p.Program.Leader.Constraints[i])
 	}
-	for f := range p.Followers {
-		for i := range p.Followers[f].Constraints {
-			visit(f, &p.Followers[f].Constraints[i])
+	for f := range p.Program.Followers {
+		for i := range p.Program.Followers[f].Constraints {
+			visit(f, &p.Program.Followers[f].Constraints[i])
 		}
 	}
 }
@@ -212,3 +216,19 @@ func (f *Follower) Linked() bool { return len(f.Links) > 0 }
 func (f *Follower) Bilinear() bool {
 	return slices.ContainsFunc(f.Constraints, func(c models.Constraint) bool { return len(c.Expr.Products) > 0 })
 }
+
+func declaredBox(b *models.Bilevel) []numeric.Interval {
+	box := make([]numeric.Interval, len(b.Vars))
+	for v := range b.Vars {
+		box[v] = numeric.Interval{Lower: b.Vars[v].Lower, Upper: b.Vars[v].Upper}
+	}
+	return box
+}
+
+// isLoose reports whether a range is so much wider than a variable's natural size that it may stand for none.
+func isLoose(span numeric.Interval, size float64) bool {
+	const wide = 1000
+	return span.Upper-span.Lower > wide*size
+}
+
+func (p *Part) loose(v int) bool { return isLoose(p.Box[v], p.natural.Size(v)) }

@@ -17,7 +17,7 @@ func (p *Part) saturate() {
 		f := &p.Followers[i]
 		for j, cost := range f.Cost {
 			v := f.First + j
-			if len(f.Links) > 0 || !f.Priced(j) || !math.IsInf(p.Box[v].Upper, 1) || p.Range(cost).Lower < 0 {
+			if len(f.Links) > 0 || !f.Priced(j) || !p.loose(v) || p.Range(cost).Lower < 0 {
 				continue
 			}
 			if p.Range(cost).Lower == 0 && !p.leaderCanSpare(v, cost) {
@@ -31,7 +31,7 @@ func (p *Part) saturate() {
 				}
 			}
 			if !math.IsInf(enough, 0) {
-				p.Box[v].Upper = numeric.Reach(enough, p.Program.Vars[v].Step)
+				p.Box[v].Upper = min(p.Box[v].Upper, numeric.Reach(enough, p.Program.Vars[v].Step))
 			}
 		}
 	}

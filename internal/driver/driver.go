@@ -73,6 +73,8 @@ type search struct {
 	methods []entry
 	// takeovers counts the leads that stalled and had a successor.
 	takeovers int
+	// limit is the clock at which a stage is given up, or 0.
+	limit int64
 }
 
 // Solve searches for the leader's optimum until it is proven or the context ends. A model that can't
@@ -105,11 +107,16 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 	return plan, errors.Join(err, ctx.Err())
 }
 
+// newSearch presolves a program. Baselines and exports keep every variable.
 func newSearch(b *models.Bilevel, options Options) (*search, error) {
 	options.Algorithm = cmp.Or(options.Algorithm, Auto)
 	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
 	record := newRecord(b, options)
-	part, err := analysis.Analyze(b, options.Margin)
+	depth := analysis.Equations
+	if options.Algorithm != Auto || options.Masters {
+		depth = analysis.Bounds
+	}
+	part, err := analysis.Analyze(b, record.judge.Gauge, options.Margin, depth)
 	if err != nil {
 		return nil, err
 	}
@@ -166,7 +173,9 @@ func (s *search) run(ctx context.Context) error {
 		} else if err != nil {
 			return err
 		}
-		s.stall = ""
+		if s.limit == 0 {
+			s.stall = ""
+		}
 		s.takeovers++
 	}
 }

@@ -16,6 +16,7 @@ import (
 // Relaxation is the first master of the thesis's loop: A1's if the options say so, and else A0's.
 // Its optimum is a bound on the program's.
 func Relaxation(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP, error) {
+	options.Masters = true
 	s, err := newSearch(b, options)
 	if err != nil {
 		return nil, err
@@ -30,6 +31,7 @@ func Relaxation(ctx context.Context, b *models.Bilevel, options Options) (*model
 // Exact is one MIP whose optimum is the program's. It gives a *models.Refusal where none is known, or
 // where it would be too large.
 func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP, error) {
+	options.Masters = true
 	s, err := newSearch(b, options)
 	if err != nil {
 		return nil, err

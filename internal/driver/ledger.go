@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -138,19 +139,21 @@ func (w *worker) Offer(point []float64) (bool, error) {
 	if point == nil {
 		return false, nil
 	}
+	point = slices.Clone(point)
+	w.part.Restore(point)
 	point = w.judge.Gauge.Tidy(point)
 	value := w.value(point)
 	if _, best := w.Best(); !math.IsInf(best, 1) && value >= best-w.Tolerance(best)/1000 {
 		return false, nil
 	}
 	began := time.Now()
-	err := verify.Check(w.grace, w.verifier, point, w.margin)
+	point, err := verify.Certify(w.grace, w.verifier, point, w.margin)
 	w.verifying.Add(int64(time.Since(began)))
 	if _, rejected := errors.AsType[*verify.Fault](err); rejected {
 		return false, nil
 	}
 	if err == nil {
-		w.publish(standing{point: point, best: value, bound: math.Inf(-1)})
+		w.publish(standing{point: point, best: w.value(point), bound: math.Inf(-1)})
 	}
 	return err == nil, err
 }

@@ -7,6 +7,7 @@ import (
 	"bilc/internal/method/interdict"
 	"bilc/internal/method/loop"
 	"bilc/internal/method/pricing"
+	"bilc/internal/mip/engine"
 )
 
 // An entry is a line of the table of methods.
@@ -37,18 +38,21 @@ var (
 	byLoop         = entry{name: "loop", make: loop.New}
 )
 
+// small is the number of variables up to which the tree leads on any model. Its bounds are proven, and it starts at no cost.
+const small = 100
+
 // table lists the methods for a part, the likeliest first. The first that accepts it leads, and the next takes over
 // if that one stalls.
 func table(options Options, part *analysis.Part) []entry {
 	switch {
 	case options.Algorithm != Auto:
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
-	case options.Masters || !part.Some(needsBranching):
+	case options.Masters || !part.Some(needsBranching) && (len(part.Box) > small || !engine.InProcess(options.Solver)):
 		return []entry{byMenus, byMenuMIP, byInterdiction, byLoop, byTree}
 	}
 	alongside := byLoop
 	alongside.beside = &share{after: second / 10, rate: 8}
-	return []entry{byInterdiction, byTree, alongside}
+	return []entry{byMenus, byInterdiction, byTree, alongside}
 }
 
 // needsBranching reports whether a master with cuts for the follower is weak until something is branched on.

@@ -3,12 +3,14 @@ package driver
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sync"
 	"time"
 
 	"bilc/internal/base/parallel"
+	"bilc/internal/method"
 )
 
 // A stage is a leading method and those beside it, each on a goroutine.
@@ -23,6 +25,9 @@ type stage struct {
 	// lagged lets clocks differ, so that several threads seldom wait for each other.
 	lagged bool
 	finds  []find
+	// limit is the clock at which the stage is given up, or 0, and doubt the cause.
+	limit int64
+	doubt error
 	// ender is the worker that ended the stage at the earliest time, or nil.
 	ender *worker
 	wg    sync.WaitGroup
@@ -47,13 +52,15 @@ func (m moment) compare(other moment) int {
 const (
 	// A turn lasts for leastTurn, or for a part of the work so far. Clocks may differ by another part.
 	leastTurn, turnPart, lagPart = 2_000_000, 32, 4
+	// Once a method has a proof that it doubts, others get this allowance, and a multiple of its work, to prove the same.
+	doubtAllowance, doubtFactor = 10 * second, 10
 	// After a proof, a method that is behind gets at least this long to show that it has an earlier one.
 	leastCatchUp = 200 * time.Millisecond
 )
 
 // runStage runs the lead and whatever the table puts beside it, until the search is closed or the lead has ended.
 func (s *search) runStage(ctx context.Context, lead *worker) error {
-	st := &stage{workers: []*worker{lead}, free: s.Threads, lagged: s.Threads > 1}
+	st := &stage{workers: []*worker{lead}, free: s.Threads, lagged: s.Threads > 1, limit: s.limit}
 	for _, e := range s.methods {
 		if e.beside != nil {
 			w := s.newWorker(e)
@@ -92,6 +99,10 @@ func (s *search) runStage(ctx context.Context, lead *worker) error {
 	for _, w := range st.workers {
 		s.stats.Iterations, s.stats.Cuts, s.work = s.stats.Iterations+w.iterations, s.stats.Cuts+w.cuts, s.work+w.work
 	}
+	s.limit = st.limit
+	if st.doubt != nil {
+		s.stall = st.doubt.Error()
+	}
 	return st.ender.err
 }
 
@@ -104,6 +115,9 @@ func (st *stage) work(w *worker) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	w.err, w.done = err, true
+	if _, doubts := errors.AsType[method.Doubt](err); doubts && st.limit == 0 {
+		st.limit, st.doubt = doubtAllowance+doubtFactor*w.now.clock, err
+	}
 	if w.now.worker == 0 || w.proves() {
 		st.end(w)
 	}
@@ -129,13 +143,15 @@ func (st *stage) end(w *worker) {
 func (st *stage) yield(w *worker, by int64) error {
 	st.mu.Lock()
 	w.now.clock, w.waiting = w.now.clock+by, true
-	if st.ender != nil && w.now.compare(st.ender.now) > 0 {
+	if st.ender != nil && w.now.compare(st.ender.now) > 0 || st.spent(w) {
 		w.cancel()
 	}
 	st.release(w)
 	st.mu.Unlock()
 	return st.await(w)
 }
+
+func (st *stage) spent(w *worker) bool { return st.limit > 0 && w.now.clock > st.limit }
 
 func (st *stage) await(w *worker) error {
 	select {

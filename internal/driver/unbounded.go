@@ -7,11 +7,15 @@ import (
 	"slices"
 
 	"bilc/internal/analysis"
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/internal/master"
 	"bilc/internal/method"
 	"bilc/models"
 )
+
+// A search within trial bounds is limited, so that a request for a bound comes soon.
+const trialWork, trialWorkPerVariable = second / 4, 100_000
 
 // seekUnbounded is for a model with no master, because a leader's variable has no bound. It looks for a
 // verified solution and a direction in which the leader gains for ever, and failing that asks for the bound.
@@ -22,9 +26,12 @@ func (s *search) seekUnbounded(ctx context.Context, missing *analysis.MissingBou
 		return missing
 	}
 	for _, reach := range []float64{1e2, 1e4} {
-		trial := s.withTrialBounds(reach)
-		options := Options{Solver: s.Solver, Threads: s.Threads, Margin: s.Margin, Gap: 0.1}
-		result, err := Solve(ctx, trial, options)
+		trial, err := newSearch(s.withTrialBounds(reach), Options{Solver: s.Solver, Threads: s.Threads, Margin: s.Margin, Gap: 0.1})
+		if err != nil {
+			return err
+		}
+		trial.limit = trialWork + trialWorkPerVariable*int64(len(s.part.Box))
+		result, err := trial.solve(ctx, trial.run)
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
@@ -63,17 +70,16 @@ func (s *search) withTrialBounds(reach float64) *models.Bilevel {
 // The answers stay best along a direction if each also minimises its change in cost.
 func (s *search) proveEndless(ctx context.Context, point []float64) error {
 	r := master.Direction(s.part, point, s.oracle.Gauge.Size)
-	var direction []float64
-	solved, err := s.completer(s.newWorker(entry{})).SolveLazily(ctx, &r.MIP, func(solution []float64) ([]models.Row, bool, error) {
-		direction = solution
+	completer := s.completer(s.newWorker(entry{}))
+	direction, err := completer.SolveLazily(ctx, &r.MIP, func(direction []float64) ([]models.Row, bool, error) {
 		var rows []models.Row
 		for i := range s.part.Followers {
 			f := &s.part.Followers[i]
-			task := s.oracle.Pose(i, point)
+			change := make([]float64, len(f.Cost))
 			for j, cost := range f.Cost {
-				task.Cost[j] = cost.Value(direction) - cost.Const
+				change[j] = linear.Dot(cost.Terms, direction)
 			}
-			v, err := method.Consult(ctx, task, point[f.First:f.End], 0)
+			v, err := method.Consult(ctx, s.oracle.Pose(i, point).WithCost(change), point[f.First:f.End], 0)
 			if err != nil || v.Best == nil {
 				return nil, false, err
 			}
@@ -83,23 +89,20 @@ func (s *search) proveEndless(ctx context.Context, point []float64) error {
 		}
 		return rows, true, nil
 	})
-	if !solved {
+	if direction == nil {
 		return err
 	}
-	gain, size, leading := 0.0, 0.0, 0
+	leading := 0
 	for v, column := range r.MIP.Columns {
-		part := -s.sign * column.Cost * direction[v]
-		if part > -s.sign*r.MIP.Columns[leading].Cost*direction[leading] {
+		if s.sign*column.Cost*direction[v] < s.sign*r.MIP.Columns[leading].Cost*direction[leading] {
 			leading = v
 		}
-		gain, size = gain+part, size+math.Abs(column.Cost)*s.oracle.Gauge.Size(v)
 	}
-	if gain <= numeric.Solver*size {
-		return nil
-	}
+	ray := s.part.Origin()
+	copy(ray, direction)
 	way := "raise"
 	if direction[leading] < 0 {
 		way = "lower"
 	}
-	return &method.Proof{Status: models.Unbounded, Reason: fmt.Sprintf("the leader can %s %s without limit, and no follower changes its answer", way, s.part.Program.VarName(leading))}
+	return completer.Endless(ctx, point, ray, fmt.Sprintf("the leader can %s %s without limit, and no follower changes its answer", way, s.part.Program.VarName(leading)))
 }

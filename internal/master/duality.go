@@ -41,19 +41,20 @@ func (m *Master) addDuality(follower, firstRow int) {
 	d := dualBuilder{Master: m, follower: follower, gradients: make([][]models.Term, len(f.Cost))}
 	d.branching = len(f.Links) > 0 || slices.ContainsFunc(f.Objective.Products, m.Inexact)
 	for i, c := range f.Constraints {
-		column := -1
-		if d.branching && c.Lower != c.Upper {
+		c, column := m.reachable(c), -1
+		if d.branching && c.Lower != c.Upper && (numeric.IsFinite(c.Lower) || numeric.IsFinite(c.Upper)) {
 			column = m.giveColumn(firstRow + i)
 		}
 		d.addSides(m.Program.Qualify(follower, c.Label), c, column)
 	}
 	for v := f.First; v < f.End; v++ {
 		variable := m.Program.Vars[v]
-		// The box may exclude a declared bound by round-off alone, and would then rule out the side of a pair.
+		bounds := m.reachable(models.Constraint{Expr: models.Expr{Terms: []models.Term{linear.Term(1, v)}}, Lower: variable.Lower, Upper: variable.Upper})
+		// The box may exclude such a bound by round-off alone, and would then rule out the side of a pair.
 		if column := &m.MIP.Columns[v]; d.branching && !column.Integer {
-			column.Lower, column.Upper = declaredOr(variable.Lower, column.Lower), declaredOr(variable.Upper, column.Upper)
+			column.Lower, column.Upper = declaredOr(bounds.Lower, column.Lower), declaredOr(bounds.Upper, column.Upper)
 		}
-		d.addSides(m.Program.VarName(v), models.Constraint{Expr: models.Expr{Terms: []models.Term{linear.Term(1, v)}}, Lower: variable.Lower, Upper: variable.Upper}, v)
+		d.addSides(m.Program.VarName(v), bounds, v)
 	}
 	for j, cost := range f.Cost {
 		m.MIP.AddRow(linear.Exactly("balance_"+m.Program.VarName(f.First+j), cost.Const, linear.Append(d.gradients[j], cost.Terms, -1)...))
@@ -66,6 +67,19 @@ func (m *Master) addDuality(follower, firstRow int) {
 		row.Lower = 0
 	}
 	m.MIP.AddRow(row)
+}
+
+// reachable drops the sides of a row that are tight nowhere in the box. Their multipliers are 0.
+func (m *Master) reachable(c models.Constraint) models.Constraint {
+	span := m.Range(c.Expr)
+	reach := numeric.Solver * m.reach(c.Expr.Terms)
+	if span.Lower > c.Lower+reach && c.Lower < c.Upper {
+		c.Lower = math.Inf(-1)
+	}
+	if span.Upper < c.Upper-reach && c.Lower < c.Upper {
+		c.Upper = math.Inf(1)
+	}
+	return c
 }
 
 func declaredOr(declared, implied float64) float64 {

@@ -126,9 +126,9 @@ func (m *Master) most(ctx context.Context, o *oracle.Oracle, terms []models.Term
 	for _, t := range terms {
 		lp.Columns[t.Var].Cost = -t.Coef
 	}
-	least, err := o.Minimum(ctx, &lp)
+	least, err := o.Minimum(ctx, tree.NewPlain(&lp))
 	if err == nil && math.IsInf(least, 1) {
 		err = analysis.ErrEmpty
 	}
-	return -least + numeric.Solver*math.Abs(least), err // the solver's answer is only good to its tolerance
+	return numeric.Above(-least), err
 }

@@ -12,6 +12,7 @@ import (
 
 	"bilc/internal/analysis"
 	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/mip/tree"
 	"bilc/models"
@@ -112,6 +113,9 @@ func relax(p *analysis.Part) (*Master, error) {
 
 func (m *Master) addRows(owner int, rows []models.Constraint) error {
 	for _, c := range rows {
+		if owner == models.Leader || !m.Followers[owner].ByDuality { // a multiplier belongs to the row as it is
+			m.TightenRow(&c, 1+numeric.Solver)
+		}
 		terms, err := m.Linear(c.Expr)
 		if err != nil {
 			return err

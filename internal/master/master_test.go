@@ -5,6 +5,7 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/analysis"
+	"bilc/internal/base/gauge"
 	"bilc/internal/base/linear"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/master"
@@ -24,7 +25,8 @@ const mooreBard = `leader l { var x integer, >= 0  maximize gain: x + 10 * f.y }
 
 func build(t *testing.T, text string, use master.Use) (*master.Master, *oracle.Oracle) {
 	t.Helper()
-	part, err := analysis.Analyze(sample.Model(t, text), 0)
+	b := sample.Model(t, text)
+	part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Links)
 	if err != nil {
 		t.Fatal(err)
 	}

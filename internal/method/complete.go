@@ -2,13 +2,14 @@ package method
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
-	"bilc/backends"
 	"bilc/internal/analysis"
 	"bilc/internal/base/numeric"
 	"bilc/internal/master"
+	"bilc/internal/verify"
 	"bilc/models"
 )
 
@@ -61,10 +62,10 @@ func (c *Completer) reprice(ctx context.Context, point []float64) ([]float64, er
 	r := master.Reprice(c.Part, point)
 	leaders := c.Part.Program.Leader.End
 	at := slices.Clone(point)
-	solved, err := c.SolveLazily(ctx, &r.MIP, func(solution []float64) ([]models.Row, bool, error) {
+	solution, err := c.SolveLazily(ctx, &r.MIP, func(solution []float64) ([]models.Row, bool, error) {
 		copy(at, solution[:leaders])
 		at = c.Oracle.Gauge.Tidy(at)
-		verdicts, err := c.ConsultAll(ctx, at)
+		verdicts, err := c.ConsultAll(ctx, at, false)
 		var rows []models.Row
 		for f, v := range verdicts {
 			if v.Best == nil {
@@ -77,9 +78,10 @@ func (c *Completer) reprice(ctx context.Context, point []float64) ([]float64, er
 		}
 		return rows, true, err
 	})
-	if !solved {
+	if solution == nil {
 		return nil, err
 	}
+	copy(at, solution[:leaders])
 	return at, err
 }
 
@@ -92,39 +94,6 @@ func (c *Completer) marginOver(follower int, point, other []float64) float64 {
 		}
 	}
 	return 0
-}
-
-// A Separator returns the rows that a solution breaks, or false if no row can help.
-type Separator func(solution []float64) (rows []models.Row, ok bool, err error)
-
-// SolveLazily solves a MIP until the Separator has no more rows for it, and reports whether that happened.
-func (c *Completer) SolveLazily(ctx context.Context, mip *models.MIP, separate Separator) (bool, error) {
-	live, err := backends.Load(c.Solver, mip)
-	if err != nil {
-		return false, err
-	}
-	defer live.Close()
-	for last := []float64(nil); ; {
-		solution, err := live.Solve(ctx, backends.Options{Strict: true, Lean: true})
-		if solution.Status == backends.Stopped && err == nil {
-			err = ErrStopped
-		}
-		// The same solution twice means that the solver takes the new rows to hold already.
-		if err != nil || solution.Status != backends.Optimal || last != nil && slices.Equal(last, solution.Point) {
-			return false, err
-		}
-		last = append([]float64{}, solution.Point...)
-		rows, ok, err := separate(solution.Point)
-		if err != nil || !ok || len(rows) == 0 {
-			return ok && err == nil, err
-		}
-		for _, row := range rows {
-			if len(row.Terms) == 0 {
-				return false, nil
-			}
-			live.AddRow(row)
-		}
-	}
 }
 
 // OfferStart makes what it can of the caller's start: its answers if they are whole, and else its prices.
@@ -153,4 +122,19 @@ func (c *Completer) OfferStart(ctx context.Context) error {
 		return err
 	}
 	return c.OfferResponse(ctx, point)
+}
+
+// Endless returns the proof that the model is unbounded along a direction from a point, or nil if that doesn't hold up.
+// The reason says what the leader does.
+func (c *Completer) Endless(ctx context.Context, point, direction []float64, reason string) error {
+	solution, err := verify.Certify(ctx, c.Oracle, point, c.Part.Margin)
+	if _, rejected := errors.AsType[*verify.Fault](err); rejected {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if holds, err := verify.Ray(ctx, c.Oracle, solution, direction); !holds {
+		return err
+	}
+	return &Proof{models.Unbounded, reason}
 }

@@ -18,6 +18,7 @@ type Verdict struct {
 
 // Consult asks a follower about an answer.
 func Consult(ctx context.Context, task *oracle.Task, given []float64, margin float64) (Verdict, error) {
+	task.Start = given
 	best, err := task.Best(ctx)
 	v := Verdict{Best: best.Values}
 	switch {
@@ -36,12 +37,15 @@ func Consult(ctx context.Context, task *oracle.Task, given []float64, margin flo
 	return v, err
 }
 
-// ConsultAll asks every follower about its answer in the point.
-func (c *Completer) ConsultAll(ctx context.Context, point []float64) ([]Verdict, error) {
+// ConsultAll asks every follower about its answer in the point. Loosely, the point's continuous values may be off as a MIP solver's are.
+func (c *Completer) ConsultAll(ctx context.Context, point []float64, loosely bool) ([]Verdict, error) {
 	verdicts := make([]Verdict, len(c.Part.Followers))
 	return verdicts, parallel.For(ctx, c.Threads, len(verdicts), func(f int) (err error) {
-		block := c.Part.Followers[f].Block
-		verdicts[f], err = Consult(ctx, c.Oracle.Pose(f, point), point[block.First:block.End], c.Part.Margin)
+		block, task := c.Part.Followers[f].Block, c.Oracle.Pose(f, point)
+		if loosely {
+			task = task.Loosely()
+		}
+		verdicts[f], err = Consult(ctx, task, point[block.First:block.End], c.Part.Margin)
 		return err
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/mip/engine"
+	"bilc/internal/mip/scale"
 	"bilc/models"
 )
 
@@ -119,6 +120,29 @@ type Stall string
 
 func (s Stall) Error() string { return string(s) }
 
+// A Doubt is the stall of a method that has a proof from a MIP solver, on numbers that a solver can't be trusted with.
+// It names them, and a remedy. Another method then gets a limited time to prove the same.
+type Doubt string
+
+func (d Doubt) Error() string { return string(d) }
+
+// Unwrap makes it a Stall.
+func (d Doubt) Unwrap() error { return Stall(d) }
+
+// Distrust returns the Doubt of a MIP that is badly scaled, and else nil.
+func Distrust(mip *models.MIP) error {
+	row, lopsided := scale.Lopsided(mip)
+	if !lopsided {
+		return nil
+	}
+	name := "the objective"
+	if row >= 0 {
+		name = "the row " + mip.Rows[row].Name
+	}
+	return Doubt("the solver's proof is not to be trusted, because the terms of " + name + " differ too much in size; " +
+		"give its variables tighter bounds, or bring its numbers closer")
+}
+
 // TooCoarse is the stall that hard numbers cause.
 const TooCoarse Stall = "the solver's tolerances are too coarse to finish the proof; the model may be badly scaled"
 
@@ -127,8 +151,6 @@ var (
 	ErrUnsuited = errors.New("the method is not meant for this model")
 	// ErrNoChoice is the proof of infeasibility that names no cause.
 	ErrNoChoice = &Proof{models.Infeasible, "no choice of the leader meets its constraints once every follower gives a best answer"}
-	// ErrEndless is the proof of unboundedness that names no direction.
-	ErrEndless = &Proof{models.Unbounded, "the leader can improve without limit while every follower keeps a best answer"}
 	// ErrStopped reports that a solver stopped at the time limit, which may be just before the context ends.
 	ErrStopped = context.DeadlineExceeded
 )

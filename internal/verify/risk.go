@@ -76,9 +76,10 @@ func (r *risks) extreme(ctx context.Context, e models.Expr, sign float64) (value
 		}
 		copy(r.scratch[followers[share.Follower].First:], values)
 	}
-	value, slack = e.Value(r.scratch), r.oracle.Gauge.Slack(e, r.scratch)
+	activity := r.oracle.Gauge.Activity(e, r.scratch)
+	value, slack = e.Const+activity.Value(), activity.Slack
 	if own := e.Value(r.point); sign*(value-own) <= slack {
 		value = own
 	}
-	return numeric.Shortest(value, 10*numeric.Exact*e.Magnitude(r.scratch)), slack, nil
+	return numeric.Shortest(value, slack/10), slack, nil
 }

@@ -1,9 +1,15 @@
 // Package verify decides whether a point is a true bilevel solution. It reads the ground program and
 // solves each follower afresh, so it shares no reformulation with the search.
+//
+// A point passes if, with its discrete values fixed, an exact solution lies within the tolerance of each continuous value.
+// The tolerance is on the values and not on the rows, so no large coefficient can stretch it. Where floating point can't
+// tell, that exact solution is sought in fractions.
 package verify
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -41,52 +47,118 @@ func (f *Fault) Error() string { return f.Message }
 // Check returns nil if the point is a solution, and else a *Fault, or the error that kept it from
 // deciding. With a margin, each answer must beat by that much every answer that the leader can tell from it.
 func Check(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) error {
+	_, err := Certify(ctx, o, point, margin)
+	return err
+}
+
+// Certify is Check, and also returns the exact solution, to the digits of floating point.
+func Certify(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]float64, error) {
+	const mostRepairs = 12
 	b := o.Program
-	for v := range b.Vars {
-		if fault := checkValue(o, v, point[v]); fault != nil {
-			return fault
+	for owner := models.Leader; owner < len(b.Followers); owner++ {
+		if faults := blockFaults(o, owner, point); faults != nil {
+			return nil, faults[0]
 		}
 	}
-	if fault := checkRows(o, models.Leader, &b.Leader, point); fault != nil {
-		return fault
+	r := repair{oracle: o, point: slices.Clone(point)}
+	for v, variable := range b.Vars {
+		r.point[v] = min(max(point[v], variable.Lower), variable.Upper)
 	}
-	// Faults are kept by follower, so that the one reported doesn't depend on timing.
-	faults := make([]*Fault, len(b.Followers))
-	err := parallel.For(ctx, o.Threads, len(faults), func(f int) (err error) {
-		faults[f] = checkRows(o, f, &b.Followers[f], point)
-		if faults[f] == nil {
-			faults[f], err = checkAnswer(ctx, o, f, point, margin)
+	rows, cancels := tightRows(o, r.point)
+	inFractions := cancels || len(rows) <= affordableRows
+	var first *Fault
+	for at, repairs := r.point, 0; repairs < mostRepairs; repairs++ {
+		hearings, err := hearAll(ctx, o, at, margin)
+		if err != nil {
+			return nil, err
 		}
-		return err
+		fault, equations := nearMiss(o, rows, at), slices.Clip(rows)
+		for f, h := range hearings {
+			if h.fault != nil && !h.near {
+				return nil, h.fault
+			} else if h.byPrices {
+				r.keep(&b.Followers[f], at, h.fault.Better, h.margin)
+			}
+			fault, equations = cmp.Or(fault, h.fault), append(equations, h.equations...)
+		}
+		if fault == nil && (repairs > 0 || !inFractions) {
+			return at, nil
+		}
+		first = cmp.Or(first, fault)
+		repaired, err := r.solve(ctx, equations, inFractions)
+		switch {
+		case err != nil:
+			return nil, err
+		case repaired == nil || fault != nil && slices.Equal(repaired, at):
+			return nil, cmp.Or(first, closestRow(o, at))
+		case fault == nil:
+			return at, nil
+		}
+		at = repaired
+	}
+	return nil, first
+}
+
+// nearMiss returns a fault if one of the rows doesn't hold to its last digits.
+func nearMiss(o *oracle.Oracle, rows []models.Constraint, point []float64) *Fault {
+	if !slices.ContainsFunc(rows, func(c models.Constraint) bool { return o.Gauge.Activity(c.Expr, point).Excess(c.Lower, c.Upper) > 0 }) {
+		return nil
+	}
+	return closestRow(o, point)
+}
+
+// closestRow blames the row that is broken most for its size, when they can't all be mended.
+func closestRow(o *oracle.Oracle, point []float64) (fault *Fault) {
+	worst := math.Inf(-1)
+	eachRow(o.Program, func(owner int, c *models.Constraint) {
+		activity := o.Gauge.Activity(c.Expr, point)
+		activity.Slack = 0
+		excess := activity.Excess(c.Lower, c.Upper)
+		if share := excess / (c.Expr.Magnitude(point) + excess + math.SmallestNonzeroFloat64); share > worst {
+			fault, worst = rowFault(o, owner, c, excess), share
+		}
 	})
-	if err != nil {
-		return err
-	}
-	for _, fault := range faults {
-		if fault != nil {
-			return fault
+	return fault
+}
+
+func eachRow(b *models.Bilevel, visit func(owner int, c *models.Constraint)) {
+	for owner := models.Leader; owner < len(b.Followers); owner++ {
+		for i := range blockOf(b, owner).Constraints {
+			visit(owner, &blockOf(b, owner).Constraints[i])
 		}
 	}
-	return nil
+}
+
+func blockOf(b *models.Bilevel, owner int) *models.Block {
+	if owner == models.Leader {
+		return &b.Leader
+	}
+	return &b.Followers[owner]
 }
 
 // Faults is Check for a person: it lists every fault, and not just the first. A follower whose own
 // values or constraints are at fault is not solved.
 func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]*Fault, error) {
-	b := o.Program
-	own := make([][]*Fault, len(b.Followers))
+	first, rejected := (*Fault)(nil), Check(ctx, o, point, margin)
+	if !errors.As(rejected, &first) {
+		return nil, rejected
+	}
+	own := make([][]*Fault, len(o.Program.Followers))
 	err := parallel.For(ctx, o.Threads, len(own), func(f int) error {
-		own[f] = blockFaults(o, f, &b.Followers[f], point)
+		own[f] = blockFaults(o, f, point)
 		if own[f] != nil {
 			return nil
 		}
-		fault, err := checkAnswer(ctx, o, f, point, margin)
-		if fault != nil {
-			own[f] = []*Fault{fault}
+		h, err := hear(ctx, o, f, point, margin)
+		if h.fault != nil && !h.near {
+			own[f] = []*Fault{h.fault}
 		}
 		return err
 	})
-	return append(blockFaults(o, models.Leader, &b.Leader, point), slices.Concat(own...)...), err
+	if faults := append(blockFaults(o, models.Leader, point), slices.Concat(own...)...); len(faults) > 0 || err != nil {
+		return faults, err
+	}
+	return []*Fault{first}, nil
 }
 
 // ValueFaults lists the block's variables that lie outside their bounds or off their steps.
@@ -100,11 +172,12 @@ func ValueFaults(o *oracle.Oracle, block *models.Block, point []float64) []*Faul
 	return faults
 }
 
-func blockFaults(o *oracle.Oracle, owner int, block *models.Block, point []float64) []*Fault {
+func blockFaults(o *oracle.Oracle, owner int, point []float64) []*Fault {
+	block := blockOf(o.Program, owner)
 	faults := ValueFaults(o, block, point)
 	for i := range block.Constraints {
-		if fault := checkRow(o, owner, &block.Constraints[i], point); fault != nil {
-			faults = append(faults, fault)
+		if c := &block.Constraints[i]; o.Gauge.Excess(c, point) > 0 {
+			faults = append(faults, rowFault(o, owner, c, o.Gauge.Excess(c, point)))
 		}
 	}
 	return faults
@@ -133,55 +206,8 @@ func checkValue(o *oracle.Oracle, v int, value float64) *Fault {
 	return &Fault{Kind: BadValue, Name: name, Message: message, Span: variable.Label.Decl.Span, Owner: variable.Owner}
 }
 
-func checkRows(o *oracle.Oracle, owner int, block *models.Block, point []float64) *Fault {
-	for i := range block.Constraints {
-		if fault := checkRow(o, owner, &block.Constraints[i], point); fault != nil {
-			return fault
-		}
-	}
-	return nil
-}
-
-func checkRow(o *oracle.Oracle, owner int, c *models.Constraint, point []float64) *Fault {
-	excess := o.Gauge.Excess(c, point)
-	if excess == 0 {
-		return nil
-	}
+func rowFault(o *oracle.Oracle, owner int, c *models.Constraint, excess float64) *Fault {
 	name := o.Program.Qualify(owner, c.Label)
 	message := fmt.Sprintf("the constraint %s is broken by %s", name, numeric.Text(excess))
 	return &Fault{Kind: BadConstraint, Name: name, Message: message, Span: c.Label.Decl.Span, Owner: owner}
-}
-
-func checkAnswer(ctx context.Context, o *oracle.Oracle, f int, point []float64, margin float64) (*Fault, error) {
-	block := &o.Program.Followers[f]
-	task, values := o.Pose(f, point), point[block.First:block.End]
-	best, err := task.Best(ctx)
-	if err != nil {
-		return nil, err
-	}
-	fault := &Fault{Kind: BadAnswer, Name: block.Label.String(), Span: block.Label.Decl.Span, Owner: f}
-	switch {
-	case math.IsInf(best.Cost, -1):
-		fault.Message = fmt.Sprintf("%s has no best answer: it can gain without limit", block.Label)
-		return fault, nil
-	case best.Values == nil:
-		fault.Message = fmt.Sprintf("%s has no answer that meets its constraints exactly", block.Label)
-		return fault, nil
-	}
-	if saving := task.Saving(values, best.Values); saving > 0 {
-		fault.Better, fault.Saving = best.Values, saving
-		fault.Message = fmt.Sprintf("%s has an answer that is better by %s", block.Label, numeric.Text(saving))
-		return fault, nil
-	}
-	if margin == 0 {
-		return nil, nil
-	}
-	other, err := task.RunnerUp(ctx, values)
-	if err != nil || other.Values == nil || task.Beats(values, other.Values, margin) {
-		return nil, err
-	}
-	fault.Better, fault.Saving = other.Values, task.Saving(values, other.Values)
-	fault.Message = fmt.Sprintf("%s has another answer that is only %s worse, within the margin of %s",
-		block.Label, numeric.Text(-fault.Saving), numeric.Text(margin))
-	return fault, nil
 }

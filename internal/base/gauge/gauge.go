@@ -63,20 +63,32 @@ func (g *Gauge) Within(box []numeric.Interval) *Gauge {
 	return within
 }
 
-// Excess is the amount by which the point breaks the constraint, or 0 if that is within tolerance.
+// Excess is the amount by which the point breaks the constraint, or 0 if its continuous values could mend that within
+// their tolerance. Its discrete ones have none, so a need missed by a cent in a billion is missed.
 func (g *Gauge) Excess(c *models.Constraint, point []float64) float64 {
-	value := c.Expr.Value(point)
-	excess := math.Max(c.Lower-value, value-c.Upper)
-	if excess <= 0 || excess <= g.Slack(c.Expr, point) {
-		return 0
+	if excess := g.Activity(c.Expr, point).Excess(c.Lower, c.Upper); excess > 0 && excess > g.play(c.Expr, point) {
+		return excess
 	}
-	return excess
+	return 0
 }
 
-// Slack is how far the expression may pass a bound at the point. Discrete parts are allowed round-off
-// only, so that a need missed by a cent in a million is missed.
+// Activity is the expression's value at a point, without its constant, and how far the last digits of its parts may put that off.
+func (g *Gauge) Activity(e models.Expr, point []float64) (activity numeric.Activity) {
+	for _, t := range e.Terms {
+		activity.Add(t.Coef, point[t.Var], g.vars[t.Var].Step != 0)
+	}
+	for _, p := range e.Products {
+		activity.Add(p.Coef*point[p.Leader], point[p.Follower], g.vars[p.Leader].Step != 0 && g.vars[p.Follower].Step != 0)
+	}
+	return activity
+}
+
+// Slack is the most that the expression may be off at the point, through round-off and the tolerance of continuous values.
 func (g *Gauge) Slack(e models.Expr, point []float64) float64 {
-	slack := 4 * numeric.Exact * e.Magnitude(point)
+	return 4*numeric.Exact*e.Magnitude(point) + g.play(e, point)
+}
+
+func (g *Gauge) play(e models.Expr, point []float64) (slack float64) {
 	for _, t := range e.Terms {
 		slack += math.Abs(t.Coef) * g.Play(t.Var, point[t.Var])
 	}

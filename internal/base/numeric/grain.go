@@ -18,7 +18,7 @@ func Grain(values []float64) float64 {
 		if grain == 0 {
 			grain = value
 		}
-		grain /= denominator(value / grain)
+		grain /= Denominator(value / grain)
 		if !(largest <= mostGrains*grain) {
 			return 0
 		}
@@ -30,8 +30,8 @@ func Grain(values []float64) float64 {
 	return grain
 }
 
-// denominator is the least whole q for which q times the ratio is whole, found by continued fractions.
-func denominator(ratio float64) float64 {
+// Denominator is the least whole q for which q times the ratio is whole, found by continued fractions.
+func Denominator(ratio float64) float64 {
 	previous, q := 0.0, 1.0
 	for rest := ratio; q <= mostGrains; {
 		if math.Abs(q*ratio-math.Round(q*ratio)) <= 4e-15*q*ratio {

@@ -19,7 +19,7 @@ const (
 	// Tie is the difference in cost up to which two answers of a follower are equally good.
 	Tie = 1e-9
 	// Vertex is how far a continuous value that was worked out from equations may be off.
-	Vertex = 1e-12
+	Vertex = 1e-11
 	// Noise is the round-off that many pivots may pile up.
 	Noise = 1e-11
 	// Solver is how far a MIP solver's answer may be off.
@@ -165,4 +165,26 @@ func Finite(value float64) float64 {
 		return 0
 	}
 	return value
+}
+
+// Less is a - b, rid of the round-off that a large part of both would leave in it.
+func Less(a, b float64) float64 {
+	if math.IsInf(a, 0) && a == b {
+		return 0
+	}
+	difference := a - b
+	if IsInteger(a) && IsInteger(b) || a == 0 || b == 0 {
+		return difference
+	}
+	return Shortest(difference, 2*OneRounding*Finite(max(math.Abs(a), math.Abs(b))))
+}
+
+// Above is an upper bound for a value that was worked out from equations: itself if it is a short decimal but for round-off.
+func Above(v float64) float64 {
+	const shortDigits = 6
+	reach := Vertex * math.Abs(Finite(v))
+	if short := Shortest(v, reach); HasDigits(short, shortDigits) {
+		return short
+	}
+	return v + reach
 }

@@ -7,7 +7,9 @@ const Digits = 1e-14
 
 // Tied is the one test for a tie: whether two costs that differ by so much are equal. The size is the sum of the sizes
 // of the parts in which they differ, so a cost that both bear hides nothing.
-func Tied(difference, size float64) bool { return math.Abs(difference) <= 2*Digits*size && IsFinite(difference) }
+func Tied(difference, size float64) bool {
+	return math.Abs(difference) <= 2*Digits*size && IsFinite(difference)
+}
 
 // IsInteger reports whether v is a whole number that is small enough to have no round-off.
 func IsInteger(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1/Digits }
@@ -26,16 +28,14 @@ func HasDigits(v float64, digits int) bool {
 }
 
 // Rounding is how far a continuous value may be from the one that is meant. A short decimal is meant as it stands.
-// A longer one is good to its last digit, or to what a solve leaves of a vertex.
+// A longer one is good to the digits of a vertex, and one that was cut off near there to its last digit.
 func Rounding(v float64) float64 {
-	const shortDigits = 9
-	if IsInteger(v) || HasDigits(v, shortDigits) {
+	const shortDigits, cutDigits = 6, 10
+	switch {
+	case IsInteger(v) || HasDigits(v, shortDigits):
 		return 0
-	}
-	for digits, relative := shortDigits+1, Tie; relative > Vertex; digits, relative = digits+1, relative/10 {
-		if HasDigits(v, digits) {
-			return relative * math.Abs(v)
-		}
+	case HasDigits(v, cutDigits+1) && !HasDigits(v, cutDigits-1):
+		return Tie * math.Abs(v)
 	}
 	return Vertex * math.Abs(v)
 }

@@ -18,14 +18,36 @@ func (t *Task) Best(ctx context.Context) (Answer, error) {
 		}
 		return answers[0], nil
 	}
-	answer, err := t.solve(ctx, t.mip(), t.feasible)
-	if math.IsInf(answer.Cost, 1) && t.loosen() {
-		answer, err = t.solve(ctx, t.mip(), t.feasible)
-	}
-	if answer.Values != nil {
-		answer.Cost = t.CostOf(answer.Values)
+	answer, err := t.solve(ctx, nil)
+	if err == nil && math.IsInf(answer.Cost, 1) && t.loosen() {
+		return t.solve(ctx, nil)
 	}
 	return answer, err
+}
+
+// IsBest reports whether an answer is a best one, to its last digits.
+func (t *Task) IsBest(ctx context.Context, values []float64) (bool, error) {
+	best, err := t.Best(ctx)
+	if best.Values == nil {
+		return false, err
+	}
+	return t.tiesWith(ctx, best, values)
+}
+
+func (t *Task) tiesWith(ctx context.Context, best Answer, values []float64) (bool, error) {
+	if !t.Admits(values) || t.Saving(values, best.Values) > 0 {
+		return false, nil
+	} else if !t.Continuous() {
+		return true, nil
+	}
+	face, err := t.FaceNear(ctx, best, values)
+	return err == nil && face.Holds(values), err
+}
+
+// Ray returns a direction in which an unbounded follower gains without end, or nil if it isn't unbounded.
+func (t *Task) Ray(ctx context.Context) ([]float64, error) {
+	answer, err := t.solve(ctx, nil)
+	return answer.ray, err
 }
 
 // loosen widens the rows by their play, and reports whether any has some. An optimum of the leader often leaves a
@@ -35,7 +57,7 @@ func (t *Task) loosen() (loosened bool) {
 	for i := range t.rows {
 		r := &t.rows[i]
 		loosened = loosened || r.play > 0
-		r.lower, r.upper, r.play = r.lower-r.play, r.upper+r.play, 0
+		r.lower, r.upper, r.play = r.lower-r.play/4, r.upper+r.play/4, 0.75*r.play
 	}
 	return loosened
 }
@@ -125,12 +147,6 @@ func (t *Task) without(values []float64) []*Task {
 		return parts
 	}
 	away.lower = math.Round(away.lower) // a count of steps, but for round-off
-	same.rows = append(slices.Clip(same.rows), away)
+	same.rows, same.reshaped = append(slices.Clip(same.rows), away), true
 	return append(parts, same)
-}
-
-func (t *Task) clone() *Task {
-	clone := *t
-	clone.Lower, clone.Upper = slices.Clone(t.Lower), slices.Clone(t.Upper)
-	return &clone
 }

@@ -24,7 +24,7 @@ const maxCount = 1 << 20
 // Knapsack restates the task, if its variables are discrete and bounded and at most one side of one row
 // binds. A row with one variable counts as a bound.
 func (t *Task) Knapsack() (Knapsack, bool) {
-	if slices.ContainsFunc(t.vars, func(v models.Variable) bool { return v.Step == 0 }) {
+	if t.Continuous() {
 		return Knapsack{}, false
 	}
 	lower, upper := t.impliedBounds()
@@ -42,7 +42,7 @@ func (t *Task) Knapsack() (Knapsack, bool) {
 	if t.broken {
 		return Knapsack{Need: math.Inf(1)}, true
 	}
-	binding := 0
+	binding, sure := 0, true
 	for _, r := range t.rows {
 		activity := numeric.Point(0)
 		for _, term := range r.terms {
@@ -50,20 +50,23 @@ func (t *Task) Knapsack() (Knapsack, bool) {
 		}
 		if len(r.terms) > 1 && activity.Lower < r.lower {
 			binding++
-			t.weigh(&k, r.terms, 1, r.lower)
+			sure = t.weigh(&k, r.terms, 1, r.lower)
 		}
 		if len(r.terms) > 1 && activity.Upper > r.upper {
 			binding++
-			t.weigh(&k, r.terms, -1, r.upper)
+			sure = t.weigh(&k, r.terms, -1, r.upper)
+		}
+		if binding > 1 {
+			break
 		}
 	}
-	return k, binding <= 1
+	return k, binding <= 1 && sure
 }
 
-// weigh sets the weights and the need from the row sign * terms >= sign * bound.
-func (t *Task) weigh(k *Knapsack, terms []models.Term, sign, bound float64) {
+// weigh sets the weights and the need from the row sign * terms >= sign * bound. It reports false if round-off could hide a weight.
+func (t *Task) weigh(k *Knapsack, terms []models.Term, sign, bound float64) bool {
 	k.Need = sign * bound
-	size, gains, losses := math.Abs(bound), 0.0, 0.0
+	size, gains, losses, least, whole := math.Abs(bound), 0.0, 0.0, math.Inf(1), true
 	for _, term := range terms {
 		item := &k.Items[term.Var]
 		item.Weight = sign * term.Coef * t.vars[term.Var].Step
@@ -71,9 +74,15 @@ func (t *Task) weigh(k *Knapsack, terms []models.Term, sign, bound float64) {
 		size += math.Abs(term.Coef * k.Lower[term.Var])
 		gains += math.Max(0, item.Weight) * float64(item.Count)
 		losses += math.Max(0, -item.Weight) * float64(item.Count)
+		least, whole = min(least, math.Abs(item.Weight)), whole && numeric.IsInteger(item.Weight)
+	}
+	if whole && numeric.IsInteger(k.Need) && numeric.IsInteger(math.Round(size+gains+losses)) {
+		return true
 	}
 	// An answer that only just meets the row has parts no larger than these.
-	k.Need -= numeric.Exact * (size + math.Min(gains, losses))
+	roundOff := numeric.Digits * (size + math.Min(gains, losses))
+	k.Need -= roundOff
+	return roundOff < least/1000
 }
 
 // impliedBounds applies the rows with one variable, and bounds by its row a variable with no bound of its own.
@@ -83,10 +92,10 @@ func (t *Task) impliedBounds() (lower, upper []float64) {
 		j, step := term.Var, t.vars[term.Var].Step
 		room = room.Scale(1 / term.Coef)
 		least, most := numeric.Ceil(room.Lower, step), numeric.Floor(room.Upper, step)
-		if exact && least < room.Lower-2*numeric.Exact*math.Abs(least) {
+		if exact && least < room.Lower-numeric.Digits*math.Abs(least) {
 			least = numeric.Round(least+step, step)
 		}
-		if exact && most > room.Upper+2*numeric.Exact*math.Abs(most) {
+		if exact && most > room.Upper+numeric.Digits*math.Abs(most) {
 			most = numeric.Round(most-step, step)
 		}
 		lower[j], upper[j] = math.Max(lower[j], least), math.Min(upper[j], most)
@@ -132,7 +141,7 @@ func (t *Task) native(slack float64, limit int) ([]Answer, bool) {
 				values[j] = numeric.Round(values[j]+float64(count)*step, step)
 			}
 		}
-		answers[i] = Answer{values, t.CostOf(values)}
+		answers[i] = Answer{Values: values, Cost: t.CostOf(values)}
 	}
 	return answers, ok
 }

@@ -1,15 +1,17 @@
 package oracle
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"bilc/backends"
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
-	"bilc/internal/mip/engine"
+	"bilc/internal/mip/scale"
+	"bilc/internal/mip/tree"
 	"bilc/models"
 )
 
@@ -17,32 +19,21 @@ import (
 // sense and constant. Its first columns are the follower's variables.
 func Problem(b *models.Bilevel, follower int, point []float64) *models.MIP {
 	t := New(b, nil, 1).Pose(follower, point)
-	mip := t.mip()
-	mip.Name, mip.Sense = t.block.Label.String(), t.block.Sense
 	atZero := slices.Clone(point)
 	clear(atZero[t.block.First:t.block.End])
-	mip.Offset = t.block.Objective.Value(atZero)
-	for j := range t.vars {
-		mip.Columns[j].Cost *= mip.Sense.Sign()
-	}
-	return mip
-}
-
-// mip states the task for a solver. A variable with a step other than 1 gets a second column, which
-// counts its steps.
-func (t *Task) mip() *models.MIP {
-	mip := &models.MIP{}
+	mip := &models.MIP{Name: t.block.Label.String(), Sense: t.block.Sense, Offset: t.block.Objective.Value(atZero)}
 	for j, v := range t.vars {
-		mip.AddColumn(models.Column{Name: v.Label.String(), Lower: t.Lower[j], Upper: t.Upper[j], Cost: t.Cost[j], Integer: v.Step == 1})
+		mip.AddColumn(models.Column{Name: v.Label.String(), Lower: t.Lower[j], Upper: t.Upper[j], Cost: mip.Sense.Sign() * t.Cost[j], Integer: v.Step == 1})
 	}
+	short := func(bound float64) float64 { return numeric.Shortest(bound, numeric.Exact*math.Abs(bound)) }
 	for _, r := range t.rows {
-		mip.AddRow(models.Row{Name: r.source.Label.String(), Lower: r.lower, Upper: r.upper, Terms: r.terms})
+		mip.AddRow(models.Row{Name: r.source.Label.String(), Lower: short(r.lower), Upper: short(r.upper), Terms: r.terms})
 	}
 	for j, v := range t.vars {
 		if v.Step != 0 && v.Step != 1 {
-			name := "steps_" + v.Label.String()
-			count := mip.AddColumn(models.Column{Name: name, Lower: math.Round(t.Lower[j] / v.Step), Upper: math.Round(t.Upper[j] / v.Step), Integer: true})
-			mip.AddRow(models.Row{Name: "in_" + name, Terms: []models.Term{{Var: j, Coef: 1}, {Var: count, Coef: -v.Step}}})
+			name, steps := "steps_"+v.Label.String(), t.column(j)
+			count := mip.AddColumn(models.Column{Name: name, Lower: steps.Lower, Upper: steps.Upper, Integer: true})
+			mip.AddRow(linear.Exactly("in_"+name, 0, linear.Term(1, j), linear.Term(-v.Step, count)))
 		}
 	}
 	if t.broken {
@@ -51,130 +42,136 @@ func (t *Task) mip() *models.MIP {
 	return mip
 }
 
-// solve returns the MIP's optimum in the task's variables; accept may reject it as too inexact.
-// The answer's cost is set only where there are no values.
-func (t *Task) solve(ctx context.Context, mip *models.MIP, accept func(values []float64) error) (Answer, error) {
-	t.oracle.Work.Add(int64(500_000 + 5000*(len(mip.Columns)+len(mip.Rows))))
-	if values := t.solveRelaxed(ctx, mip); values != nil && accept(values) == nil {
-		return Answer{Values: values}, nil
+// unit is the value of one unit of a variable's column: a discrete one counts its steps.
+func (t *Task) unit(j int) float64 { return cmp.Or(t.vars[j].Step, 1) }
+
+func (t *Task) column(j int) models.Column {
+	if step := t.vars[j].Step; step != 0 {
+		return models.Column{Lower: numeric.Ceil(t.Lower[j]/step, 1), Upper: numeric.Floor(t.Upper[j]/step, 1), Cost: t.Cost[j] * step, Integer: true}
 	}
-	var fault error
-	for _, strict := range []bool{false, true} {
-		solution, err := t.oracle.solver.Solve(ctx, mip, backends.Options{Lean: true, Strict: strict})
-		switch {
-		case err != nil:
-			return Answer{}, err
-		case solution.Status == backends.Infeasible:
-			return Answer{Cost: math.Inf(1)}, nil
-		case solution.Status == backends.Unbounded:
-			return Answer{Cost: math.Inf(-1)}, nil
-		case solution.Status == backends.Stopped:
-			return Answer{}, stopped(ctx)
-		}
-		values := t.tidy(solution.Point)
-		fault = accept(values)
-		if fault == nil {
-			return Answer{Values: values}, nil
-		}
-	}
-	return Answer{}, fault
+	return models.Column{Lower: t.Lower[j], Upper: t.Upper[j], Cost: t.Cost[j]}
 }
 
-// solveRelaxed returns the optimum of a small MIP's relaxation if that is whole, as it is for choices and routes.
-// In-process, the LP takes a tenth of the time.
-func (t *Task) solveRelaxed(ctx context.Context, mip *models.MIP) []float64 {
-	const mostColumns = 60
-	if len(mip.Columns) > mostColumns || !engine.HasIntegers(mip) || !engine.InProcess(t.oracle.solver) {
-		return nil
+// inColumns restates terms in the task's columns, which start at some index.
+func (t *Task) inColumns(terms []models.Term, first int) []models.Term {
+	columns := make([]models.Term, len(terms))
+	for k, term := range terms {
+		columns[k] = linear.Term(term.Coef*t.unit(term.Var), first+term.Var)
 	}
-	lp := models.MIP{Columns: slices.Clone(mip.Columns), Rows: mip.Rows}
-	for j := range lp.Columns {
-		lp.Columns[j].Integer = false
-	}
-	solution, err := t.oracle.solver.Solve(ctx, &lp, backends.Options{Strict: true})
-	if err != nil || solution.Status != backends.Optimal {
-		return nil
-	}
-	for j, value := range solution.Point {
-		if mip.Columns[j].Integer && math.Abs(value-math.Round(value)) > 100*numeric.Exact {
-			return nil
-		}
-	}
-	return t.tidy(solution.Point)
+	return columns
 }
 
-func stopped(ctx context.Context) error {
-	if deadline, ok := ctx.Deadline(); ctx.Err() == nil && ok && !deadline.IsZero() {
-		return context.DeadlineExceeded // the solver's own clock ran out first
+// addTo adds the task's columns and rows to a MIP.
+func (t *Task) addTo(mip *models.MIP) {
+	first := len(mip.Columns)
+	for j := range t.vars {
+		mip.AddColumn(t.column(j))
 	}
-	if ctx.Err() != nil {
-		return ctx.Err()
+	for _, r := range t.rows {
+		mip.AddRow(models.Row{Lower: r.lower, Upper: r.upper, Terms: t.inColumns(r.terms, first)})
 	}
-	return errors.New("the solver stopped on a follower's problem, with no limit set")
 }
 
-func (t *Task) tidy(point []float64) []float64 {
-	values := make([]float64, len(t.vars))
+func (t *Task) valuesOf(columns []float64) []float64 {
+	values := slices.Clone(columns[:len(t.vars)])
 	for j, v := range t.vars {
-		value := math.Max(t.Lower[j], math.Min(t.Upper[j], point[j]))
-		if v.Step == 0 {
-			values[j] = numeric.Shortest(value, numeric.Exact*math.Max(math.Abs(value), t.oracle.Gauge.Size(t.block.First+j)))
-		} else {
-			values[j] = numeric.Round(value, v.Step)
+		if v.Step != 0 {
+			values[j] = numeric.Multiple(math.Round(values[j]), v.Step)
+		} else if short := numeric.Shortest(values[j], 2*numeric.OneRounding*math.Abs(values[j])); numeric.HasDigits(short, 12) {
+			values[j] = short + 0
 		}
 	}
 	return values
 }
 
-// Admits reports whether values that keep their bounds and steps also keep the rows.
-func (t *Task) Admits(values []float64) bool { return !t.broken && t.feasible(values) == nil }
-
-// feasible checks a solver's answer against the rows, at bilc's tolerances and not the solver's.
-func (t *Task) feasible(values []float64) error {
-	for _, r := range t.rows {
-		value, slack := 0.0, 0.0
-		for _, term := range r.terms {
-			part := term.Coef * values[term.Var]
-			value += part
-			slack += 2*numeric.Exact*math.Abs(part) + math.Abs(term.Coef)*t.oracle.Gauge.Play(t.block.First+term.Var, values[term.Var])
-		}
-		if excess := math.Max(r.lower-value, value-r.upper); excess > slack {
-			return &models.Refusal{
-				Span: r.source.Label.Decl.Span,
-				Message: fmt.Sprintf("%s.%s is too badly scaled to trust: the solver accepts an answer that misses it by %s",
-					t.block.Label, r.source.Label, numeric.Text(excess)),
-				Hint: "round the numbers in this constraint to fewer digits, or bring them closer in size",
-			}
+func (t *Task) columnsOf(values []float64) []float64 {
+	columns := slices.Clone(values)
+	for j, v := range t.vars {
+		if v.Step != 0 {
+			columns[j] = math.Round(columns[j] / v.Step)
 		}
 	}
-	return nil
+	return columns
 }
 
-// Ray returns a direction in which an unbounded follower gains without end, or nil if there is none.
-func (t *Task) Ray(ctx context.Context) ([]float64, error) {
-	// With rational data, an integer program has the rays of its relaxation.
-	cone := &models.MIP{}
-	for j := range t.vars {
-		size, column := t.oracle.Gauge.Size(t.block.First+j), models.Column{Cost: t.Cost[j]}
-		if math.IsInf(t.Lower[j], -1) {
-			column.Lower = -size
-		}
-		if math.IsInf(t.Upper[j], 1) {
-			column.Upper = size
-		}
-		cone.AddColumn(column)
+// solve returns the task's optimum. Settle, which may be nil, is that of a tree.Plain.
+func (t *Task) solve(ctx context.Context, settle func(context.Context, []float64) ([]float64, float64, error)) (Answer, error) {
+	if t.broken {
+		return Answer{Cost: math.Inf(1)}, nil
 	}
-	for _, r := range t.rows {
-		cone.AddRow(models.Row{Lower: numeric.Homogeneous(r.lower), Upper: numeric.Homogeneous(r.upper), Terms: r.terms})
+	s, release := t.searcher()
+	defer release()
+	s.Settle, s.Slack = settle, nil
+	if t.isLP() && settle == nil {
+		s.Slack = make([]float64, len(t.vars))
+		for j := range t.vars {
+			s.Slack[j] = t.rounding[j] + 2*numeric.Digits*max(t.weight[j], math.Abs(t.Cost[j]))
+		}
 	}
-	solution, err := t.oracle.solver.Solve(ctx, cone, backends.Options{Strict: true})
+	var start []float64
+	if t.Start != nil && s.Slack == nil && t.within(t.Start) && t.Admits(t.Start) {
+		start = t.columnsOf(t.Start)
+	}
+	err := t.oracle.search(ctx, s, start)
 	switch {
-	case err != nil:
-		return nil, err
-	case solution.Status == backends.Stopped:
-		return nil, stopped(ctx)
-	case solution.Status != backends.Optimal || solution.Objective >= 0:
-		return nil, nil
+	case errors.Is(err, errUnsure):
+		return Answer{}, t.tooHard()
+	case err != nil || math.IsInf(s.Least, 1):
+		return Answer{Cost: math.Inf(1)}, err
+	case math.IsInf(s.Least, -1):
+		ray := slices.Clone(s.BestRay)
+		for j := range ray {
+			ray[j] *= t.unit(j)
+		}
+		return Answer{Cost: s.Least, ray: ray}, nil
 	}
-	return solution.Point, nil
+	values := t.valuesOf(s.Best)
+	return Answer{Values: values, Cost: t.CostOf(values), face: s.BestFace}, nil
+}
+
+// isLP reports whether every discrete variable is fixed.
+func (t *Task) isLP() bool {
+	for j, v := range t.vars {
+		if v.Step != 0 && t.Lower[j] < t.Upper[j] {
+			return false
+		}
+	}
+	return true
+}
+
+// searcher returns a tree that holds the task. It is the follower's own, which starts warm, if the oracle keeps those and it is free.
+func (t *Task) searcher() (s *searcher, release func()) {
+	s, release = &searcher{}, func() {}
+	if kept := t.oracle.warm; kept != nil && !t.reshaped && kept[t.follower].TryLock() {
+		s, release = &kept[t.follower], kept[t.follower].Unlock
+	}
+	if s.Plain == nil {
+		mip := &models.MIP{}
+		t.addTo(mip)
+		s.Plain = tree.NewPlain(mip)
+		t.oracle.Work.Add(int64(5000 + 600*(len(t.vars)+len(t.rows))))
+		return s, release
+	}
+	for j := range t.vars {
+		column := t.column(j)
+		s.SetColumn(j, column.Cost, column.Lower, column.Upper)
+	}
+	for i, r := range t.rows {
+		s.SetRow(i, r.lower, r.upper)
+	}
+	return s, release
+}
+
+func (t *Task) tooHard() error {
+	refusal := &models.Refusal{
+		Span:    t.block.Label.Decl.Span,
+		Message: fmt.Sprintf("%s is too badly scaled to trust: its best answer can't be told for sure", t.block.Label),
+		Hint:    "round its numbers to fewer digits, or bring them closer in size",
+	}
+	mip := &models.MIP{}
+	t.addTo(mip)
+	if row, lopsided := scale.Lopsided(mip); lopsided && row >= 0 {
+		refusal.Span = t.rows[row].source.Label.Decl.Span
+	}
+	return refusal
 }

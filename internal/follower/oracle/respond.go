@@ -2,11 +2,12 @@ package oracle
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
-	"bilc/backends"
 	"bilc/internal/base/linear"
+	"bilc/internal/mip/tree"
 	"bilc/models"
 )
 
@@ -88,30 +89,19 @@ func (o *Oracle) breakJointly(ctx context.Context, r *Response, objective []Shar
 	for _, term := range costs {
 		j.Columns[term.Var].Cost = term.Coef
 	}
-	r.Unbounded = false
-	for options := (backends.Options{Lean: true}); ; {
-		solution, err := o.solver.Solve(ctx, &j.MIP, options)
-		switch {
-		case err != nil || solution.Status == backends.Infeasible:
-			return err
-		case solution.Status == backends.Stopped:
-			return stopped(ctx)
-		case solution.Status == backends.Unbounded:
-			r.Unbounded = true
-			for column := range j.Columns {
-				j.Columns[column].Cost = 0
-			}
-			continue
-		}
-		if point := slices.Clone(r.Point); j.read(solution.Point, point) && o.keeps(point) {
-			r.Point, r.Kept = point, true
-			return nil
-		}
-		if options.Strict {
-			return nil
-		}
-		options.Strict = true
+	s := &searcher{Plain: tree.NewPlain(&j.MIP)}
+	err := o.search(ctx, s, nil)
+	r.Unbounded = math.IsInf(s.Least, -1)
+	if errors.Is(err, errUnsure) {
+		err = nil
 	}
+	if err != nil || s.Best == nil {
+		return err
+	}
+	if point := slices.Clone(r.Point); j.read(s.Best, point) && o.keeps(point) {
+		r.Point, r.Kept = point, true
+	}
+	return nil
 }
 
 func newJoint(all []*Ties) *joint {
@@ -121,12 +111,7 @@ func newJoint(all []*Ties) *joint {
 		j.first = append(j.first, first)
 		switch {
 		case ties.list == nil:
-			face := ties.face()
-			j.Columns = append(j.Columns, face.Columns...)
-			for _, r := range face.Rows {
-				r.Terms = shifted(r.Terms, first)
-				j.AddRow(r)
-			}
+			ties.all().WithCost(make([]float64, len(ties.task.vars))).addTo(&j.MIP)
 		case len(ties.list) > 1:
 			one := models.Row{Name: "one_answer", Lower: 1, Upper: 1}
 			for range ties.list {
@@ -143,7 +128,7 @@ func (j *joint) restate(shares []Share) (constant float64, terms []models.Term) 
 	for _, share := range shares {
 		list, first := j.ties[share.Follower].list, j.first[share.Follower]
 		if list == nil {
-			terms = append(terms, shifted(share.Terms, first)...)
+			terms = append(terms, j.ties[share.Follower].task.inColumns(share.Terms, first)...)
 			continue
 		}
 		base := linear.Dot(share.Terms, list[0])
@@ -160,12 +145,12 @@ func (j *joint) read(solution, point []float64) bool {
 	for f, ties := range j.ties {
 		own, values := solution[j.first[f]:], ties.Best.Values
 		if ties.list == nil {
-			values = ties.task.tidy(own)
-			if ties.holds(values) != nil {
+			values = ties.task.valuesOf(own)
+			if ties.task.Loosely().Saving(values, ties.Best.Values) > 0 {
 				return false
 			}
 		} else if len(ties.list) > 1 {
-			values = ties.list[max(0, slices.IndexFunc(own[:len(ties.list)], func(z float64) bool { return math.Round(z) == 1 }))]
+			values = ties.list[max(0, slices.Index(own[:len(ties.list)], 1))]
 		}
 		copy(point[ties.task.block.First:], values)
 	}

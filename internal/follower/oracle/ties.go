@@ -2,7 +2,6 @@ package oracle
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -27,10 +26,15 @@ type Ties struct {
 func (t *Task) Ties(ctx context.Context) (*Ties, error) {
 	size := 0.0
 	for j, weight := range t.weight {
-		size += weight * math.Min(t.Upper[j]-t.Lower[j], maxCount*t.vars[j].Step)
+		size += (numeric.Exact*weight + t.rounding[j]) * math.Min(t.Upper[j]-t.Lower[j], maxCount*t.vars[j].Step)
 	}
-	if answers, ok := t.native(numeric.Tie*size, maxTies); ok && len(answers) > 0 && len(answers) < maxTies {
+	if answers, ok := t.native(2*size, maxTies); ok && len(answers) > 0 && len(answers) < maxTies {
 		ties := &Ties{Best: answers[0], task: t}
+		for _, answer := range answers { // the order of the list is only good to the round-off of whole sums
+			if t.Saving(ties.Best.Values, answer.Values) > 0 {
+				ties.Best = answer
+			}
+		}
 		for _, answer := range answers {
 			if t.Saving(answer.Values, ties.Best.Values) <= 0 {
 				ties.list = append(ties.list, answer.Values)
@@ -55,8 +59,6 @@ func (o *Oracle) AllTies(ctx context.Context, point []float64) ([]*Ties, error) 
 	})
 }
 
-var errNoTie = errors.New("the solver's answer is not a best one")
-
 // Least returns the best answer at which the terms, over the follower's own variables, add up to the
 // least, or nil if there is no least.
 func (s *Ties) Least(ctx context.Context, terms []models.Term) ([]float64, error) {
@@ -72,36 +74,62 @@ func (s *Ties) Least(ctx context.Context, terms []models.Term) ([]float64, error
 		}
 		return least, nil
 	}
-	face := s.face()
+	cost := make([]float64, len(s.task.vars))
 	for _, term := range terms {
-		face.Columns[term.Var].Cost = term.Coef
+		cost[term.Var] = term.Coef
 	}
-	answer, err := s.task.solve(ctx, face, s.holds)
-	if errors.Is(err, errNoTie) || math.IsInf(answer.Cost, 1) {
-		return s.Best.Values, nil // the solver can't tell a tie from a near miss, so only this one is certain
+	task := s.all().WithCost(cost)
+	solve := task.Best
+	if s.Best.face == nil {
+		solve = func(ctx context.Context) (Answer, error) { return task.solve(ctx, s.settler(task)) }
+		task.Start = s.Best.Values
+	}
+	answer, err := solve(ctx)
+	if err == nil && math.IsInf(answer.Cost, 1) {
+		return s.Best.Values, nil // the rounding of the links leaves no more than this
 	}
 	return answer.Values, err
 }
 
-func (s *Ties) holds(values []float64) error {
-	if s.task.feasible(values) != nil || s.task.Saving(values, s.Best.Values) > 0 {
-		return errNoTie
+// settler holds each solution of a search among the best answers to the one test for a tie. The row that limits their
+// cost has to allow for round-off, so it lets near misses in.
+func (s *Ties) settler(search *Task) func(context.Context, []float64) ([]float64, float64, error) {
+	return func(ctx context.Context, columns []float64) ([]float64, float64, error) {
+		answer, err := Answer{Values: search.valuesOf(columns)}, error(nil)
+		tie := answer.Values
+		if s.task.Continuous() {
+			var face Face
+			face, err = s.task.FaceNear(ctx, s.Best, answer.Values)
+			tie = face.Best.Values
+			if tie != nil {
+				answer, err = face.task.WithCost(search.Cost).Best(ctx)
+			}
+		}
+		switch {
+		case err != nil || tie == nil || s.task.Saving(tie, s.Best.Values) > 0:
+			return nil, math.Inf(1), err
+		case answer.Values == nil:
+			return nil, answer.Cost, nil
+		}
+		return search.columnsOf(answer.Values), search.CostOf(answer.Values), nil
 	}
-	return nil
 }
 
-// face is a MIP with no objective, whose points are the best answers.
-func (s *Ties) face() *models.MIP {
-	face := s.task.mip()
-	best := models.Row{Name: "best", Lower: math.Inf(-1), Upper: s.Best.Cost}
-	for j, cost := range s.task.Cost {
-		face.Columns[j].Cost = 0
+// all is a task whose answers are the best ones. Unless the follower is an LP, some near misses are among them.
+func (s *Ties) all() *Task {
+	if s.Best.face != nil {
+		return s.task.faceOf(s.Best).task
+	}
+	t := s.task.clone()
+	best := row{source: &models.Constraint{Label: t.block.Label}, lower: math.Inf(-1), upper: s.Best.Cost}
+	for j, cost := range t.Cost {
 		if cost != 0 {
-			best.Terms = append(best.Terms, models.Term{Var: j, Coef: cost})
+			reach := math.Abs(s.Best.Values[j]) + t.vars[j].Step
+			best.terms, best.upper = append(best.terms, linear.Term(cost, j)), best.upper+2*reach*(numeric.Digits*t.weight[j]+t.rounding[j])
 		}
 	}
-	face.AddRow(best)
-	return face
+	t.rows, t.reshaped = append(slices.Clip(t.rows), best), true
+	return t
 }
 
 // A Share is one follower's part of a leader's expression, at given values of the leader's variables.

@@ -53,7 +53,7 @@ func proposeFree(t *tree.Tree, set []tree.Facet) {
 		t.Propose(tree.Impossible())
 	case len(set) == 1:
 		t.Propose(tree.Cut{Terms: linear.Times(set[0].Terms, -1), Upper: -set[0].Bound, Local: true})
-	case t.Ray == nil && !proposeCover(t, set) && t.TightRows() <= tuning.mostTight:
+	case !proposeCover(t, set) && t.TightRows() <= tuning.mostTight:
 		t.Intersect(set)
 	}
 }

@@ -6,7 +6,6 @@
 package bnc
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -29,13 +28,11 @@ var tuning = struct {
 	mostCovered float64
 	// The most answers that are kept for one follower: to give cuts, and to save solving it again.
 	mostAnswers, mostReplies int
-	// replyNodes is the size of a follower's tree from which on the solver's own cuts and presolve are likely to pay.
-	replyNodes int
 	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
 	chase int
 }{
 	rootRounds: 20, nodeRounds: 1, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
-	mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, replyNodes: 1500, chase: 20,
+	mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, chase: 20,
 }
 
 // Method is branch and cut.
@@ -67,20 +64,15 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 		return err
 	}
 	t := newSearch(m.Completer, m.master)
-	var counted struct {
-		nodes, cuts int
-		work        int64
-	}
+	defer func() { ledger.Count(t.Nodes, t.Cuts) }()
 	for t.Plant(); !t.Done(); {
 		err := t.Dive(ctx)
 		if bound := t.Bound(); !math.IsInf(bound, 1) {
 			ledger.Raise(bound)
 		}
-		ledger.Count(t.Nodes-counted.nodes, t.Cuts-counted.cuts)
-		if err := cmp.Or(err, ledger.Spend(t.Work()-counted.work)); err != nil {
+		if err != nil || ledger.Closed() {
 			return err
 		}
-		counted.nodes, counted.cuts, counted.work = t.Nodes, t.Cuts, t.Work()
 	}
 	if math.IsInf(t.Bound(), 1) {
 		return method.ErrNoChoice
@@ -101,13 +93,13 @@ func newSearch(c method.Completer, m *master.Master) *tree.Tree {
 	s := &search{Completer: c, master: m}
 	for i := range m.Followers {
 		if !m.Followers[i].ByDuality {
-			f := newFollower(m, c.Oracle, i)
+			f := newFollower(m, i)
 			s.followers, s.rivals = append(s.followers, f), s.rivals || f.rivalry > 0
 		}
 	}
 	chasing := &chases{search: s, length: tuning.chase}
 	p := tree.Problem{
-		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: 1 << 30, Judge: judge{s},
+		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: 1 << 30, Judge: judge{s}, Pulse: c.Ledger.Spend,
 		Rules:      []tree.Rule{tree.Pairs{}, chasing, linksFirst(s), tree.Fractions{}},
 		Heuristics: []tree.Heuristic{&responses{search: s}},
 		Separators: []tree.Separator{eachFollower{s}, chasing},

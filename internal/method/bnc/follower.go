@@ -31,10 +31,10 @@ type follower struct {
 
 	answers []*answer
 	// replies holds the best answer at each value of the links and prices that has been solved for; nil if there is none.
-	replies map[string]*answer
-	replier *replier // may be nil
-	// cheap says that a reply takes no call to the solver.
-	cheap, bilinear bool
+	replies  map[string]*answer
+	bilinear bool
+	// effort is the work of its solves.
+	effort int64
 }
 
 // A side is links + own <= bound: one side of a follower's row.
@@ -56,7 +56,7 @@ type answer struct {
 	breaches []models.Term
 }
 
-func newFollower(m *master.Master, o *oracle.Oracle, index int) *follower {
+func newFollower(m *master.Master, index int) *follower {
 	f := &follower{Follower: &m.Followers[index], index: index, master: m, replies: map[string]*answer{}}
 	f.cost, f.bilinear = m.ValueRow("", index, models.Expr{}).Terms, f.Bilinear()
 	if !f.bilinear {
@@ -67,10 +67,6 @@ func newFollower(m *master.Master, o *oracle.Oracle, index int) *follower {
 		f.findMoves()
 	}
 	f.findRivalry()
-	_, f.cheap = o.Pose(index, m.Origin()).Knapsack()
-	if !f.HasPrices() && f.Linked() && !f.cheap && !f.bilinear {
-		f.replier, f.cheap = newReplier(m.Part, f.Follower), true
-	}
 	return f
 }
 
@@ -115,20 +111,29 @@ func (f *follower) feasible(a *answer) bool {
 	})
 }
 
-// reply returns the best answer at the point's links and prices, or nil. Unless it must be sure, it may take a short cut.
-func (f *follower) reply(ctx context.Context, t *tree.Tree, task *oracle.Task, point []float64, sure bool) (*answer, error) {
+// reply returns the best answer at the point's links and prices, or nil.
+func (s *search) reply(ctx context.Context, t *tree.Tree, f *follower, task *oracle.Task, point []float64) (*answer, error) {
 	key := f.key(point)
-	if a, asked := f.replies[key]; asked && !sure {
+	if a, asked := f.replies[key]; asked {
 		return a, nil
 	}
-	values, err := f.solve(ctx, t, task, point, sure)
+	f.measure(t)
+	least := math.Inf(1)
+	for _, a := range f.answers {
+		if cost := a.cost.Value(point); cost < least && f.feasible(a) {
+			task.Start, least = a.values, cost
+		}
+	}
+	before := s.Oracle.Work.Load()
+	best, err := task.Best(ctx)
 	if err != nil {
 		return nil, err
 	}
+	f.effort += s.Oracle.Work.Load() - before
 	if len(f.replies) == tuning.mostReplies {
 		clear(f.replies)
 	}
-	f.replies[key] = f.remember(values, point)
+	f.replies[key] = f.remember(best.Values, point)
 	return f.replies[key], nil
 }
 
@@ -142,28 +147,6 @@ func (f *follower) key(point []float64) string {
 		key = binary.BigEndian.AppendUint64(key, math.Float64bits(point[product.Leader]))
 	}
 	return string(key)
-}
-
-func (f *follower) solve(ctx context.Context, t *tree.Tree, task *oracle.Task, point []float64, sure bool) ([]float64, error) {
-	if !sure && f.replier != nil {
-		known, before := &answer{cost: models.Expr{Const: math.Inf(1)}}, f.replier.Work()
-		f.measure(t)
-		for _, a := range f.answers {
-			if a.cost.Const < known.cost.Const && f.feasible(a) {
-				known = a
-			}
-		}
-		values, solved, err := f.replier.reply(ctx, point, known)
-		t.Spend(int(f.replier.Work() - before))
-		if err != nil || solved && (values == nil || task.Admits(values)) {
-			return values, err
-		}
-		if !solved {
-			f.replier, f.cheap = nil, false
-		}
-	}
-	best, err := task.Best(ctx)
-	return best.Values, err
 }
 
 // remember keeps an answer that is feasible at the point's links. It returns nil for no values.

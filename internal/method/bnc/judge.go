@@ -8,7 +8,6 @@ import (
 	"bilc/internal/base/linear"
 	"bilc/internal/method"
 	"bilc/internal/mip/tree"
-	"bilc/internal/verify"
 )
 
 // The judge holds a whole solution of the LP to the followers' own answers.
@@ -23,26 +22,20 @@ func (j judge) Enforce(ctx context.Context, t *tree.Tree) ([]tree.Choice, error)
 			return nil, nil
 		}
 	}
+	t.Refine()
 	point := j.point(t)
-	// If the verifier rejects what the quick replies accept, the followers are asked again in earnest.
-	for _, sure := range []bool{false, true} {
-		objections, replied, err := j.objections(ctx, t, point, sure)
-		if err != nil {
-			return nil, err
-		}
-		kept, err := j.Ledger.Offer(replied)
-		if err == nil && len(objections) > 0 && j.Part.Some((*analysis.Follower).HasPrices) {
-			err = j.OfferRepriced(ctx, replied)
-		}
-		if err != nil || len(objections) > 0 {
-			return j.overrule(t, objections), err
-		}
-		if t.Ray == nil && (kept || t.Useless(t.Objective)) {
-			return nil, nil
-		}
+	objections, replied, err := j.objections(ctx, t, point)
+	if err == nil {
+		_, err = j.Ledger.Offer(replied)
 	}
-	if t.Ray != nil && verify.Check(ctx, j.Oracle, point, j.Part.Margin) == nil {
-		return nil, method.ErrEndless
+	if err == nil && len(objections) > 0 && j.Part.Some((*analysis.Follower).HasPrices) {
+		err = j.OfferRepriced(ctx, replied)
+	}
+	if err != nil || len(objections) > 0 {
+		return j.overrule(t, objections), err
+	}
+	if t.Ray != nil {
+		return nil, j.Endless(ctx, point, j.master.Point(t.Ray), "the leader can improve without limit while every follower keeps a best answer")
 	}
 	return nil, nil
 }
@@ -54,12 +47,12 @@ type objection struct {
 }
 
 // objections also returns the point with the followers' better answers put in.
-func (j judge) objections(ctx context.Context, t *tree.Tree, point []float64, sure bool) (list []objection, replied []float64, err error) {
+func (j judge) objections(ctx context.Context, t *tree.Tree, point []float64) (list []objection, replied []float64, err error) {
 	replied = slices.Clone(point)
 	for _, f := range j.followers {
 		task, given := j.Oracle.Pose(f.index, point), point[f.First:f.End]
-		a, err := f.reply(ctx, t, task, point, sure)
-		if err == nil && (a == nil && sure || j.Part.Margin > 0) {
+		a, err := j.reply(ctx, t, f, task, point)
+		if err == nil && (a == nil || j.Part.Margin > 0) {
 			var v method.Verdict
 			v, err = method.Consult(ctx, task, given, j.Part.Margin)
 			if v.Ray != nil {

@@ -9,7 +9,7 @@ import (
 )
 
 // responses is the heuristic that asks the followers at the LP's values of the leader's variables: all of them now and
-// then, or a lone follower whenever its links are whole, if it is a rival or quick to answer.
+// then, or a lone follower whenever its links are whole, if it is a rival or has taken less work than the tree.
 type responses struct {
 	*search
 	// next is the node at which all are next asked.
@@ -32,7 +32,7 @@ func (r *responses) askAlone(ctx context.Context, t *tree.Tree, f *follower) err
 		value := t.X[r.master.Counter(v)]
 		return math.Abs(value-math.Round(value)) > tree.Whole
 	}
-	if f.rivalry == 0 && !f.cheap || slices.ContainsFunc(f.Links, fractional) {
+	if f.rivalry == 0 && f.effort > t.Work() || slices.ContainsFunc(f.Links, fractional) {
 		return nil
 	}
 	point := r.point(t)
@@ -43,7 +43,7 @@ func (r *responses) askAlone(ctx context.Context, t *tree.Tree, f *follower) err
 	if cutoff := r.Ledger.Cutoff(); slices.ContainsFunc(f.answers, func(a *answer) bool { return f.feasible(a) && f.floor(t, a) >= cutoff }) {
 		return nil
 	}
-	a, err := f.reply(ctx, t, r.Oracle.Pose(f.index, point), point, false)
+	a, err := r.reply(ctx, t, f, r.Oracle.Pose(f.index, point), point)
 	if a != nil {
 		copy(point[f.First:], a.values)
 		_, err = r.Ledger.Offer(point)

@@ -5,6 +5,7 @@ package loop
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -35,8 +36,9 @@ type Loop struct {
 	// gap is the one to which the next master is solved, and strict asks for the solver's tightest tolerances.
 	gap    float64
 	strict bool
-	// anyPoint is set once the master has been found unbounded: any solution then proves the model so.
-	anyPoint bool
+	// doubt is nil while the solver can be trusted with the master. Otherwise its bound is only claimed.
+	doubt   error
+	claimed float64
 }
 
 // New makes the method.
@@ -133,25 +135,20 @@ func (l *Loop) round(ctx context.Context) error {
 	if l.OnRound != nil {
 		err = cmp.Or(l.OnRound(method.Round{Master: &solved, Bound: solution.Bound, Cuts: cuts, Seconds: time.Since(began).Seconds()}), err)
 	}
-	point, _ := l.Ledger.Best()
 	switch {
 	case err != nil || l.Ledger.Closed():
 		return err
-	case l.anyPoint && point != nil:
-		return method.ErrEndless
 	case solution.Status == backends.Stopped:
 		return method.ErrStopped
 	case solution.Status == backends.Infeasible:
-		return method.ErrNoChoice
+		return cmp.Or(l.doubt, error(method.ErrNoChoice))
+	case l.doubt != nil && l.claimed >= l.Ledger.Cutoff():
+		return l.doubt
 	case cuts > 0:
-	case slices.ContainsFunc(l.master.Disjunctions, func(d tree.Disjunction) bool {
-		return solution.Status == backends.Unbounded || d.Violation(solution.Point) > 0
-	}):
-		return method.Stall("the master needs branching on complementary pairs")
-	case solution.Status == backends.Unbounded && point != nil:
-		return method.ErrEndless
 	case solution.Status == backends.Unbounded:
-		l.dropObjective()
+		return method.Stall("the master is unbounded, but no ray of the model was confirmed")
+	case slices.ContainsFunc(l.master.Disjunctions, func(d tree.Disjunction) bool { return d.Violation(solution.Point) > 0 }):
+		return method.Stall("the master needs branching on complementary pairs")
 	case gap > 0:
 		l.gap = 0
 	case !l.strict:
@@ -171,11 +168,13 @@ func (l *Loop) solveMaster(ctx context.Context) (solution backends.Solution, fou
 	for ; l.loaded.rows < len(mip.Rows); l.loaded.rows++ {
 		l.live.AddRow(mip.Rows[l.loaded.rows])
 	}
+	l.doubt = method.Distrust(mip)
 	options := l.SolverOptions()
 	options.Gap, options.Strict = l.gap, l.strict
 	options.OnBound = func(bound float64) {
-		if !l.anyPoint {
-			l.Ledger.Raise(mip.Sense.Sign() * bound)
+		l.claimed = mip.Sense.Sign() * bound
+		if l.doubt == nil {
+			l.Ledger.Raise(l.claimed)
 		}
 	}
 	var failure error
@@ -189,7 +188,9 @@ func (l *Loop) solveMaster(ctx context.Context) (solution backends.Solution, fou
 		options.OnSolution = func(solution []float64) { found = append(found, solution) }
 	}
 	solution, err = l.live.Solve(method.Counted(ctx, l.Ledger), options)
-	if err == nil && solution.Status != backends.Infeasible {
+	if _, failed := errors.AsType[*backends.Failure](err); failed && l.doubt != nil {
+		err = l.doubt
+	} else if err == nil && solution.Status != backends.Infeasible {
 		options.OnBound(solution.Bound)
 	}
 	if method.IsStop(failure) {
@@ -208,7 +209,7 @@ func (l *Loop) learn(ctx context.Context, solution backends.Solution, found [][]
 		return l.OfferResponse(l.Grace, point)
 	}
 	before := l.master.Cuts
-	content, err := l.separate(ctx, point, solution.Status == backends.Unbounded)
+	content, err := l.separate(ctx, point)
 	if err != nil {
 		return err
 	}
@@ -221,7 +222,7 @@ func (l *Loop) learn(ctx context.Context, solution backends.Solution, found [][]
 	}
 	for _, earlier := range found {
 		if err == nil && l.master.Cuts > before && !l.Ledger.Closed() {
-			_, err = l.separate(ctx, l.pointOf(earlier), false)
+			_, err = l.separate(ctx, l.pointOf(earlier))
 		}
 	}
 	return err
@@ -232,10 +233,9 @@ func (l *Loop) pointOf(solution []float64) []float64 {
 }
 
 // separate adds a cut for each follower that has a better answer than the point's, and returns how many
-// have none. With all, those get a cut too: a ray of the master then adds to no follower's cost, and so
-// is a ray of the model.
-func (l *Loop) separate(ctx context.Context, point []float64, all bool) (content int, err error) {
-	verdicts, err := l.ConsultAll(ctx, point)
+// have none.
+func (l *Loop) separate(ctx context.Context, point []float64) (content int, err error) {
+	verdicts, err := l.ConsultAll(ctx, point, true)
 	if err != nil {
 		return 0, err
 	}
@@ -247,9 +247,6 @@ func (l *Loop) separate(ctx context.Context, point []float64, all bool) (content
 			l.master.AddAnswerCut(f, v.Better, point)
 		case v.Best != nil:
 			content++
-			if all {
-				l.master.AddAnswerCut(f, v.Best, point)
-			}
 		}
 	}
 	return content, nil
@@ -262,14 +259,5 @@ func (l *Loop) scheduleGap(content int) {
 	l.gap = max(l.Gap, l.gap*a2.decrease)
 	if float64(content) >= a2.content*float64(len(l.Part.Followers)) {
 		l.gap = l.Gap
-	}
-}
-
-// dropObjective turns the search into one for any solution.
-func (l *Loop) dropObjective() {
-	l.anyPoint = true
-	for column := range l.loaded.columns {
-		l.master.MIP.Columns[column].Cost = 0
-		l.live.SetCost(column, 0)
 	}
 }

@@ -158,12 +158,8 @@ func (s *Method) solveMenuMIP(ctx context.Context, reading *reading, strict bool
 	if _, best := s.Ledger.Best(); solution.Point != nil && s.sign*solution.Objective < best {
 		err = s.offerBundles(s.Grace, reading, mip.Read(solution.Point))
 	}
-	point, _ := s.Ledger.Best()
-	switch {
-	case err == nil && solution.Status == backends.Stopped:
+	if err == nil && solution.Status == backends.Stopped {
 		return method.ErrStopped
-	case err == nil && solution.Status == backends.Unbounded && point != nil:
-		return method.ErrEndless
 	}
 	return err
 }

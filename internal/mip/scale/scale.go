@@ -152,3 +152,35 @@ func Sizes(mip *models.MIP) []float64 {
 	}
 	return sizes
 }
+
+// Lopsided reports whether a MIP has terms so far apart in size that a solver's tolerances can't be trusted with it.
+// It names the worst row, or -1 for the objective.
+func Lopsided(mip *models.MIP) (row int, lopsided bool) {
+	const widest = 1e6
+	sizes, worst := Sizes(mip), widest
+	measure := func(i int, terms []models.Term) {
+		least, most := math.Inf(1), 0.0
+		for _, t := range terms {
+			if c := &mip.Columns[t.Var]; t.Coef != 0 && c.Lower < c.Upper {
+				size := math.Abs(t.Coef) * sizes[t.Var]
+				least, most = min(least, size), max(most, size)
+			}
+		}
+		if most > worst*least {
+			row, worst, lopsided = i, most/least, true
+		}
+	}
+	var objective []models.Term
+	for j, c := range mip.Columns {
+		objective = append(objective, models.Term{Var: j, Coef: c.Cost})
+	}
+	// Penalties in an objective are common, and only meet a solver's tighter tolerance on costs.
+	const penalty = 1e3
+	worst *= penalty
+	measure(-1, objective)
+	worst /= penalty
+	for i, r := range mip.Rows {
+		measure(i, r.Terms)
+	}
+	return row, lopsided
+}

@@ -92,6 +92,9 @@ func (t *Tree) inCone(terms []models.Term, rates []float64) (value, size float64
 // finding in its interior (Balas, 1971). To leave through a facet, the distances must have sum of rate * d >= room.
 // So every solution has sum of weight * d >= 1, where a weight is the greatest rate / room over the facets.
 func (t *Tree) Intersect(set []Facet) {
+	if t.Exact || t.Ray != nil {
+		return
+	}
 	rates := make([]float64, len(t.lp.Basis()))
 	weights := slices.Repeat([]float64{math.Inf(-1)}, len(rates))
 	for _, f := range set {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
 	"bilc/models"
 )
 
@@ -54,7 +55,7 @@ func (t *Tree) propose(cut *Cut, pooled bool) float64 {
 		excess += term.Coef * t.X[term.Var]
 	}
 	t.Spend(5 + len(cut.Terms))
-	if t.Ray != nil && linear.Dot(cut.Terms, t.Ray) > 0 {
+	if sum := (models.Expr{Terms: cut.Terms}); t.Ray != nil && sum.Value(t.Ray) > numeric.Vertex*sum.Magnitude(t.Ray) {
 		excess = math.Inf(1)
 	}
 	if excess <= 0 {
@@ -66,7 +67,11 @@ func (t *Tree) propose(cut *Cut, pooled bool) float64 {
 		norm += scaled * scaled
 	}
 	norm = math.Sqrt(norm)
-	if _, loaded := t.position[cut]; loaded || excess <= Whole/10*norm {
+	least := Whole / 10 * norm
+	if t.Exact {
+		least = numeric.Exact * (math.Abs(cut.Upper) + models.Expr{Terms: cut.Terms}.Magnitude(t.X))
+	}
+	if _, loaded := t.position[cut]; loaded || excess <= least {
 		return 0
 	}
 	t.proposed = append(t.proposed, proposal{cut, excess / norm, norm, pooled})

@@ -43,6 +43,8 @@ type Domain struct {
 	rowsOf  [][]int32 // for each column, its rows that hold an integer
 	pending []int32   // rows that may imply a new bound
 	queued  []bool
+	// idle turns propagation off, so that each bound is the MIP's own.
+	idle bool
 	work    int64
 }
 
@@ -127,7 +129,7 @@ func (d *Domain) restart(limits []Limit) bool {
 }
 
 func (d *Domain) enqueue(row int32) {
-	if !d.queued[row] {
+	if !d.queued[row] && !d.idle {
 		d.queued[row], d.pending = true, append(d.pending, row)
 	}
 }

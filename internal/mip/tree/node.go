@@ -11,39 +11,52 @@ import (
 
 // visit solves a node and adds cuts to it. If it must be divided, one child is opened and the other returned.
 func (t *Tree) visit(ctx context.Context, n *node) (*node, error) {
-	t.current = n
+	t.current, t.Exact = n, false
 	t.Nodes++
 	if n.limit.Column >= 0 && !t.narrow(n.limit) || !t.propagate() {
 		return nil, nil
 	}
 	for t.Round = 0; ; t.Round++ {
-		before := t.Objective
-		status, err := t.solve(ctx, n)
-		if err != nil {
+		choices, solved, err := t.round(ctx, n)
+		switch {
+		case err != nil || t.Useless(n.bound):
 			return nil, err
+		case solved && t.Round < tuning.mostRounds && t.addProposed():
+			continue
+		case len(choices) > 0:
+			return t.divide(n, choices), nil
 		}
-		if t.Round == 0 && status != simplex.Infeasible {
-			t.learn(n.step, t.Objective-n.from)
+		// No plug-in can settle the node, so the tolerances are at fault.
+		if solved && (t.Exact || t.lp.Rows() > tuning.exactRows) {
+			choices = append(t.brokenPairs(0), t.fractions(0)...)
 		}
-		if t.Useless(n.bound) {
-			return nil, nil
-		}
-		if status != simplex.Optimal {
-			return t.divide(n, t.anyChoice(false)), nil
-		}
-		t.Stalled = t.Round > 0 && t.Objective <= before+tuning.stall*math.Abs(before)
-		choices, err := t.examine(ctx)
-		if err != nil || t.Useless(n.bound) {
-			return nil, err
-		}
-		if t.Round < tuning.mostRounds && t.addProposed() {
+		if len(choices) == 0 && !t.Exact {
+			t.Exact = true
 			continue
 		}
 		if len(choices) == 0 {
-			choices = t.anyChoice(true)
+			choices = t.anyChoice()
 		}
 		return t.divide(n, choices), nil
 	}
+}
+
+// round solves the LP and shows its solution to the plug-ins, if it has one.
+func (t *Tree) round(ctx context.Context, n *node) (choices []Choice, solved bool, err error) {
+	before, solve := t.Objective, t.solve
+	if t.Exact {
+		solve = t.solveExactly
+	}
+	status, err := solve(ctx, n)
+	if t.Round == 0 && (status == simplex.Optimal || status == simplex.CutOff) {
+		t.learn(n.step, t.Objective-n.from)
+	}
+	if err != nil || status != simplex.Optimal || t.Useless(n.bound) {
+		return nil, false, err
+	}
+	t.Stalled = t.Round > 0 && t.Objective <= before+tuning.stall*math.Abs(before)
+	choices, err = t.examine(ctx)
+	return choices, true, err
 }
 
 // solve solves the node's LP, and raises its bound. An unbounded LP that has a point counts as Optimal.
@@ -53,13 +66,16 @@ func (t *Tree) solve(ctx context.Context, n *node) (simplex.Status, error) {
 	}
 	t.Spend(200 + 3*len(t.Lower))
 	status, err := t.pivot(ctx, t.enough())
+	if err != nil {
+		return status, err
+	}
 	t.X, t.Ray, t.Objective = t.lp.X, nil, t.lp.Objective
 	n.bound = max(n.bound, t.rounded(t.lp.Bound))
 	if status == simplex.CutOff {
 		t.Objective = t.lp.Bound
 	}
 	if status != simplex.Unbounded {
-		return status, err
+		return status, nil
 	}
 	t.Ray, t.Objective = slices.Clone(t.lp.X), math.Inf(-1)
 	for j, rate := range t.Ray {
@@ -81,7 +97,7 @@ func (t *Tree) solve(ctx context.Context, n *node) (simplex.Status, error) {
 func (t *Tree) pivot(ctx context.Context, cutoff float64) (simplex.Status, error) {
 	variables := len(t.Lower) + t.lp.Rows()
 	for done, slice := 0, tuning.slice; done <= tuning.patience*variables; done, slice = done+slice, min(2*slice, 20*tuning.slice) {
-		if err := ctx.Err(); err != nil {
+		if err := t.pulse(ctx); err != nil {
 			return simplex.Stopped, err
 		}
 		if status := t.lp.Solve(cutoff, slice); status != simplex.Stopped {
@@ -89,6 +105,16 @@ func (t *Tree) pivot(ctx context.Context, cutoff float64) (simplex.Status, error
 		}
 	}
 	return simplex.Failed, nil
+}
+
+func (t *Tree) pulse(ctx context.Context) error {
+	const often = 200_000
+	if work := t.Work(); t.Pulse != nil && work > t.told+often {
+		untold := work - t.told
+		t.told = work
+		return t.Pulse(untold)
+	}
+	return ctx.Err()
 }
 
 // examine shows the LP's solution to the plug-ins, and returns the choices to branch on if they propose no cut.
@@ -102,7 +128,7 @@ func (t *Tree) examine(ctx context.Context) ([]Choice, error) {
 	if len(choices) == 0 && len(t.proposed) == 0 {
 		return t.Judge.Enforce(ctx, t)
 	}
-	if t.Ray != nil {
+	if t.Ray != nil || t.Exact {
 		return choices, nil
 	}
 	for _, h := range t.Heuristics {
@@ -126,7 +152,7 @@ func (t *Tree) divide(n *node, choices []Choice) *node {
 	}
 	start, from := t.save(), t.Objective
 	chosen, bounds := choices[0], [2]float64{n.bound, n.bound}
-	if t.Ray == nil && !math.IsInf(t.lp.Bound, 0) {
+	if t.Ray == nil && !t.Exact {
 		t.fixByCost()
 		chosen, bounds = t.choose(choices, n.bound)
 	}
@@ -155,7 +181,7 @@ func (t *Tree) divide(n *node, choices []Choice) *node {
 // fixByCost narrows the integer columns whose reduced costs would carry the bound past the cutoff.
 func (t *Tree) fixByCost() {
 	room, before := t.enough()-t.lp.Bound, t.last
-	if math.IsInf(room, 1) {
+	if !numeric.IsFinite(room) {
 		return
 	}
 	places := t.lp.Basis()

@@ -88,20 +88,18 @@ func (t *Tree) Around(column int) Choice {
 	return t.Split(column, value-1)
 }
 
-// anyChoice is for a node that no plug-in can settle. If it was solved, what is only nearly whole or complementary comes
-// first. Any other branch at least leaves the tolerances less to act on.
-func (t *Tree) anyChoice(solved bool) []Choice {
-	if solved {
-		if list := append(t.brokenPairs(0), t.fractions(0)...); len(list) > 0 {
-			return list
-		}
-	}
+// anyChoice is for a node that nothing else can settle. Any branch at least leaves the tolerances less to act on.
+func (t *Tree) anyChoice() []Choice {
+	chosen := -1
 	for j, integer := range t.integer {
-		if integer && t.Lower[j] < t.Upper[j] && t.Range(j).Bounded() {
-			return []Choice{t.Around(j)}
+		if width := t.Upper[j] - t.Lower[j]; integer && width > 0 && (chosen < 0 || width < t.Upper[chosen]-t.Lower[chosen]) {
+			chosen = j
 		}
 	}
-	return t.Undecided()
+	if choices := t.Undecided(); choices != nil || chosen < 0 || t.Chase() > tuning.longestChase {
+		return choices
+	}
+	return []Choice{t.Around(chosen)}
 }
 
 // Undecided returns the choice of a disjunction that the node doesn't decide, if there is one.

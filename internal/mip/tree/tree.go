@@ -29,6 +29,8 @@ type Problem struct {
 	Rules      []Rule
 	Separators []Separator
 	Heuristics []Heuristic
+	// Pulse, unless it is nil, is told of the work every so often. An error stops the dive.
+	Pulse func(work int64) error
 }
 
 // A Judge knows what a tree is looking for.
@@ -56,7 +58,8 @@ type Heuristic interface {
 // The tree's tuning.
 var tuning = struct {
 	// longestDive ends a dive that integers with no bounds would let go on for ever.
-	longestDive int
+	// A node that no plug-in can settle is abandoned after a chase of longestChase.
+	longestDive, longestChase int
 	// A solve looks at its context after slice pivots. After patience pivots for each variable it is taken to cycle.
 	slice, patience int
 	// reliable is the number of trials of each side after which a choice's history is trusted. A node makes at most
@@ -72,9 +75,13 @@ var tuning = struct {
 	parallel     float64
 	// A cut leaves the pool after oldAge looks in a row that found no use for it.
 	oldAge int
+	// exactWork is what a solve in fractions may always take. With up to exactRows it comes before any more branching.
+	exactWork int64
+	exactRows int
 }{
-	longestDive: 1000, slice: 100, patience: 100, reliable: 2, mostTrials: 12, trialPivots: 100,
+	longestDive: 1000, longestChase: 8, slice: 100, patience: 100, reliable: 2, mostTrials: 12, trialPivots: 100,
 	spareCuts: 8, manyCuts: 60, mostRounds: 500, stall: 1e-4, cutsPerRound: 200, parallel: 0.98, oldAge: 200,
+	exactWork: 2e9, exactRows: 300,
 }
 
 // A Tree is one search. Its exported fields describe the node being worked on, for plug-ins to read.
@@ -89,6 +96,8 @@ type Tree struct {
 	// Round counts the rounds of cuts at this node, and Stalled says that the last one gained nothing.
 	Round   int
 	Stalled bool
+	// Exact says that the LP was solved in fractions, because floating point could not settle the node.
+	Exact bool
 	// Nodes and Cuts count those of the whole search.
 	Nodes, Cuts int
 	// Abandoned says that the numbers of some node were too hard. Bound still holds.
@@ -102,7 +111,9 @@ type Tree struct {
 	// settled is the least bound of the nodes that are done with.
 	settled float64
 	current *node
-	work    int64
+	// told is the work that Pulse knows of, and wasted that of exact solves which were given up.
+	work, told, wasted int64
+	reduced            []float64 // of the last exact solve
 }
 
 // A node is a part of the problem that is yet to be searched: its parent's, within one more limit.
@@ -197,6 +208,9 @@ func (t *Tree) Useless(bound float64) bool {
 	t.settled = min(t.settled, bound)
 	return true
 }
+
+// Close leaves the node, because a judge knows the least value of its solutions.
+func (t *Tree) Close(least float64) { t.current.bound = max(t.current.bound, least) }
 
 // rounded raises a bound to the next value that a solution can have.
 func (t *Tree) rounded(bound float64) float64 {

@@ -69,7 +69,6 @@ func TestPlugInsKeepTheOptimum(t *testing.T) {
 		allowed func([]float64) bool
 	}{
 		"none":       {change: func(*tree.Problem) {}},
-		"a grain":    {change: func(p *tree.Problem) { p.Grain = 1 }},
 		"no memory":  {change: func(p *tree.Problem) { p.Memory = 1 }},
 		"split cuts": {change: func(p *tree.Problem) { p.Separators = []tree.Separator{splits{}} }},
 		"a disjunction": {
@@ -85,7 +84,8 @@ func TestPlugInsKeepTheOptimum(t *testing.T) {
 			p := tree.Problem{MIP: mip, Judge: plain, Rules: []tree.Rule{tree.Fractions{}}}
 			c.change(&p)
 			plain.Tree = tree.New(p)
-			complete, err := plain.Solve(t.Context(), inf, 10_000)
+			plain.Begin(nil)
+			complete, err := plain.Search(t.Context(), 1e9)
 			want := least(mip, func(point []float64) bool { return c.allowed == nil || c.allowed(point) })
 			if err != nil || !complete || plain.Least != want && !sample.Near(plain.Least, want) || plain.Bound() > want {
 				t.Fatalf("%s, seed %d: %v with the bound %v (%v); want %v", name, seed, plain.Least, plain.Bound(), err, want)
@@ -118,7 +118,8 @@ func TestThePoolSparesTheJudgeASecondProposal(t *testing.T) {
 	for seed := range testenv.Seeds(300) {
 		mip, judge := randomPacking(seed), &lazy{Plain: &tree.Plain{}, row: row}
 		judge.Tree = tree.New(tree.Problem{MIP: mip, Judge: judge, Rules: []tree.Rule{tree.Fractions{}}})
-		_, err := judge.Solve(t.Context(), inf, 10_000)
+		judge.Begin(nil)
+		_, err := judge.Search(t.Context(), 1e9)
 		want := least(mip, func(point []float64) bool { return linear.Dot(row.Terms, point) <= row.Upper })
 		if err != nil || judge.Least != want && !sample.Near(judge.Least, want) || judge.proposed > 1 {
 			t.Fatalf("seed %d: %v after %d proposals (%v); want %v", seed, judge.Least, judge.proposed, err, want)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"bilc/internal/analysis"
+	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
@@ -33,7 +34,7 @@ type Ledger struct {
 // Run has a method search a program on one thread. The setting needs no solver and no oracle.
 func Run(t testing.TB, newMethod func(method.Setting) method.Method, s method.Setting, b *models.Bilevel) *Ledger {
 	t.Helper()
-	part, err := analysis.Analyze(b, 0)
+	part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Bounds)
 	if err != nil {
 		t.Fatal(err)
 	}
