@@ -151,6 +151,7 @@ func TestNothingIsGuessed(t *testing.T) {
 		{"a subset is not its superset", shopsModel + "set Premium within Shops", shops, "", "no data gives Premium"},
 		{"a default", strings.Replace(gridModel, "Demos]", "Demos] default 0", 1), grid + " & " + lists, "Breaks{x y} Demos{Men Women} seconds{x=30 y=60}", `warning: this could give grp|read grp from sheet "Grid"`},
 		{"a set with a default", strings.Replace(pairsModel, "* Breaks", "* Breaks default {}", 1), "t: Pack|Break / p|x", "", "warning: this could give Airs"},
+		{"a second table that was never read", shopsModel, shops + " & t: Shop|need / a| / b|5", shopsData, "warning|the header: Shops, need"},
 		{"another name", shopsModel, "Shops: Shop|Owner|Volume / a|me|1", "", `no data gives need|read need from sheet "Shops" column "Volume"`},
 		{"another index", shopsModel, "t: Client|need / a|1", "", `read Shops from column "Client"`},
 	})

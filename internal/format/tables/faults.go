@@ -129,6 +129,13 @@ func (t *table) explainShapeless() bool {
 		}
 	}
 	hint := t.misspeltHeading(t.headers[0])
+	for _, h := range t.headers {
+		if indexed, fits := h.bestIndexed(); fits {
+			values := filter(indexed.columns, column.isValues)
+			hint = "to have it read, " + shapeHint(values[0].params[0])
+			break
+		}
+	}
 	if nearest := t.misnamed(); nearest != nil {
 		hint = "did you mean to name it " + nearest.Name + "?"
 	}
