@@ -38,7 +38,8 @@ func parseSyntax(file string, content []byte) *parser {
 			WithHint("move its data to a data file"))
 		return p
 	}
-	if p.model.Source, p.faults = decode(file, content); p.faults != nil {
+	p.model.Source, p.faults = decode(file, content)
+	if p.faults != nil {
 		return p
 	}
 	var all []token

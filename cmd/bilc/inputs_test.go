@@ -66,7 +66,8 @@ func TestInputsThatUsersBring(t *testing.T) {
 				testenv.Solver(t)
 			}
 			run := runCapped(t, folder, strings.ReplaceAll(row["arguments"], "{models}", "../models"))
-			if run.check(t, exit, row["must_say"]); exit != 0 {
+			run.check(t, exit, row["must_say"])
+			if exit != 0 {
 				return
 			}
 			var result struct {

@@ -73,7 +73,8 @@ func followBlock(t *testing.T, dir, kind, text string) {
 	case kind == "sh":
 		for line := range strings.Lines(text) {
 			line, _, _ = strings.Cut(line, "#")
-			if line = strings.TrimSpace(line); !strings.Contains(repositoryFile(t, "scripts/check-install"), line) {
+			line = strings.TrimSpace(line)
+			if !strings.Contains(repositoryFile(t, "scripts/check-install"), line) {
 				t.Errorf("scripts/check-install doesn't run %s", line)
 			}
 		}

@@ -101,7 +101,8 @@ func relax(p *analysis.Part) (*Master, error) {
 	}
 	for i := 0; i < len(p.Followers) && err == nil; i++ {
 		firstRow := len(m.MIP.Rows)
-		if err = m.addRows(i, p.Followers[i].Constraints); p.Followers[i].ByDuality {
+		err = m.addRows(i, p.Followers[i].Constraints)
+		if p.Followers[i].ByDuality {
 			m.addDuality(i, firstRow)
 		}
 	}

@@ -36,7 +36,8 @@ func TestMinimalFindsTheNeededItemsInFewTrials(t *testing.T) {
 func TestMinimalKeepsItsProgressAfterAnError(t *testing.T) {
 	trials, stop := 0, errors.New("stop")
 	got, err := Minimal(upTo(8), func(items []int) (bool, error) {
-		if trials++; trials > 1 {
+		trials++
+		if trials > 1 {
 			return true, stop
 		}
 		return holdsAll(1)(items)

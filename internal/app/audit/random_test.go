@@ -56,7 +56,10 @@ func TestEvaluateEqualsEnumeration(t *testing.T) {
 					if got.Point == nil {
 						infeasible++
 						checkBlame(t, b, values, got)
-					} else if feasible++; !near(got.WorstCase, got.Objective) || got.AtRisk != nil {
+						continue
+					}
+					feasible++
+					if !near(got.WorstCase, got.Objective) || got.AtRisk != nil {
 						fragile++
 					}
 				}

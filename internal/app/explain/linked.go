@@ -60,7 +60,8 @@ func (s *ranging) bestUpTo(ctx context.Context, direction, room float64) (float6
 	var err error
 	try := func(distance float64) {
 		var kept bool
-		if kept, err = s.staysBest(ctx, s.valueAt(direction*distance)); kept {
+		kept, err = s.staysBest(ctx, s.valueAt(direction*distance))
+		if kept {
 			good = distance
 		} else {
 			bad = distance

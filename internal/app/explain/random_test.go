@@ -138,7 +138,8 @@ func TestConflictsAreInfeasibleByEnumeration(t *testing.T) {
 				return !bounding && !slices.Contains(c.Constraints, row.Label.String())
 			})
 			part := audit.WithConstraints(b, named)
-			if part.Leader.Objective = b.Leader.Objective; brute.Solve(part).Status != models.Infeasible {
+			part.Leader.Objective = b.Leader.Objective
+			if brute.Solve(part).Status != models.Infeasible {
 				t.Fatalf("%s, seed %d: %+v is no conflict\n%s", class, seed, c, brute.Dump(b))
 			}
 		}

@@ -88,7 +88,8 @@ func (e *envelope) trace(ctx context.Context, s *Slice, follower int, frame poly
 			e.add(planeFor(best.Values), vertex)
 		} else if math.IsInf(best.Cost, -1) {
 			var ray []float64
-			if ray, err = task.Ray(ctx); ray != nil {
+			ray, err = task.Ray(ctx)
+			if ray != nil {
 				e.addEdge(plane{}.minus(planeFor(ray)), vertex)
 			}
 		}

@@ -79,7 +79,8 @@ func TestPlotsEqualEnumeration(t *testing.T) {
 				for _, sample := range plotted(t, New(o, o.Gauge.Tidy(optimum.Point)), seed) {
 					checked++
 					point := slices.Clone(optimum.Point)
-					if point[0] = sample.X; !math.IsNaN(sample.Y) {
+					point[0] = sample.X
+					if !math.IsNaN(sample.Y) {
 						point[1] = sample.Y
 					}
 					// At the edge of a region, another tie may suit the leader better.

@@ -119,7 +119,8 @@ func (e *editor) diagnostics() []protocol.Diagnostic {
 func (e *editor) ask(method, cursor string, extra map[string]any, result any) error {
 	left, right, _ := strings.Cut(cursor, "|")
 	before, _, found := strings.Cut(e.text, left+right)
-	if before += left; !found {
+	before += left
+	if !found {
 		e.Fatalf("the text has no %s", cursor)
 	}
 	column := len(utf16.Encode([]rune(before[strings.LastIndex(before, "\n")+1:])))
@@ -174,7 +175,8 @@ func TestDataErrorsShowInBothFilesUntilMended(t *testing.T) {
 
 func TestAModelThatNamesNoDataHasOnlyWarnings(t *testing.T) {
 	e, got := open(t, "set A\nleader l { minimize z: 0 }", "")
-	if e.expect(got, "0:4-0:5", "no data gives A"); *got[0].Severity != protocol.DiagnosticSeverityWarning {
+	e.expect(got, "0:4-0:5", "no data gives A")
+	if *got[0].Severity != protocol.DiagnosticSeverityWarning {
 		t.Error("it is an error")
 	}
 }
@@ -188,7 +190,8 @@ func TestHover(t *testing.T) {
 		"* |buyer[c]": "follower buyer[k in Clients]\n```\n\n2 followers",
 	} {
 		var got struct{ Contents protocol.MarkupContent }
-		if e.mustAsk("hover", cursor, nil, &got); got.Contents.Value != "```bilevel\n"+want {
+		e.mustAsk("hover", cursor, nil, &got)
+		if got.Contents.Value != "```bilevel\n"+want {
 			t.Errorf("%s: got %q", cursor, got.Contents.Value)
 		}
 	}
@@ -198,7 +201,8 @@ func TestNavigation(t *testing.T) {
 	e, _ := open(t, shop, shopData)
 	for cursor, want := range map[string]string{"].b|uy": "9:6-9:9", "worth[c|]": "6:49-6:50", "- |price": "5:6-5:11"} {
 		var got protocol.Location
-		if e.mustAsk("definition", cursor, nil, &got); spell(got.Range) != want || got.URI != e.uri {
+		e.mustAsk("definition", cursor, nil, &got)
+		if spell(got.Range) != want || got.URI != e.uri {
 			t.Errorf("%s is defined at %v, want %s", cursor, got, want)
 		}
 	}
@@ -263,11 +267,13 @@ func TestCompletionInAStatementThatDoesNotParse(t *testing.T) {
 func TestFormatting(t *testing.T) {
 	e, _ := open(t, "set  A={\"🙂\"}\r\nset B={\"🙂\"}", "")
 	var edits []protocol.TextEdit
-	if e.mustAsk("formatting", "|", nil, &edits); newText(e.text).edited(edits) != "set A = {\"🙂\"}\nset B = {\"🙂\"}\n" {
+	e.mustAsk("formatting", "|", nil, &edits)
+	if newText(e.text).edited(edits) != "set A = {\"🙂\"}\nset B = {\"🙂\"}\n" {
 		t.Errorf("got %+v", edits)
 	}
 	e.change("set  A={")
-	if e.mustAsk("formatting", "|", nil, &edits); len(edits) > 0 {
+	e.mustAsk("formatting", "|", nil, &edits)
+	if len(edits) > 0 {
 		t.Errorf("a text with a syntax error gets %+v", edits)
 	}
 }
@@ -282,7 +288,8 @@ func TestGroundingHoldsNothingUp(t *testing.T) {
 	e.change(string(slow))
 	time.Sleep(2 * typingPause)
 	var location protocol.Location
-	if e.mustAsk("definition", "- |price", nil, &location); location.URI != e.uri {
+	e.mustAsk("definition", "- |price", nil, &location)
+	if location.URI != e.uri {
 		t.Errorf("got %v", location)
 	}
 	e.change(shop)

@@ -235,7 +235,8 @@ func (n numeral) plain(mark byte) (string, bool) {
 	}
 	if whole != "" && !isDigits(whole) {
 		var ok bool
-		if whole, ok = ungroup(whole); !ok {
+		whole, ok = ungroup(whole)
+		if !ok {
 			return "", false
 		}
 	}

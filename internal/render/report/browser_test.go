@@ -107,7 +107,8 @@ func (b *browser) receive() (m message) {
 		b.problems = append(b.problems, string(m.Params))
 	case "Network.requestWillBeSent":
 		var event struct{ Request struct{ URL string } }
-		if _ = json.Unmarshal(m.Params, &event); !strings.HasPrefix(event.Request.URL, "data:") {
+		_ = json.Unmarshal(m.Params, &event)
+		if !strings.HasPrefix(event.Request.URL, "data:") {
 			b.requests = append(b.requests, event.Request.URL)
 		}
 	}

@@ -128,7 +128,8 @@ func TestInChromium(t *testing.T) {
 	finish()
 
 	// The watch on the console is itself awake.
-	if tab.eval(`console.error("heard")`); len(tab.problems) != 1 {
+	tab.eval(`console.error("heard")`)
+	if len(tab.problems) != 1 {
 		t.Errorf("an error on the console gave %q", tab.problems)
 	}
 }
