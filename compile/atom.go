@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"bilc/internal/base/list"
 )
 
 // An atom is one datum: the bits of a finite number, or a string's index in the payload of a NaN.
@@ -72,11 +74,7 @@ func (d *dictionary) all(atoms []atom) []string {
 	if len(atoms) == 0 {
 		return nil
 	}
-	texts := make([]string, len(atoms))
-	for i, a := range atoms {
-		texts[i] = d.text(a)
-	}
-	return texts
+	return list.Map(atoms, d.text)
 }
 
 // quote spells a member for a message, as a model would.

@@ -3,6 +3,7 @@ package compile
 import (
 	"slices"
 
+	"bilc/internal/base/list"
 	"bilc/lang"
 )
 
@@ -190,9 +191,9 @@ func (gf guardFinder) binderOperand(binder *lang.Binder) operand {
 	return o
 }
 
-func (gf guardFinder) operands(list ...lang.Expr) []operand {
+func (gf guardFinder) operands(written ...lang.Expr) []operand {
 	var operands []operand
-	for _, e := range list {
+	for _, e := range written {
 		if ref, ok := e.(*lang.Ref); ok && ref.Binder != nil {
 			operands = append(operands, gf.binderOperand(ref.Binder))
 		} else {
@@ -208,9 +209,7 @@ func (gf guardFinder) key(ref *lang.Ref) []operand {
 	if ref.Block != nil {
 		operands = gf.operands(ref.Block.Subscripts...)
 	} else if ref.Decl.Block != nil {
-		for _, binder := range ref.Decl.Block.Index.Binders() {
-			operands = append(operands, gf.binderOperand(binder))
-		}
+		operands = list.Map(ref.Decl.Block.Index.Binders(), gf.binderOperand)
 	}
 	return append(operands, gf.operands(ref.Subscripts...)...)
 }
@@ -257,14 +256,6 @@ func (gf guardFinder) within(parts []operand, set lang.Expr) *guard {
 	return nil
 }
 
-func (gf guardFinder) each(list []lang.Expr, find func(lang.Expr) *guard) []*guard {
-	guards := make([]*guard, len(list))
-	for i, e := range list {
-		guards[i] = find(e)
-	}
-	return guards
-}
-
 // nonZero guards that a number is not 0.
 func (gf guardFinder) nonZero(e lang.Expr) *guard {
 	switch e := e.(type) {
@@ -284,7 +275,7 @@ func (gf guardFinder) nonZero(e lang.Expr) *guard {
 		return gf.nonZeroCall(e)
 	case *lang.Chain:
 		if op := e.Ops[0].Text; op == "+" || op == "-" {
-			return anyOf(gf.each(e.Operands, gf.nonZero)...)
+			return anyOf(list.Map(e.Operands, gf.nonZero)...)
 		}
 		factors := []*guard{gf.nonZero(e.Operands[0])}
 		for i, op := range e.Ops {
@@ -305,13 +296,9 @@ func (gf guardFinder) nonZeroCall(e *lang.Call) *guard {
 	case "abs", "floor", "ceil", "round", "sqrt":
 		return gf.nonZero(e.Args[0])
 	case "min", "max":
-		return anyOf(gf.each(e.Args, gf.nonZero)...)
+		return anyOf(list.Map(e.Args, gf.nonZero)...)
 	case "sum":
-		var parts []*guard
-		for _, s := range stagesOf(gf.loopOver(e.For, e.Args[0]).levels, e.Args[0]) {
-			parts = append(parts, gf.stage(s))
-		}
-		return allOf(parts...)
+		return allOf(list.Map(stagesOf(gf.loopOver(e.For, e.Args[0]).levels, e.Args[0]), gf.stage)...)
 	}
 	return nil
 }
@@ -327,9 +314,9 @@ func (gf guardFinder) truth(e lang.Expr) *guard {
 	}
 	switch chain.Ops[0].Text {
 	case "and":
-		return allOf(gf.each(chain.Operands, gf.truth)...)
+		return allOf(list.Map(chain.Operands, gf.truth)...)
 	case "or":
-		return anyOf(gf.each(chain.Operands, gf.truth)...)
+		return anyOf(list.Map(chain.Operands, gf.truth)...)
 	case "in":
 		return gf.within(gf.operands(partsOf(chain.Operands[0])...), chain.Operands[1])
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/list"
 	"bilc/lang"
 )
 
@@ -89,10 +90,7 @@ func (f *frame) literalSet(e *lang.SetLiteral) *set {
 const membersHint = "name the members, and give the amounts in a parameter"
 
 func (f *frame) combined(e *lang.Chain) *set {
-	operands := make([]*set, len(e.Operands))
-	for i, operand := range e.Operands {
-		operands[i] = f.set(operand)
-	}
+	operands := list.Map(e.Operands, f.set)
 	if e.Ops[0].Text == "*" {
 		return newProduct(operands)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/spell"
 )
 
@@ -168,10 +169,7 @@ func ReadJSON(file string, content []byte, schema Schema) (Dataset, Diagnostics)
 func (s Schema) Undeclared(name string, at Span) Diagnostic {
 	warning := Errorf(at, "the model declares no set or parameter %q, so this is ignored", name)
 	warning.Warning = true
-	names := make([]string, len(s))
-	for i, input := range s {
-		names[i] = input.Name
-	}
+	names := list.Map(s, func(input *Input) string { return input.Name })
 	if nearest := spell.Nearest(name, slices.Values(names)); nearest != "" {
 		return warning.WithHint("did you mean %s?", nearest)
 	}

@@ -2,6 +2,7 @@ package lang
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"bilc/internal/base/spell"
@@ -222,9 +223,7 @@ func (s *scope) visibleNames(blocks ...*Decl) iter.Seq[string] {
 		names = append(names, binder.Name.Text)
 	}
 	for _, block := range blocks {
-		for name := range s.names[block] {
-			names = append(names, name)
-		}
+		names = slices.AppendSeq(names, maps.Keys(s.names[block]))
 	}
 	return slices.Values(names)
 }

@@ -1,6 +1,10 @@
 package media
 
-import "slices"
+import (
+	"slices"
+
+	"bilc/internal/base/list"
+)
 
 // rivalRate is what rivals charge for each unit of audience.
 const rivalRate = 2
@@ -114,7 +118,7 @@ func interleave(mix [families]int, n int) []family {
 // and so are any that its own family can't supply.
 func (m *market) drawWanted(c int, f family) []int {
 	if m.wantsAll {
-		return upTo(m.patterns())
+		return list.Indices(m.patterns())
 	}
 	pick := func(k int, from family) []int {
 		size := (m.patterns() - int(from) + int(families) - 1) / int(families)
@@ -132,12 +136,4 @@ func (m *market) drawWanted(c int, f family) []int {
 	wanted = append(wanted, pick(n-len(wanted), occasional)...)
 	slices.Sort(wanted)
 	return wanted
-}
-
-func upTo(n int) []int {
-	list := make([]int, n)
-	for i := range list {
-		list[i] = i
-	}
-	return list
 }

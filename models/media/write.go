@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"io"
 	"strconv"
+
+	"bilc/internal/base/list"
 )
 
 // A value writes itself as JSON. The writer keeps the first error until it is flushed.
@@ -21,7 +23,7 @@ type set struct {
 }
 
 func numbered(prefix string, n int) set {
-	return set{upTo(n), func(i int) string { return prefix + strconv.Itoa(i+1) }}
+	return set{list.Indices(n), func(i int) string { return prefix + strconv.Itoa(i+1) }}
 }
 
 func (s set) only(members []int) set { return set{members, s.name} }
@@ -72,8 +74,8 @@ func (m *market) write(to io.Writer) error {
 		market:         m,
 		clientSet:      numbered("c", len(m.buyers)),
 		breakSet:       numbered("b", m.days*m.breaks),
-		lengthSet:      set{upTo(m.lengths), func(i int) string { return strconv.Itoa(secondsOf(i)) }},
-		demographicSet: set{upTo(m.demographics), func(i int) string { return demographicNames[i] }},
+		lengthSet:      set{list.Indices(m.lengths), func(i int) string { return strconv.Itoa(secondsOf(i)) }},
+		demographicSet: set{list.Indices(m.demographics), func(i int) string { return demographicNames[i] }},
 	}
 	fields := l.commonFields()
 	if m.model == mspot {
@@ -174,7 +176,7 @@ func (l layout) patternFields() []field {
 }
 
 func (l layout) spots(p pattern) value {
-	lengths := set{upTo(len(p.spots)), func(i int) string { return l.lengthSet.name(p.spots[i].length) }}
+	lengths := set{list.Indices(len(p.spots)), func(i int) string { return l.lengthSet.name(p.spots[i].length) }}
 	return l.breakSet.only(p.breaks).table(func(int) value {
 		return lengths.table(func(i int) value { return number(p.spots[i].count) })
 	})

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/list"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -14,10 +15,10 @@ import (
 // A follower is left out by taking its objective away, which makes any of its answers a best one.
 func (s *conflictSearch) amongAnswers(ctx context.Context) (*summary.Conflict, error) {
 	b := s.program
-	kept, err := audit.Minimal(indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
+	kept, err := audit.Minimal(list.Indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
 		return s.infeasible(ctx, audit.WithConstraints(b, kept))
 	})
-	part, followers, conflict := audit.WithConstraints(b, kept), indices(len(b.Followers)), &summary.Conflict{}
+	part, followers, conflict := audit.WithConstraints(b, kept), list.Indices(len(b.Followers)), &summary.Conflict{}
 	if err == nil {
 		followers, err = s.fewestFollowers(ctx, part)
 	}
@@ -39,19 +40,11 @@ func (s *conflictSearch) amongAnswers(ctx context.Context) (*summary.Conflict, e
 // fewestFollowers first tries those that the leader's constraints use, which nearly always suffice.
 func (s *conflictSearch) fewestFollowers(ctx context.Context, part *models.Bilevel) ([]int, error) {
 	holds := func(kept []int) (bool, error) { return s.infeasible(ctx, withObjectives(part, kept)) }
-	var used []int
-	for _, c := range part.Leader.Constraints {
-		for _, v := range variablesOf(c.Expr) {
-			if owner := part.Vars[v].Owner; owner != models.Leader {
-				used = append(used, owner)
-			}
-		}
-	}
-	slices.Sort(used)
-	used = slices.Compact(used)
+	owners := list.Map(variablesIn(part.Leader.Constraints...), func(v int) int { return part.Vars[v].Owner })
+	used := slices.DeleteFunc(list.Union(owners), func(owner int) bool { return owner == models.Leader })
 	suffice, err := holds(used)
 	if !suffice {
-		used = indices(len(part.Followers))
+		used = list.Indices(len(part.Followers))
 	}
 	if err != nil {
 		return used, err
@@ -85,18 +78,14 @@ func withObjectives(b *models.Bilevel, kept []int) *models.Bilevel {
 
 // waysOut lists the leader's bounds whose removal alone gives the part a solution.
 func (s *conflictSearch) waysOut(ctx context.Context, part *models.Bilevel, followers []int) ([]string, error) {
-	var variables []int
-	for _, c := range part.Leader.Constraints {
-		variables = append(variables, slices.DeleteFunc(variablesOf(c.Expr), func(v int) bool { return v >= part.Leader.End })...)
-	}
+	variables := slices.DeleteFunc(variablesIn(part.Leader.Constraints...), func(v int) bool { return v >= part.Leader.End })
 	for v, role := range Roles(part) {
 		if slices.ContainsFunc(role.Followers(), func(f int) bool { return slices.Contains(followers, f) }) {
 			variables = append(variables, v)
 		}
 	}
-	slices.Sort(variables)
 	var bounds []string
-	sides := s.sidesOf(slices.Compact(variables))
+	sides := s.sidesOf(list.Union(variables))
 	for _, bound := range sides[:min(len(sides), mostBoundTrials)] {
 		freed := *part
 		freed.Vars = slices.Clone(part.Vars)

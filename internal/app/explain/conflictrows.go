@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/list"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -27,14 +28,10 @@ func (s *conflictSearch) amongRows(ctx context.Context) (*summary.Conflict, erro
 	if err == nil {
 		sides, err = audit.Minimal(sides, func(sides []side) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, sides)) })
 	}
-	conflict := &summary.Conflict{}
-	for _, r := range rows {
-		conflict.Constraints = append(conflict.Constraints, b.Qualify(r.owner, r.Label))
-	}
-	for _, bound := range sides {
-		conflict.Bounds = append(conflict.Bounds, bound.spell(b))
-	}
-	return conflict, err
+	return &summary.Conflict{
+		Constraints: list.Map(rows, func(r row) string { return b.Qualify(r.owner, r.Label) }),
+		Bounds:      list.Map(sides, func(bound side) string { return bound.spell(b) }),
+	}, err
 }
 
 func linearRows(owner int, block *models.Block, rows []row) []row {
@@ -50,12 +47,7 @@ func isBinary(v *models.Variable) bool { return v.Step == 1 && v.Lower == 0 && v
 
 // sidesIn lists the bounds of the rows' variables. Those of a binary variable go without saying.
 func (s *conflictSearch) sidesIn(rows []row) []side {
-	var variables []int
-	for _, r := range rows {
-		variables = append(variables, variablesOf(r.Expr)...)
-	}
-	slices.Sort(variables)
-	return s.sidesOf(slices.Compact(variables))
+	return s.sidesOf(variablesIn(list.Map(rows, func(r row) models.Constraint { return *r.Constraint })...))
 }
 
 func (s *conflictSearch) sidesOf(variables []int) []side {

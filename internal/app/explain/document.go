@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"bilc/internal/base/list"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -82,20 +83,11 @@ func NewDocument(account *summary.Account) Document {
 	if e == nil {
 		e = &summary.Explanation{}
 	}
-	d.Followers, d.Prices, d.Constraints = each(e.Followers, a.follower), each(e.Ranges, a.rangeOf), each(e.Constraints, a.constraint)
+	d.Followers, d.Prices, d.Constraints = list.Map(e.Followers, a.follower), list.Map(e.Ranges, a.rangeOf), list.Map(e.Constraints, a.constraint)
 	if c := a.Conflict; c != nil {
 		d.Conflict = &summary.Conflict{Constraints: append([]string{}, c.Constraints...), Bounds: append([]string{}, c.Bounds...), Followers: append([]string{}, c.Followers...), Minimal: c.Minimal}
 	}
 	return d
-}
-
-// each never returns nil, which JSON would write as null.
-func each[T, U any](items []T, convert func(T) U) []U {
-	converted := make([]U, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
 }
 
 func (a layout) follower(f summary.Follower) followerDocument {
@@ -104,7 +96,7 @@ func (a layout) follower(f summary.Follower) followerDocument {
 	}
 	d := followerDocument{
 		Name: a.Program.Followers[f.Index].Label.String(), Answer: choice(f.Answer),
-		Ties: each(f.Ties, choice), MoreTies: f.MoreTies, RunnersUp: each(f.RunnersUp, choice), Captive: f.Captive,
+		Ties: list.Map(f.Ties, choice), MoreTies: f.MoreTies, RunnersUp: list.Map(f.RunnersUp, choice), Captive: f.Captive,
 	}
 	if f.Outside != nil {
 		d.Outside = new(choice(*f.Outside))
@@ -125,7 +117,7 @@ func (a layout) rangeOf(r summary.Range) rangeDocument {
 	}
 	return rangeDocument{
 		Name: a.Program.VarName(r.Variable), Value: number(a.Point[r.Variable]), Lower: number(r.Lower), Upper: number(r.Upper),
-		HeldDown: each(r.HeldDown(), a.nameOf), HeldUp: each(r.HeldUp(), a.nameOf), Limits: each(r.Limits, limits), Searched: r.Searched,
+		HeldDown: list.Map(r.HeldDown(), a.nameOf), HeldUp: list.Map(r.HeldUp(), a.nameOf), Limits: list.Map(r.Limits, limits), Searched: r.Searched,
 	}
 }
 

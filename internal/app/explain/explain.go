@@ -31,7 +31,7 @@ func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []in
 	tight := map[int][]string{} // by variable
 	for i, m := range measure(o, point, atRisk) {
 		if c := &o.Program.Leader.Constraints[i]; m.Tight && focus.Named {
-			for _, v := range slices.Compact(slices.Sorted(slices.Values(variablesOf(c.Expr)))) {
+			for _, v := range variablesIn(*c) {
 				tight[v] = append(tight[v], c.Label.String())
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/spell"
 	"bilc/models"
 )
@@ -23,21 +24,13 @@ type Focus struct {
 
 // Everything is every follower, every price and every constraint of the leader.
 func Everything(b *models.Bilevel) Focus {
-	focus := Focus{Followers: indices(len(b.Followers)), Constraints: indices(len(b.Leader.Constraints)), RunnersUp: DefaultRunnersUp}
+	focus := Focus{Followers: list.Indices(len(b.Followers)), Constraints: list.Indices(len(b.Leader.Constraints)), RunnersUp: DefaultRunnersUp}
 	for v, role := range Roles(b) {
 		if role.Pricing != nil {
 			focus.Variables = append(focus.Variables, v)
 		}
 	}
 	return focus
-}
-
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 // Find is the focus on a name: a follower, a variable or a constraint of the leader, with or without its
@@ -47,23 +40,21 @@ func Find(b *models.Bilevel, name string) (Focus, error) {
 	focus := matching(b, func(l models.Label) bool { return l.Decl.Name == key || canonical(l.String()) == key })
 	isLeader := key == "leader" || b.Leader.Label.Decl != nil && key == b.Leader.Label.Decl.Name
 	if focus.isEmpty() && isLeader {
-		return Focus{Constraints: indices(len(b.Leader.Constraints))}, nil
+		return Focus{Constraints: list.Indices(len(b.Leader.Constraints))}, nil
 	}
 	if focus.isEmpty() {
 		focus = matching(b, func(l models.Label) bool { return len(l.Index) > 0 && canonical(strings.Join(l.Index, ",")) == key })
 	}
 	if focus.isEmpty() {
-		return focus, unknownName(name, "follower, or variable or constraint of the leader,", labelsOf(b))
+		return focus, unknownName(name, "follower, or variable or constraint of the leader,", slices.Concat(labelsOf(b)))
 	}
 	return focus, nil
 }
 
 // FindVariable returns the one variable of the leader that has the name.
 func FindVariable(b *models.Bilevel, name string) (int, error) {
-	key, labels := canonical(name), make([]models.Label, b.Leader.End)
-	for v := range labels {
-		labels[v] = b.Vars[v].Label
-	}
+	key := canonical(name)
+	_, labels, _ := labelsOf(b)
 	for _, same := range []func(string) bool{
 		func(text string) bool { return text == name },
 		func(text string) bool { return canonical(text) == key },
@@ -81,47 +72,21 @@ func FindVariable(b *models.Bilevel, name string) (int, error) {
 func (f Focus) isEmpty() bool { return len(f.Followers)+len(f.Variables)+len(f.Constraints) == 0 }
 
 func matching(b *models.Bilevel, matches func(models.Label) bool) Focus {
-	focus := Focus{RunnersUp: DefaultRunnersUp, Named: true}
-	for f := range b.Followers {
-		if matches(b.Followers[f].Label) {
-			focus.Followers = append(focus.Followers, f)
-		}
+	among := func(labels []models.Label) []int {
+		return slices.DeleteFunc(list.Indices(len(labels)), func(i int) bool { return !matches(labels[i]) })
 	}
-	for v := range b.Leader.End {
-		if matches(b.Vars[v].Label) {
-			focus.Variables = append(focus.Variables, v)
-		}
-	}
-	for i := range b.Leader.Constraints {
-		if matches(b.Leader.Constraints[i].Label) {
-			focus.Constraints = append(focus.Constraints, i)
-		}
-	}
-	return focus
+	followers, variables, constraints := labelsOf(b)
+	return Focus{Followers: among(followers), Variables: among(variables), Constraints: among(constraints), RunnersUp: DefaultRunnersUp, Named: true}
 }
 
 // canonical drops the quotes and spaces that a person may type in a subscript.
-func canonical(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '"' || r == '\'' || r == ' ' {
-			return -1
-		}
-		return r
-	}, name)
-}
+var canonical = strings.NewReplacer(`"`, "", "'", "", " ", "").Replace
 
-func labelsOf(b *models.Bilevel) []models.Label {
-	var labels []models.Label
-	for f := range b.Followers {
-		labels = append(labels, b.Followers[f].Label)
-	}
-	for v := range b.Leader.End {
-		labels = append(labels, b.Vars[v].Label)
-	}
-	for i := range b.Leader.Constraints {
-		labels = append(labels, b.Leader.Constraints[i].Label)
-	}
-	return labels
+// labelsOf names all that a focus can list.
+func labelsOf(b *models.Bilevel) (followers, variables, constraints []models.Label) {
+	return list.Map(b.Followers, func(f models.Block) models.Label { return f.Label }),
+		list.Map(b.Vars[:b.Leader.End], func(v models.Variable) models.Label { return v.Label }),
+		list.Map(b.Leader.Constraints, func(c models.Constraint) models.Label { return c.Label })
 }
 
 func unknownName(name, what string, labels []models.Label) error {

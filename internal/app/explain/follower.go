@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/render/summary"
@@ -110,11 +112,7 @@ func (q *alternatives) sortInto(f *summary.Follower, others []summary.Choice, ru
 }
 
 func valuesOf(answers []oracle.Answer, err error) ([][]float64, error) {
-	values := make([][]float64, len(answers))
-	for i, answer := range answers {
-		values[i] = answer.Values
-	}
-	return values, err
+	return list.Map(answers, func(a oracle.Answer) []float64 { return a.Values }), err
 }
 
 // ranked lists the best answer for each choice of the discrete variables that matter, until past the ties.
@@ -169,11 +167,7 @@ func (q *alternatives) extremeTies(ctx context.Context, _ int) ([][]float64, err
 	}
 	var found [][]float64
 	for _, sign := range []float64{1, -1} {
-		terms := slices.Clone(q.share)
-		for i := range terms {
-			terms[i].Coef *= sign
-		}
-		values, err := ties.Least(ctx, terms)
+		values, err := ties.Least(ctx, linear.Times(q.share, sign))
 		if err != nil {
 			return nil, err
 		}

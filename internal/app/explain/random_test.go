@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
@@ -47,7 +48,7 @@ func TestExplanationEqualsEnumeration(t *testing.T) {
 					continue
 				}
 				focus := Everything(b)
-				focus.Variables = indices(b.Leader.End)
+				focus.Variables = list.Indices(b.Leader.End)
 				e, err := Explain(t.Context(), o, o.Gauge.Tidy(point), nil, focus)
 				if err != nil {
 					t.Fatalf("seed %d: %v\n%s", seed, err, brute.Dump(b))
@@ -131,10 +132,10 @@ func TestConflictsAreInfeasibleByEnumeration(t *testing.T) {
 				continue
 			}
 			byAnswers++
-			named := slices.DeleteFunc(indices(len(b.Leader.Constraints)), func(i int) bool {
+			named := slices.DeleteFunc(list.Indices(len(b.Leader.Constraints)), func(i int) bool {
 				row := &b.Leader.Constraints[i]
 				// Enumeration needs the rows that bound a linking variable.
-				bounding := class != "pricing" && !slices.ContainsFunc(variablesOf(row.Expr), func(v int) bool { return v >= b.Leader.End })
+				bounding := class != "pricing" && !slices.ContainsFunc(variablesIn(*row), func(v int) bool { return v >= b.Leader.End })
 				return !bounding && !slices.Contains(c.Constraints, row.Label.String())
 			})
 			part := audit.WithConstraints(b, named)

@@ -1,8 +1,8 @@
 package explain
 
 import (
-	"slices"
-
+	"bilc/internal/base/linear"
+	"bilc/internal/base/list"
 	"bilc/models"
 )
 
@@ -13,16 +13,14 @@ type Role struct {
 }
 
 // Followers lists both kinds, in order.
-func (r Role) Followers() []int {
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Pricing, r.Linking))))
-}
+func (r Role) Followers() []int { return list.Union(r.Pricing, r.Linking) }
 
 // Roles has an entry for each of the leader's variables.
 func Roles(b *models.Bilevel) []Role {
 	roles := make([]Role, b.Leader.End)
-	add := func(list *[]int, f int) {
-		if n := len(*list); n == 0 || (*list)[n-1] != f {
-			*list = append(*list, f)
+	add := func(followers *[]int, f int) {
+		if n := len(*followers); n == 0 || (*followers)[n-1] != f {
+			*followers = append(*followers, f)
 		}
 	}
 	for f := range b.Followers {
@@ -30,24 +28,20 @@ func Roles(b *models.Bilevel) []Role {
 			add(&roles[p.Leader].Pricing, f)
 		}
 		for _, c := range b.Followers[f].Constraints {
-			for _, v := range variablesOf(c.Expr) {
+			linear.EachVariable(c.Expr, func(v int) {
 				if v < b.Leader.End {
 					add(&roles[v].Linking, f)
 				}
-			}
+			})
 		}
 	}
 	return roles
 }
 
-// variablesOf may repeat a variable.
-func variablesOf(e models.Expr) []int {
-	variables := make([]int, 0, len(e.Terms)+2*len(e.Products))
-	for _, t := range e.Terms {
-		variables = append(variables, t.Var)
+// variablesIn lists the variables of some constraints, in order and once each.
+func variablesIn(constraints ...models.Constraint) (variables []int) {
+	for _, c := range constraints {
+		linear.EachVariable(c.Expr, func(v int) { variables = append(variables, v) })
 	}
-	for _, p := range e.Products {
-		variables = append(variables, p.Leader, p.Follower)
-	}
-	return variables
+	return list.Union(variables)
 }

@@ -8,11 +8,13 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
@@ -59,13 +61,7 @@ func (s *Slice) DrawMap(m *Map, label string) []byte {
 	return chart.SVGWithKey(p, 480, 380)
 }
 
-func totalArea(parts []polygon) float64 {
-	total := 0.0
-	for _, part := range parts {
-		total += part.area()
-	}
-	return total
-}
+func totalArea(parts []polygon) float64 { return floats.Sum(list.Map(parts, polygon.area)) }
 
 // describe is a region's line in the key.
 func (s *Slice) describe(m *Map, r *Region) string {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"bilc/internal/app/explain"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/models"
@@ -49,8 +50,7 @@ func (s *Slice) followersOf(axes ...Axis) []int {
 	for _, a := range axes {
 		followers = append(followers, s.roles[a.Variable].Followers()...)
 	}
-	slices.Sort(followers)
-	return slices.Compact(followers)
+	return list.Union(followers)
 }
 
 // steps counts the values of a discrete variable on its axis. It is infinite for a continuous one.

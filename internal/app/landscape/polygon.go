@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/models"
 )
@@ -95,11 +96,7 @@ func (p polygon) onSteps(xStep, yStep float64) polygon {
 }
 
 func (p polygon) transposed() polygon {
-	turned := make(polygon, len(p))
-	for i, vertex := range p {
-		turned[i] = xy{X: vertex.Y, Y: vertex.X}
-	}
-	return turned
+	return list.Map(p, func(vertex xy) xy { return xy{X: vertex.Y, Y: vertex.X} })
 }
 
 // measure gives the area and the centre of mass.
