@@ -57,9 +57,9 @@ func TestStatistics(t *testing.T) {
 	s := Sample{1, 4, 16}
 	got := strings.Join([]string{
 		Figure(s.Mean(), 3), Figure(s.GeometricMean(), 2), Figure(s.Deviation(), 4), Figure(s[:1].Deviation(), 3),
-		Figure(12345.6, 3), Figure(-0.001234, 2), Percent(0.0321), Percent(0), Percent(math.NaN()),
+		Figure(12345.6, 3), Figure(-0.001234, 2), Percent(0.0321), Percent(0), Percent(math.NaN()), Figure(s[:0].Deviation(), 3), Figure(s[:0].GeometricMean(), 3),
 	}, " ")
-	if want := "7.00 4.0 7.937 – 12346 -0.0012 3.21% 0% –"; got != want {
+	if want := "7.00 4.0 7.937 – 12346 -0.0012 3.21% 0% – – –"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

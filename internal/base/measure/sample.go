@@ -5,6 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"bilc/internal/base/numeric"
 )
 
@@ -12,37 +15,16 @@ import (
 type Sample []float64
 
 // Sum is their total.
-func (s Sample) Sum() float64 {
-	total := 0.0
-	for _, x := range s {
-		total += x
-	}
-	return total
-}
+func (s Sample) Sum() float64 { return floats.Sum(s) }
 
 // Mean is their arithmetic mean.
-func (s Sample) Mean() float64 { return s.Sum() / float64(len(s)) }
+func (s Sample) Mean() float64 { return stat.Mean(s, nil) }
 
 // GeometricMean is the mean for ratios.
-func (s Sample) GeometricMean() float64 {
-	logs := make(Sample, len(s))
-	for i, x := range s {
-		logs[i] = math.Log(x)
-	}
-	return math.Exp(logs.Mean())
-}
+func (s Sample) GeometricMean() float64 { return stat.GeometricMean(s, nil) }
 
 // Deviation is the sample's standard deviation, with n-1 degrees of freedom.
-func (s Sample) Deviation() float64 {
-	if len(s) < 2 {
-		return math.NaN()
-	}
-	mean, squares := s.Mean(), 0.0
-	for _, x := range s {
-		squares += (x - mean) * (x - mean)
-	}
-	return math.Sqrt(squares / float64(len(s)-1))
-}
+func (s Sample) Deviation() float64 { return stat.StdDev(s, nil) }
 
 // Unknown stands for a number that isn't known.
 const Unknown = "–"

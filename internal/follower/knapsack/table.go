@@ -6,6 +6,7 @@ package knapsack
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
 // An Item may be taken from 0 to Count times.
@@ -80,15 +81,7 @@ func (t Table) Cheapest(need float64) float64 {
 
 // reaching is the index of the first step whose weight is at least need.
 func (t Table) reaching(need float64) int {
-	low, high := 0, len(t)
-	for low < high {
-		if middle := int(uint(low+high) >> 1); t[middle].weight < need {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
+	return sort.Search(len(t), func(i int) bool { return t[i].weight >= need })
 }
 
 // lots splits an item into lots of 1, 2, 4... copies, which add up to every count.

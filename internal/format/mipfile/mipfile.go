@@ -4,6 +4,7 @@
 package mipfile
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"math"
@@ -111,13 +112,13 @@ func (f *File) inRows() []bool {
 
 // Write streams the file. An MPS file always minimises, so the costs of a maximisation are negated there.
 func (f *File) Write(w io.Writer, format Format) error {
-	out := &printer{w: w}
+	out := &printer{Writer: bufio.NewWriterSize(w, 1<<16)}
 	if format == MPS {
 		f.writeMPS(out)
 	} else {
 		f.writeLP(out)
 	}
-	return out.flush()
+	return out.Flush()
 }
 
 func (f *File) addColumns(mip *models.MIP) error {

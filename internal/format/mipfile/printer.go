@@ -1,7 +1,7 @@
 package mipfile
 
 import (
-	"io"
+	"bufio"
 	"math"
 	"strconv"
 	"strings"
@@ -10,19 +10,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// A printer builds lines in a buffer, and keeps the first error.
+// A printer builds one line at a time. Its writer keeps the first error until it is flushed.
 type printer struct {
-	w         io.Writer
-	buffer    []byte
-	lineStart int
-	err       error
+	*bufio.Writer
+	buffer []byte // the line so far
 }
 
-const (
-	bufferSize = 1 << 16
-	// lineWidth is where a line is wrapped. With a name and a number more, it stays within 255 bytes.
-	lineWidth = 100
-)
+// lineWidth is where a line is wrapped. With a name and a number more, it stays within 255 bytes.
+const lineWidth = 100
 
 func (p *printer) text(parts ...string) {
 	for _, part := range parts {
@@ -44,16 +39,13 @@ func (p *printer) number(value float64) {
 
 func (p *printer) line(parts ...string) {
 	p.text(parts...)
-	p.buffer = append(p.buffer, '\n')
-	if len(p.buffer) >= bufferSize {
-		_ = p.flush() // the last flush reports it
-	}
-	p.lineStart = len(p.buffer)
+	p.Write(append(p.buffer, '\n'))
+	p.buffer = p.buffer[:0]
 }
 
 // wrap starts an indented line if this one has no room for so many more bytes.
 func (p *printer) wrap(more int) {
-	if len(p.buffer)-p.lineStart+more > lineWidth {
+	if len(p.buffer)+more > lineWidth {
 		p.line()
 		p.text("  ")
 	}
@@ -65,7 +57,7 @@ func (p *printer) comment(mark, text string) {
 	for word := range strings.FieldsSeq(strings.Map(commentCharacter, norm.NFD.String(text))) {
 		for word != "" {
 			part := word[:min(len(word), lineWidth)]
-			if used := len(p.buffer) - p.lineStart; used > len(mark) && used+len(part) >= lineWidth {
+			if used := len(p.buffer); used > len(mark) && used+len(part) >= lineWidth {
 				p.line()
 				p.text(mark)
 			}
@@ -86,12 +78,4 @@ func commentCharacter(r rune) rune {
 		return '?'
 	}
 	return r
-}
-
-func (p *printer) flush() error {
-	if p.err == nil {
-		_, p.err = p.w.Write(p.buffer)
-	}
-	p.buffer = p.buffer[:0]
-	return p.err
 }

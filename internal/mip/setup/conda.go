@@ -12,8 +12,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/rogpeppe/go-internal/lockedfile"
+	"github.com/gofrs/flock"
 
 	"bilc/internal/base/process"
 	"bilc/internal/mip/highs"
@@ -37,11 +38,15 @@ func install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
 	if err != nil {
 		return nil, err
 	}
-	unlock, err := lock(ctx, prefix+".lock")
+	lock := flock.New(prefix+".lock", flock.SetPermissions(0o666)) // the system releases it if its holder dies
+	err = os.MkdirAll(filepath.Dir(prefix), 0o777)
+	if err == nil {
+		_, err = lock.TryLockContext(ctx, 50*time.Millisecond)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("can't install HiGHS: %w", err)
 	}
-	defer unlock()
+	defer lock.Close()
 	if library, err := highs.FindAgain(); err == nil && !library.FaultyPresolve {
 		return library, nil
 	}
@@ -73,34 +78,6 @@ func condaTools() []string {
 }
 
 func toolName(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
-
-// lock waits for a lock that the system releases if its holder dies.
-func lock(ctx context.Context, path string) (unlock func(), err error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, err
-	}
-	type outcome struct {
-		unlock func()
-		err    error
-	}
-	locked := make(chan outcome)
-	go func() {
-		unlock, err := lockedfile.MutexAt(path).Lock()
-		select {
-		case locked <- outcome{unlock, err}:
-		case <-ctx.Done():
-			if err == nil {
-				unlock()
-			}
-		}
-	}()
-	select {
-	case o := <-locked:
-		return o.unlock, o.err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
 
 func installWith(ctx context.Context, tool, prefix string) (*highs.Library, error) {
 	cache := filepath.Dir(prefix)

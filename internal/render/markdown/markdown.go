@@ -2,6 +2,7 @@
 package markdown
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -31,34 +32,24 @@ func (t *Table) String() string {
 		}
 	}
 	var out strings.Builder
-	for r, row := range rows {
-		for i, cell := range row {
-			cell = Escape(cell)
-			padding := strings.Repeat(" ", max(0, widths[i]-utf8.RuneCountInString(cell)))
-			if i < t.Labels {
-				out.WriteString("| " + cell + padding + " ")
-			} else {
-				out.WriteString("| " + padding + cell + " ")
-			}
-		}
-		out.WriteString("|\n")
-		if r == 0 {
-			out.WriteString(t.rule(widths))
-		}
-	}
-	return out.String()
-}
-
-func (t *Table) rule(widths []int) string {
-	var out strings.Builder
+	rule := ""
 	for i, width := range widths {
 		end := ":"
 		if i < t.Labels {
-			end = "-"
+			widths[i], end = -width, "-" // a negative width pads on the right
 		}
-		out.WriteString("|" + strings.Repeat("-", width+1) + end)
+		rule += "|" + strings.Repeat("-", width+1) + end
 	}
-	return out.String() + "|\n"
+	for r, row := range rows {
+		for i, cell := range row {
+			fmt.Fprintf(&out, "| %*s ", widths[i], Escape(cell))
+		}
+		out.WriteString("|\n")
+		if r == 0 {
+			out.WriteString(rule + "|\n")
+		}
+	}
+	return out.String()
 }
 
 // Escape turns any text into one line that is rendered as that text.
