@@ -1,8 +1,9 @@
 package brute
 
 import (
-	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"bilc/models"
 )
@@ -58,15 +59,15 @@ func sidesOf(follower *models.Block, x box) (sides []side) {
 	rows := x.conditions(follower.Constraints)
 	for v := follower.First; v < follower.End; v++ {
 		if !x.fixed(v) {
-			rows = append(rows, condition{linear{terms: []models.Term{{Var: v, Coef: 1}}}, x.lower[v], x.upper[v]})
+			rows = append(rows, condition{variable(1, v), x.lower[v], x.upper[v]})
 		}
 	}
 	for _, c := range rows {
 		if c.lower > -inf {
-			sides = append(sides, side{linear{constant: -c.lower}.plus(1, c.linear), c.lower == c.upper})
+			sides = append(sides, side{plus(linear{Const: -c.lower}, 1, c.linear), c.lower == c.upper})
 		}
 		if c.upper < inf {
-			sides = append(sides, side{linear{constant: c.upper}.plus(-1, c.linear), c.lower == c.upper})
+			sides = append(sides, side{plus(linear{Const: c.upper}, -1, c.linear), c.lower == c.upper})
 		}
 	}
 	return sides
@@ -79,7 +80,8 @@ func activeSets(follower *models.Block, x box, payments int) (regimes []regime) 
 	var equations []int
 	var feasible []condition
 	for i, s := range sides {
-		if feasible = append(feasible, condition{s.value, 0, inf}); s.equation {
+		feasible = append(feasible, condition{s.value, 0, inf})
+		if s.equation {
 			equations = append(equations, i)
 		}
 	}
@@ -102,25 +104,15 @@ func activeSets(follower *models.Block, x box, payments int) (regimes []regime) 
 
 // rank is the dimension that some sides span in the follower's variables.
 func rank(follower *models.Block, sides []side, chosen []int) int {
-	var basis [][]float64
-	nonzero := func(value float64) bool { return math.Abs(value) > eps }
-	for _, i := range chosen {
-		row := make([]float64, follower.End)
-		for _, t := range sides[i].value.own(follower).terms {
-			row[t.Var] += t.Coef
-		}
-		for _, earlier := range basis {
-			lead := slices.IndexFunc(earlier, nonzero)
-			factor := row[lead] / earlier[lead]
-			for v := range row {
-				row[v] -= factor * earlier[v]
-			}
-		}
-		if slices.ContainsFunc(row, nonzero) {
-			basis = append(basis, row)
+	rows := mat.NewDense(len(chosen)+1, follower.End, nil) // a matrix can't be empty
+	for k, i := range chosen {
+		for _, t := range own(sides[i].value, follower).Terms {
+			rows.RawRowView(k)[t.Var] += t.Coef
 		}
 	}
-	return len(basis)
+	var svd mat.SVD
+	svd.Factorize(rows, mat.SVDNone)
+	return svd.Rank(eps)
 }
 
 // stationary requires the costs to be a combination of the active sides. Where those have no free linking
@@ -140,8 +132,8 @@ func stationary(follower *models.Block, x box, sides []side, active []int, payme
 		addTerm(&gradients[p.Follower-follower.First], sign*p.Coef, p.Leader)
 	}
 	for _, i := range active {
-		addTerm(&balance, sides[i].value.constant, payments+1+i)
-		for _, t := range sides[i].value.own(follower).terms {
+		addTerm(&balance, sides[i].value.Const, payments+1+i)
+		for _, t := range own(sides[i].value, follower).Terms {
 			addTerm(&gradients[t.Var-follower.First], -t.Coef, payments+1+i)
 		}
 	}

@@ -25,8 +25,8 @@ func findRoles(b *models.Bilevel) roles {
 	for _, follower := range b.Followers {
 		markVariables(r.priced, models.Expr{Products: follower.Objective.Products})
 	}
-	for v, variable := range b.Vars {
-		r.steps[v] = variable.Step
+	for v, declared := range b.Vars {
+		r.steps[v] = declared.Step
 	}
 	return r
 }
@@ -42,8 +42,8 @@ func markVariables(marks []bool, e models.Expr) {
 
 func (r roles) declared() box {
 	x := box{make([]float64, len(r.Vars)), make([]float64, len(r.Vars))}
-	for v, variable := range r.Vars {
-		x.lower[v], x.upper[v] = variable.Lower, variable.Upper
+	for v, declared := range r.Vars {
+		x.lower[v], x.upper[v] = declared.Lower, declared.Upper
 	}
 	return x
 }
@@ -75,9 +75,9 @@ func (r roles) answers(follower *models.Block, x box) []answer {
 		point := slices.Clone(x.lower)
 		if len(stepped) < follower.End-follower.First {
 			var value float64
-			value, point = program{box: x, conditions: rows, cost: x.linearise(follower.Sense.Sign(), follower.Objective).own(follower)}.relax()
+			value, point = program{box: x, conditions: rows, cost: own(x.linearise(follower.Sense.Sign(), follower.Objective), follower)}.relax()
 			unbounded = unbounded || value == -inf
-		} else if slices.ContainsFunc(rows, func(c condition) bool { return !within(c.value(point), c.lower, c.upper) }) {
+		} else if slices.ContainsFunc(rows, func(c condition) bool { return !within(c.Value(point), c.lower, c.upper) }) {
 			point = nil
 		}
 		if point != nil {
@@ -96,9 +96,9 @@ func within(value, lower, upper float64) bool {
 }
 
 // own keeps the terms in a block's own variables.
-func (l linear) own(block *models.Block) linear {
+func own(l linear, block *models.Block) linear {
 	foreign := func(t models.Term) bool { return t.Var < block.First || t.Var >= block.End }
-	return linear{terms: slices.DeleteFunc(slices.Clone(l.terms), foreign)}
+	return linear{Terms: slices.DeleteFunc(slices.Clone(l.Terms), foreign)}
 }
 
 // with returns a copy of the box in which a block's variables are fixed, but for those whose value is NaN.
@@ -122,7 +122,7 @@ func (x box) narrow(v int, step float64, rows []condition) bool {
 		if !math.IsInf(*bound, 0) {
 			continue
 		}
-		least, point := program{box: x, conditions: rows, cost: linear{terms: []models.Term{{Var: v, Coef: sign}}}}.relax()
+		least, point := program{box: x, conditions: rows, cost: variable(sign, v)}.relax()
 		if point == nil {
 			return false
 		}
@@ -168,7 +168,7 @@ func (r roles) distinct(follower *models.Block, all []answer) []answer {
 		})
 		if twin < 0 {
 			kept = append(kept, a)
-		} else if a.cost.constant < kept[twin].cost.constant {
+		} else if a.cost.Const < kept[twin].cost.Const {
 			kept[twin] = a
 		}
 	}

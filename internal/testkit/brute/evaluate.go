@@ -35,11 +35,11 @@ func Evaluate(b *models.Bilevel, point []float64) Evaluation {
 		follower := &b.Followers[f]
 		answers, least := r.answers(follower, x), inf
 		for _, a := range answers {
-			least = min(least, a.cost.constant)
+			least = min(least, a.cost.Const)
 		}
 		var best [][]float64
 		for _, a := range answers {
-			if a.cost.constant <= least+100*eps {
+			if a.cost.Const <= least+100*eps {
 				best = append(best, a.values)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/list"
 	"bilc/models"
 )
 
@@ -12,28 +13,17 @@ var inf = math.Inf(1)
 // far limits the search for stepped variables that have no bound. No vertex of a generated model lies near it.
 const far = 500
 
-// A linear is a constant plus terms, in which a variable may occur twice.
-type linear struct {
-	constant float64
-	terms    []models.Term
-}
-
-func (l linear) value(point []float64) float64 {
-	value := l.constant
-	for _, t := range l.terms {
-		value += t.Coef * point[t.Var]
-	}
-	return value
-}
+// A linear is an expression with no products, in which a variable may occur twice.
+type linear = models.Expr
 
 // plus returns l + factor * other.
-func (l linear) plus(factor float64, other linear) linear {
-	sum := linear{l.constant + factor*other.constant, slices.Grow(slices.Clone(l.terms), len(other.terms))}
-	for _, t := range other.terms {
-		sum.terms = append(sum.terms, models.Term{Var: t.Var, Coef: factor * t.Coef})
-	}
-	return sum
+func plus(l linear, factor float64, other linear) linear {
+	l.Terms = slices.Grow(slices.Clone(l.Terms), len(other.Terms))
+	addScaled(&l, factor, other)
+	return l
 }
+
+func variable(coef float64, v int) linear { return linear{Terms: []models.Term{{Var: v, Coef: coef}}} }
 
 // A condition requires lower <= linear <= upper.
 type condition struct {
@@ -52,12 +42,12 @@ func (x box) fixed(v int) bool { return x.lower[v] == x.upper[v] }
 
 // linearise writes factor * e without the fixed variables. One factor of each product must be fixed.
 func (x box) linearise(factor float64, e models.Expr) linear {
-	l := linear{constant: factor * e.Const}
+	l := linear{Const: factor * e.Const}
 	add := func(v int, coef float64) {
 		if x.fixed(v) {
-			l.constant += coef * x.lower[v]
+			l.Const += coef * x.lower[v]
 		} else if coef != 0 {
-			l.terms = append(l.terms, models.Term{Var: v, Coef: coef})
+			l.Terms = append(l.Terms, models.Term{Var: v, Coef: coef})
 		}
 	}
 	for _, t := range e.Terms {
@@ -77,11 +67,9 @@ func (x box) linearise(factor float64, e models.Expr) linear {
 }
 
 func (x box) conditions(rows []models.Constraint) []condition {
-	list := make([]condition, len(rows))
-	for i, row := range rows {
-		list[i] = condition{x.linearise(1, row.Expr), row.Lower, row.Upper}
-	}
-	return list
+	return list.Map(rows, func(row models.Constraint) condition {
+		return condition{x.linearise(1, row.Expr), row.Lower, row.Upper}
+	})
 }
 
 // A program minimises cost. A variable is continuous unless it has a positive entry in steps.
@@ -172,7 +160,7 @@ func (p program) relax() (float64, []float64) {
 	if unbounded {
 		return -inf, point
 	}
-	return p.cost.value(point), point
+	return p.cost.Value(point), point
 }
 
 // A standardForm writes each variable as its origin plus or minus non-negative columns.
@@ -187,14 +175,9 @@ type standardForm struct {
 func newStandardForm(p program) *standardForm {
 	f := &standardForm{origin: make([]float64, len(p.lower)), columns: make([][]models.Term, len(p.lower))}
 	used := make([]bool, len(p.lower))
-	mark := func(l linear) {
-		for _, t := range l.terms {
-			used[t.Var] = true
-		}
-	}
-	mark(p.cost)
+	markVariables(used, p.cost)
 	for _, c := range p.conditions {
-		mark(c.linear)
+		markVariables(used, c.linear)
 	}
 	for v := range p.lower {
 		signs := []float64{1, -1}
@@ -213,7 +196,7 @@ func newStandardForm(p program) *standardForm {
 	}
 	for v, columns := range f.columns {
 		if len(columns) == 1 && p.lower[v] > -inf {
-			f.require(condition{linear{terms: []models.Term{{Var: v, Coef: 1}}}, -inf, p.upper[v]})
+			f.require(condition{variable(1, v), -inf, p.upper[v]})
 		}
 	}
 	return f
@@ -222,12 +205,12 @@ func newStandardForm(p program) *standardForm {
 // dense writes factor * l over the columns.
 func (f *standardForm) dense(factor float64, l linear) (row []float64, constant float64) {
 	row = make([]float64, f.width)
-	for _, t := range l.terms {
+	for _, t := range l.Terms {
 		for _, c := range f.columns[t.Var] {
 			row[c.Var] += factor * t.Coef * c.Coef
 		}
 	}
-	return row, factor * l.value(f.origin)
+	return row, factor * l.Value(f.origin)
 }
 
 func (f *standardForm) require(c condition) {

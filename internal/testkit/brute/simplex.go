@@ -1,6 +1,12 @@
 package brute
 
-import "math"
+import (
+	"math"
+
+	"bilc/internal/base/list"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // eps is the tolerance of every comparison. It is safe because the generated numbers are small and have few digits.
 const eps = 1e-9
@@ -73,16 +79,9 @@ func (d *dictionary) findFeasible() bool {
 		return false
 	}
 	for i, v := range d.basic {
-		if v != artificial {
-			continue
+		if v == artificial {
+			d.pivot(i, floats.MaxIdx(list.Map(d.cells[i][:len(d.nonbasic)], math.Abs)))
 		}
-		largest := 0
-		for j := range d.nonbasic {
-			if math.Abs(d.cells[i][j]) > math.Abs(d.cells[i][largest]) {
-				largest = j
-			}
-		}
-		d.pivot(i, largest)
 	}
 	return true
 }
@@ -124,14 +123,10 @@ func (d *dictionary) pivot(r, s int) {
 			continue
 		}
 		factor := row[s] * inverse
-		for j := range row {
-			row[j] -= source[j] * factor
-		}
+		floats.AddScaled(row, -factor, source)
 		row[s] = -factor
 	}
-	for j := range source {
-		source[j] *= inverse
-	}
+	floats.Scale(inverse, source)
 	source[s] = inverse
 	d.basic[r], d.nonbasic[s] = d.nonbasic[s], d.basic[r]
 }

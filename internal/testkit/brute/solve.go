@@ -130,7 +130,7 @@ func (e *enumeration) answerRegimes(follower *models.Block, x box) []regime {
 			if differ(follower, e.seen, a, rival) {
 				lead = e.margin
 			}
-			regimes[i].conditions = append(regimes[i].conditions, condition{rival.cost.plus(-1, a.cost), lead, inf})
+			regimes[i].conditions = append(regimes[i].conditions, condition{plus(rival.cost, -1, a.cost), lead, inf})
 		}
 	}
 	return regimes
@@ -145,7 +145,7 @@ func (e *enumeration) completions(follower *models.Block, x box, a answer) regim
 		}
 	}
 	x = x.with(follower, values)
-	extra := x.linearise(follower.Sense.Sign(), follower.Objective).plus(-1, a.cost)
+	extra := plus(x.linearise(follower.Sense.Sign(), follower.Objective), -1, a.cost)
 	return regime{values, append(x.conditions(follower.Constraints), condition{extra, -inf, 0})}
 }
 
