@@ -93,22 +93,21 @@ func (c *compareCommand) plan(cmd *cobra.Command) ([]compare.Run, error) {
 	if len(names) == 0 {
 		names = []string{""}
 	}
-	solvers := make([]backends.Solver, len(names))
-	for i, name := range names {
-		var err error
-		solvers[i], err = openSolver(cmd, name)
+	algorithms := *c.algorithms
+	if algorithms == nil {
+		algorithms = []string{string(driver.Auto)}
+	}
+	var runs []compare.Run
+	for _, name := range names {
+		solver, err := openSolver(cmd, name)
 		if err != nil {
 			return nil, err
 		}
+		for _, algorithm := range algorithms {
+			runs = append(runs, compare.Run{Solver: solver, Algorithm: driver.Algorithm(algorithm)})
+		}
 	}
-	var algorithms []driver.Algorithm
-	for _, name := range *c.algorithms {
-		algorithms = append(algorithms, driver.Algorithm(name))
-	}
-	if algorithms == nil {
-		algorithms = append(algorithms, driver.Auto)
-	}
-	return compare.Pairs(solvers, algorithms), nil
+	return runs, nil
 }
 
 func reportTrouble(stderr io.Writer, model *load.Model, runs []compare.Run, disagreements []string) error {

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"io"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -24,23 +22,13 @@ func addEmbeddingFlags(cmd *cobra.Command) {
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *withParent {
-			cmd.SetContext(whileParentLives(cmd.Context()))
+			parent := os.Getppid() // which changes if the parent is killed outright
+			ctx, stop := while(cmd.Context(), func() bool { return os.Getppid() == parent })
+			defer stop()
+			cmd.SetContext(ctx)
 		}
 		return run(cmd, args)
 	}
-}
-
-// whileParentLives returns a context that ends if the parent is killed outright.
-func whileParentLives(ctx context.Context) context.Context {
-	ctx, cancel := context.WithCancel(ctx)
-	parent := os.Getppid()
-	go func() {
-		defer cancel()
-		for ctx.Err() == nil && os.Getppid() == parent {
-			time.Sleep(100 * time.Millisecond)
-		}
-	}()
-	return ctx
 }
 
 // An indexed is the domain of one variable, let or follower's objective.

@@ -30,15 +30,21 @@ func addProbeFlags(cmd *cobra.Command) *probeFlags {
 
 // withCPULimit returns a context that also ends when the processor time is used up.
 func (f *probeFlags) withCPULimit(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancel(ctx)
-	if f.cpuLimit > 0 {
-		go func() {
-			defer cancel()
-			for ctx.Err() == nil && measure.CPUTime().Seconds() < f.cpuLimit {
-				time.Sleep(20 * time.Millisecond)
-			}
-		}()
+	if f.cpuLimit == 0 {
+		return context.WithCancel(ctx)
 	}
+	return while(ctx, func() bool { return measure.CPUTime().Seconds() < f.cpuLimit })
+}
+
+// while returns a context that also ends soon after a condition stops holding.
+func while(ctx context.Context, condition func() bool) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		defer cancel()
+		for ctx.Err() == nil && condition() {
+			time.Sleep(20 * time.Millisecond)
+		}
+	}()
 	return ctx, cancel
 }
 

@@ -20,7 +20,6 @@ type progressLine struct {
 	terminal bool
 	asJSON   bool // a JSON object on each line, for programs
 	started  time.Time
-	stop     chan struct{}
 
 	mu      sync.Mutex
 	latest  models.Progress
@@ -41,7 +40,7 @@ const (
 func newProgressLine(out io.Writer) *progressLine {
 	now, nothing := time.Now(), models.Progress{Objective: math.NaN(), Bound: math.NaN()}
 	return &progressLine{
-		out: out, terminal: isTerminal(out), started: now, shownAt: now, stop: make(chan struct{}),
+		out: out, terminal: isTerminal(out), started: now, shownAt: now,
 		latest: nothing, shown: describeProgress(nothing),
 	}
 }
@@ -49,13 +48,8 @@ func newProgressLine(out io.Writer) *progressLine {
 // show keeps the line up to date until hide is called.
 func (p *progressLine) show() {
 	go func() {
-		ticker := time.NewTicker(redrawEvery)
-		defer ticker.Stop()
-		for {
-			select {
-			case now := <-ticker.C:
-				p.tick(now)
-			case <-p.stop:
+		for now := range time.Tick(redrawEvery) {
+			if !p.tick(now) {
 				return
 			}
 		}
@@ -69,7 +63,6 @@ func (p *progressLine) hide() {
 		p.printJSON()
 	}
 	p.hidden = true
-	close(p.stop)
 	p.erase()
 }
 
@@ -98,7 +91,7 @@ func (p *progressLine) erase() {
 	}
 }
 
-func (p *progressLine) tick(now time.Time) {
+func (p *progressLine) tick(now time.Time) (more bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	state, elapsed, silent := describeProgress(p.latest), now.Sub(p.started), now.Sub(p.shownAt)
@@ -117,6 +110,7 @@ func (p *progressLine) tick(now time.Time) {
 		fmt.Fprintln(p.out, line)
 		p.shown, p.shownAt = state, now
 	}
+	return !p.hidden
 }
 
 // printJSON is called for each better solution, for a better bound at the next tick, and else once a second.

@@ -28,6 +28,14 @@ func register(group string, build func() *cobra.Command) {
 			limitMemory(cmd)
 			addEmbeddingFlags(cmd)
 		}
+		// An error of a command that ran is told apart from cobra's own, which are all about usage.
+		run := cmd.RunE
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			if err := run(cmd, args); err != nil {
+				return runError{err}
+			}
+			return nil
+		}
 		return cmd
 	})
 }
@@ -54,23 +62,7 @@ func newRootCommand() *cobra.Command {
 	for _, build := range commands {
 		root.AddCommand(build())
 	}
-	markFailures(root)
 	return root
-}
-
-// markFailures tells apart the errors of a command that ran from cobra's own, which are all about usage.
-func markFailures(cmd *cobra.Command) {
-	if runE := cmd.RunE; runE != nil {
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			if err := runE(cmd, args); err != nil {
-				return runError{err}
-			}
-			return nil
-		}
-	}
-	for _, child := range cmd.Commands() {
-		markFailures(child)
-	}
 }
 
 // arguments checks a command's arguments against their names, such as "MODEL", "[NAME]" or "FILE...".

@@ -2,12 +2,14 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"bilc/backends"
+	"bilc/internal/base/parallel"
 	"bilc/internal/mip/setup"
 )
 
@@ -47,16 +49,9 @@ Without one of those, bilc offers to run Homebrew or apt-get, which installs CBC
 // confirm takes Ctrl-C and the end of the input for no.
 func confirm(cmd *cobra.Command, question string) bool {
 	fmt.Fprint(cmd.ErrOrStderr(), question, " [y/N] ")
-	reply := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(cmd.InOrStdin()).ReadString('\n')
-		reply <- line
-	}()
-	var line string
-	select {
-	case line = <-reply:
-	case <-cmd.Context().Done():
-	}
+	line, _ := parallel.Abandonable(cmd.Context(), func(context.Context) (string, error) {
+		return bufio.NewReader(cmd.InOrStdin()).ReadString('\n')
+	})
 	if !strings.HasSuffix(line, "\n") {
 		fmt.Fprintln(cmd.ErrOrStderr())
 	}

@@ -27,17 +27,6 @@ type Run struct {
 
 func (r *Run) String() string { return fmt.Sprintf("%s with %s", r.Algorithm, r.Solver.Name()) }
 
-// Pairs plans a run of each algorithm with each solver.
-func Pairs(solvers []backends.Solver, algorithms []driver.Algorithm) []Run {
-	var runs []Run
-	for _, solver := range solvers {
-		for _, algorithm := range algorithms {
-			runs = append(runs, Run{Solver: solver, Algorithm: algorithm})
-		}
-	}
-	return runs
-}
-
 // Solve does the runs one at a time, so that none slows another, and calls starting before each.
 // They have equal shares of the time until the context's deadline.
 func Solve(ctx context.Context, b *models.Bilevel, runs []Run, options driver.Options, starting func(*Run)) {

@@ -94,11 +94,9 @@ func (d *document) changed(changes []protocol.TextDocumentContentChangeEvent) st
 	for _, change := range changes {
 		if change.Range == nil {
 			content = change.Text
-			continue
+		} else {
+			content = newText(content).edited([]protocol.TextEdit{{Range: *change.Range, NewText: change.Text}})
 		}
-		t := newText(content)
-		start := t.offset(change.Range.Start)
-		content = content[:start] + change.Text + content[max(t.offset(change.Range.End), start):]
 	}
 	return content
 }

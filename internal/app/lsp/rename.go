@@ -59,7 +59,7 @@ func (t text) edited(edits []protocol.TextEdit) string {
 	done := 0
 	for _, edit := range edits {
 		out.WriteString(t.content[done:t.offset(edit.Range.Start)] + edit.NewText)
-		done = t.offset(edit.Range.End)
+		done = max(t.offset(edit.Range.Start), t.offset(edit.Range.End))
 	}
 	return out.String() + t.content[done:]
 }

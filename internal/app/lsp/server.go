@@ -25,7 +25,7 @@ const (
 type server struct {
 	ctx     context.Context
 	version string
-	exit    chan struct{}
+	exit    context.CancelFunc
 	working sync.WaitGroup
 
 	mutex       sync.Mutex // guards all below, and is held while a message is handled
@@ -39,13 +39,12 @@ type server struct {
 // Serve speaks the protocol until the client sends exit or hangs up, or the context ends.
 func Serve(ctx context.Context, in io.Reader, out io.Writer, version string) error {
 	ctx, cancel := context.WithCancel(ctx)
-	s := &server{ctx: ctx, version: version, exit: make(chan struct{}, 1), documents: map[protocol.DocumentUri]*document{}}
+	s := &server{ctx: ctx, version: version, exit: cancel, documents: map[protocol.DocumentUri]*document{}}
 	stream := jsonrpc2.NewBufferedStream(duplex{in, out}, jsonrpc2.VSCodeObjectCodec{})
 	conn := jsonrpc2.NewConn(ctx, stream, jsonrpc2.HandlerWithError(s.handle).SuppressErrClosed())
 	select {
 	case <-ctx.Done():
 	case <-conn.DisconnectNotify():
-	case <-s.exit:
 	}
 	s.mutex.Lock()
 	cancel()
@@ -77,10 +76,7 @@ func (s *server) handle(_ context.Context, conn *jsonrpc2.Conn, r *jsonrpc2.Requ
 	s.conn = conn
 	switch {
 	case r.Method == protocol.MethodExit:
-		select {
-		case s.exit <- struct{}{}:
-		default:
-		}
+		s.exit()
 		return nil, nil
 	case r.Method == protocol.MethodInitialize:
 		return call(r, s.initialize)
