@@ -50,22 +50,18 @@ type row struct {
 
 // limits are the row's two sides.
 func (r *row) limits() (lower, upper float64) {
-	width := math.Inf(1)
-	if r.ranged && !math.IsInf(r.rhs, 0) {
-		width = math.Abs(r.spread)
+	lower, upper = math.Inf(-1), math.Inf(1)
+	ranged := r.ranged && !math.IsInf(r.rhs, 0)
+	if ranged {
+		lower, upper = r.rhs-math.Abs(r.spread), r.rhs+math.Abs(r.spread)
 	}
 	switch {
-	case r.kind == "E" && (!r.ranged || math.IsInf(r.rhs, 0)):
+	case r.kind == "E" && !ranged:
 		return r.rhs, r.rhs
 	case r.kind == "L" || r.kind == "E" && r.spread < 0:
-		if math.IsInf(width, 0) {
-			return -width, r.rhs
-		}
-		return r.rhs - width, r.rhs
-	case math.IsInf(width, 0):
-		return r.rhs, width
+		return lower, r.rhs
 	}
-	return r.rhs, r.rhs + width
+	return r.rhs, upper
 }
 
 // readMPS splits lines at white space. Only if that fails does it try the fixed columns, in which

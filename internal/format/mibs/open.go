@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"bilc/internal/format/fault"
 	"bilc/lang"
 )
 
@@ -35,7 +36,6 @@ func FindAuxiliary(mpsPath string) (string, error) {
 			return stem(mpsPath) + ending, nil
 		}
 	}
-	whole := lang.Place{Source: &lang.Source{File: mpsPath}}.Span()
-	return "", fault(lang.Errorf(whole, "there is no %s beside this file to say which columns and rows are the follower's", filepath.Base(AuxiliaryPath(mpsPath))).
-		WithHint("name the auxiliary file with --aux"))
+	return "", lang.Diagnostics{lang.Errorf(fault.File(mpsPath), "there is no %s beside this file to say which columns and rows are the follower's", filepath.Base(AuxiliaryPath(mpsPath))).
+		WithHint("name the auxiliary file with --aux")}
 }

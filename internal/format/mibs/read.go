@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/lang"
 	"bilc/models"
@@ -186,17 +187,12 @@ func assemble(m *mps, aux *auxiliary, follower selection) *models.Bilevel {
 }
 
 // complement lists the numbers below n that are not taken.
-func complement(taken []int, n int) (rest []int) {
+func complement(taken []int, n int) []int {
 	marks := make([]bool, n)
 	for _, i := range taken {
 		marks[i] = true
 	}
-	for i, marked := range marks {
-		if !marked {
-			rest = append(rest, i)
-		}
-	}
-	return rest
+	return slices.DeleteFunc(list.Indices(n), func(i int) bool { return marks[i] })
 }
 
 // addBlock declares a block, its variables and its objective.

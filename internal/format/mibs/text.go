@@ -13,6 +13,7 @@ import (
 	"bilc/internal/base/memory"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/textfile"
+	"bilc/internal/format/fault"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -32,22 +33,20 @@ func Decode(file string, content []byte) (*lang.Source, error) {
 			content, err = io.ReadAll(io.LimitReader(packed, most+1))
 		}
 		if err != nil {
-			return nil, fault(lang.Errorf(whole, "this file can't be read: %v", err))
+			return nil, lang.Diagnostics{lang.Errorf(whole, "this file can't be read: %v", err)}
 		}
 		if int64(len(content)) > most {
-			return nil, fault(lang.Errorf(whole, "this file holds more than the limit of %s", memory.Size(most)).
-				WithHint("the limit is a quarter of the memory that is left under --memory-limit, and at most %s", memory.Size(MaxBytes)))
+			return nil, lang.Diagnostics{lang.Errorf(whole, "this file holds more than the limit of %s", memory.Size(most)).
+				WithHint("the limit is a quarter of the memory that is left under --memory-limit, and at most %s", memory.Size(MaxBytes))}
 		}
 	}
 	decoded, isText := textfile.Decode(bytes.TrimPrefix(content, []byte("\uFEFF"))) // Windows-1252 may follow the mark
 	if !isText {
-		return nil, fault(lang.Errorf(whole, "this is not a text file").WithHint("give plain text, or text compressed with gzip"))
+		return nil, lang.Diagnostics{lang.Errorf(whole, "this is not a text file").WithHint("give plain text, or text compressed with gzip")}
 	}
 	source.Text = decoded
 	return source, nil
 }
-
-func fault(d lang.Diagnostic) lang.Diagnostics { return lang.Diagnostics{d} }
 
 // catch gives what a reader returns, or the fault at which it gave up. Readers stop at their first fault,
 // by a panic with a lang.Diagnostic.
@@ -56,7 +55,7 @@ func catch[T any](read func() T) (content T, faults lang.Diagnostics) {
 		switch cause := recover().(type) {
 		case nil:
 		case lang.Diagnostic:
-			faults = fault(cause)
+			faults = lang.Diagnostics{cause}
 		default:
 			panic(cause)
 		}
@@ -79,9 +78,7 @@ func (w word) errorf(format string, args ...any) lang.Diagnostic {
 }
 
 func (w word) warnf(format string, args ...any) lang.Diagnostic {
-	warning := w.errorf(format, args...)
-	warning.Warning = true
-	return warning
+	return fault.Warnf(w.span(), format, args...)
 }
 
 // needRoom gives up at this word unless a copy of so many columns or rows fits in memory.

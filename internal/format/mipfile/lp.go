@@ -2,6 +2,7 @@ package mipfile
 
 import (
 	"math"
+	"slices"
 
 	"bilc/models"
 )
@@ -85,15 +86,12 @@ func writeLPBounds(p *printer, c models.Column) {
 
 // writeGenerals lists binaries too: readers disagree on a bounded column under Binaries.
 func (f *File) writeGenerals(p *printer) {
-	started := false
+	if slices.ContainsFunc(f.Columns, func(c models.Column) bool { return c.Integer }) {
+		p.line("Generals")
+	}
 	for _, c := range f.Columns {
-		if !c.Integer {
-			continue
+		if c.Integer {
+			p.line(" ", c.Name)
 		}
-		if !started {
-			p.line("Generals")
-			started = true
-		}
-		p.line(" ", c.Name)
 	}
 }

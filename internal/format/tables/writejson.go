@@ -86,36 +86,31 @@ func (w *jsonWriter) object(input *lang.Input, entries []lang.Entry, depth int) 
 	if depth == 0 && len(keys) > 0 && (input.IsSet || len(input.Index) > 1) {
 		open, between, end = "{\n    ", ",\n    ", "\n  }"
 	}
-	w.WriteString(open)
-	for i, key := range keys {
-		if i > 0 {
-			w.WriteString(between)
-		}
-		w.key(key)
-		w.nest(input, groups[key], depth+1)
-	}
-	w.WriteString(end)
+	w.sequence(open, between, end, len(keys), func(i int) {
+		w.key(keys[i])
+		w.nest(input, groups[keys[i]], depth+1)
+	})
 }
 
 func (w *jsonWriter) members(entries []lang.Entry, depth int) {
 	entries = slices.DeleteFunc(slices.Clone(entries), func(e lang.Entry) bool { return len(e.Key) == depth })
-	w.array(len(entries), func(i int) {
+	w.sequence("[", ", ", "]", len(entries), func(i int) {
 		parts := entries[i].Key[depth:]
 		if len(parts) == 1 {
 			w.cell(sheet.MemberCell(parts[0]))
 		} else {
-			w.array(len(parts), func(j int) { w.cell(sheet.MemberCell(parts[j])) })
+			w.sequence("[", ", ", "]", len(parts), func(j int) { w.cell(sheet.MemberCell(parts[j])) })
 		}
 	})
 }
 
-func (w *jsonWriter) array(length int, item func(int)) {
-	w.WriteString("[")
+func (w *jsonWriter) sequence(open, between, end string, length int, item func(int)) {
+	w.WriteString(open)
 	for i := range length {
 		if i > 0 {
-			w.WriteString(", ")
+			w.WriteString(between)
 		}
 		item(i)
 	}
-	w.WriteString("]")
+	w.WriteString(end)
 }
