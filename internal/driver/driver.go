@@ -14,6 +14,7 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/analysis"
+	"bilc/internal/base/memory"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
 	"bilc/models"
@@ -111,6 +112,7 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 func newSearch(b *models.Bilevel, options Options) (*search, error) {
 	options.Algorithm = cmp.Or(options.Algorithm, Auto)
 	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
+	options.Memory = cmp.Or(options.Memory, memory.Limit())
 	record := newRecord(b, options)
 	depth := analysis.Equations
 	if options.Algorithm != Auto || options.Masters {

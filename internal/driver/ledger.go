@@ -61,11 +61,14 @@ type worker struct {
 	cancel                 context.CancelFunc
 }
 
+// memoryParts leaves room for a method beside another, for the model and for garbage.
+const memoryParts = 4
+
 func (s *search) newWorker(e entry) *worker {
 	w := &worker{record: s.record, part: s.part, verifier: s.judge.Fork(), view: s.agreed, rate: 1, turn: make(chan struct{}, 1)}
 	w.setting = method.Setting{
 		Algorithm: s.Algorithm, Solver: s.Solver, Oracle: s.oracle.Fork(), Gap: s.Gap, Threads: s.Threads, Seed: s.Seed,
-		Start: s.Start, Masters: s.Masters, Grace: s.grace,
+		Memory: s.Memory / memoryParts, Start: s.Start, Masters: s.Masters, Grace: s.grace,
 	}
 	if s.OnRound != nil {
 		w.setting.OnRound = func(round Round) error {

@@ -30,7 +30,7 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		{"testdata/models/mpatron.bilevel", "testdata/markets/tiny-1.json", A1, 0, "a1", work{5, 2001}},
 		{"testdata/models/interdiction.bilevel", "", Auto, 0, "knapsack-interdiction", work{}},
 		{"testdata/models/tolls.bilevel", "", Auto, 0, "strong-duality", work{3, 89}},
-		{"testdata/work/bundles.bilevel", "", Auto, 0, "branch-and-cut", work{6, 2486}},
+		{"testdata/work/bundles.bilevel", "", Auto, 0, "branch-and-cut", work{37, 3}},
 		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{348, 14}},
 		{"testdata/work/two-knapsacks.bilevel", "", Auto, 0, "branch-and-cut", work{1107, 95}},
 		{"testdata/work/continuous.bilevel", "", Auto, 0, "kkt", work{77, 15}},

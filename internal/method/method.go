@@ -75,6 +75,8 @@ type Setting struct {
 	Gap     float64
 	Threads int
 	Seed    int
+	// Memory is the bytes that the method's tables, trees and pools may take together.
+	Memory int64
 	// Start is the user's point to begin from, or nil. It needn't be feasible, and NaN marks a missing value.
 	Start []float64
 	// Masters asks for a method that hands whole MIPs to the solver, where there is a choice.

@@ -99,7 +99,7 @@ func newSearch(c method.Completer, m *master.Master) *tree.Tree {
 	}
 	chasing := &chases{search: s, length: tuning.chase}
 	p := tree.Problem{
-		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: 1 << 30, Judge: judge{s}, Pulse: c.Ledger.Spend,
+		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: c.Memory, Judge: judge{s}, Pulse: c.Ledger.Spend,
 		Rules:      []tree.Rule{tree.Pairs{}, chasing, linksFirst(s), tree.Fractions{}},
 		Heuristics: []tree.Heuristic{&responses{search: s}},
 		Separators: []tree.Separator{eachFollower{s}, chasing},

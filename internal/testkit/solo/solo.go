@@ -9,6 +9,7 @@ import (
 
 	"bilc/internal/analysis"
 	"bilc/internal/base/gauge"
+	"bilc/internal/base/memory"
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
@@ -42,6 +43,7 @@ func Run(t testing.TB, newMethod func(method.Setting) method.Method, s method.Se
 		s.Solver = testenv.Solver(t)
 	}
 	s.Algorithm, s.Oracle, s.Threads, s.Grace = cmp.Or(s.Algorithm, method.Auto), oracle.New(part.Program, s.Solver, 1), 1, t.Context()
+	s.Memory = cmp.Or(s.Memory, memory.GB)
 	l, m := &Ledger{Objective: math.Inf(1), Bound: math.Inf(-1), ctx: t.Context(), oracle: oracle.New(b, s.Solver, 1)}, newMethod(s)
 	l.Plan, l.Err = m.Accepts(t.Context(), part)
 	if l.Err == nil {
