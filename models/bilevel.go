@@ -8,7 +8,8 @@ const Leader = -1
 // Once built, a Bilevel is never changed, so goroutines may share it.
 type Bilevel struct {
 	Name string
-	// Vars holds the leader's variables first, and then each follower's in turn.
+	// Vars holds the leader's variables first, and then each follower's in turn. Last come the followers' duals
+	// that the leader uses, which are in no block: each is free, and has the Label and the Owner of its constraint.
 	Vars      []Variable
 	Leader    Block
 	Followers []Block
@@ -56,9 +57,13 @@ type Let struct {
 	Expr  Expr
 }
 
-// VarName spells a variable as the leader would: price[p1], advertiser[c1].buy[p1].
+// VarName spells a variable as the leader would: price[p1], advertiser[c1].buy[p1], dual(market.balance).
 func (b *Bilevel) VarName(v int) string {
-	return b.Qualify(b.Vars[v].Owner, b.Vars[v].Label)
+	name := b.Qualify(b.Vars[v].Owner, b.Vars[v].Label)
+	if owner := b.Vars[v].Owner; owner != Leader && v >= b.Followers[owner].End {
+		return "dual(" + name + ")"
+	}
+	return name
 }
 
 // Qualify spells a label from the owner's block as the leader would.

@@ -13,12 +13,29 @@ type Product struct {
 	Span             *Span // the term in the model's text; may be nil
 }
 
-// An Expr is Const plus its Terms plus its Products. Terms are sorted by variable, and Products by
-// follower's variable and then leader's; neither holds a repeat or a zero.
+// A Monomial is any other product: a coefficient times two variables, or times a leader's variable and
+// two of one follower's.
+type Monomial struct {
+	Factors []int // in ascending order; a square has its variable twice
+	Coef    float64
+	Span    *Span // the term in the model's text; may be nil
+}
+
+func (m Monomial) value(point []float64) float64 {
+	value := m.Coef
+	for _, v := range m.Factors {
+		value *= point[v]
+	}
+	return value
+}
+
+// An Expr is the sum of Const and its Terms, Products and Monomials. Terms are sorted by variable, Products by
+// follower's variable and then leader's, and Monomials by their factors; none holds a repeat or a zero.
 type Expr struct {
-	Const    float64
-	Terms    []Term
-	Products []Product
+	Const     float64
+	Terms     []Term
+	Products  []Product
+	Monomials []Monomial
 }
 
 // Value is the expression's value at a point, which has one entry for each variable.
@@ -29,6 +46,9 @@ func (e Expr) Value(point []float64) float64 {
 	}
 	for _, p := range e.Products {
 		value += p.Coef * point[p.Leader] * point[p.Follower]
+	}
+	for _, m := range e.Monomials {
+		value += m.value(point)
 	}
 	return value
 }
@@ -42,6 +62,9 @@ func (e Expr) Magnitude(point []float64) float64 {
 	}
 	for _, p := range e.Products {
 		size += math.Abs(p.Coef * point[p.Leader] * point[p.Follower])
+	}
+	for _, m := range e.Monomials {
+		size += math.Abs(m.value(point))
 	}
 	return size
 }

@@ -14,6 +14,7 @@ import (
 	"bilc/internal/app/audit"
 	"bilc/internal/app/explain"
 	"bilc/internal/app/landscape"
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/safefile"
 	"bilc/models"
@@ -78,6 +79,9 @@ func (p *plotCommand) run(q *inquiry, _ []string) error {
 func (p *plotCommand) check(q *inquiry) (err error) {
 	if !strings.EqualFold(filepath.Ext(p.output), ".svg") && !safefile.IsStream(p.output) {
 		return usageErrorf("--output needs a file whose name ends in .svg")
+	}
+	if err := beyond.Refuse(q.model.Program, "plot"); err != nil {
+		return err
 	}
 	p.x.variable, err = explain.FindVariable(q.model.Program, p.x.name)
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/analysis"
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/memory"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
@@ -110,6 +111,9 @@ func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, er
 
 // newSearch presolves a program. Baselines and exports keep every variable.
 func newSearch(b *models.Bilevel, options Options) (*search, error) {
+	if err := beyond.Refuse(b, "this search"); err != nil {
+		return nil, err
+	}
 	options.Algorithm = cmp.Or(options.Algorithm, Auto)
 	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
 	options.Memory = cmp.Or(options.Memory, memory.Limit())

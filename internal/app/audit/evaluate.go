@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
@@ -45,6 +46,9 @@ func Rejected(reason string) *Evaluation {
 // Evaluate lets the followers answer the leader's values, which are the first entries of values.
 // It takes them as written, but for a discrete value that misses its step by a solver's tolerance.
 func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluation, error) {
+	if err := beyond.Refuse(o.Program, "evaluate"); err != nil {
+		return nil, err
+	}
 	b, e := o.Program, Rejected(Disallowed(o, values)) // until shown otherwise
 	if e.Reason != "" {
 		return e, nil

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
@@ -45,6 +46,9 @@ type Verdict struct {
 // Verify decides whether s, which must give every value, is a solution of the oracle's program.
 // It works out afresh each objective and let that s states.
 func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options Options) (*Verdict, error) {
+	if err := beyond.Refuse(o.Program, "verify"); err != nil {
+		return nil, err
+	}
 	v := &Verdict{Point: s.Point, WorstCase: math.NaN()}
 	var err error
 	if v.Faults, err = verify.Faults(ctx, o, s.Point, options.Margin); err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/driver"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -42,6 +43,9 @@ type conflictSearch struct {
 // FindConflict narrows down why a model that is known to be infeasible has no solution. If the context
 // ends, the conflict so far is returned.
 func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options) (*summary.Conflict, error) {
+	if err := beyond.Refuse(b, "explain"); err != nil {
+		return nil, err
+	}
 	for v := range b.Vars {
 		if b.Vars[v].Lower > b.Vars[v].Upper {
 			return &summary.Conflict{Bounds: []string{side{v, false}.spell(b), side{v, true}.spell(b)}, Minimal: true}, nil

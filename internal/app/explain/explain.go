@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
@@ -15,6 +16,9 @@ import (
 
 // Explain looks into a point at which each follower's answer is a best one.
 func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []int, focus Focus) (*summary.Explanation, error) {
+	if err := beyond.Refuse(o.Program, "explain"); err != nil {
+		return nil, err
+	}
 	e := &summary.Explanation{Followers: make([]summary.Follower, len(focus.Followers))}
 	shares := objectiveShares(o, point)
 	err := parallel.For(ctx, o.Threads, len(e.Followers), func(i int) (err error) {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"bilc/internal/app/solve"
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/driver"
@@ -70,6 +71,9 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 		return Report{}, err
 	}
 	if err := solve.Room(b); err != nil {
+		return Report{}, err
+	}
+	if err := beyond.Refuse(b, "--form "+string(r.Form)); err != nil {
 		return Report{}, err
 	}
 	switch r.Form {

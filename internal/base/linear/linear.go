@@ -56,4 +56,9 @@ func EachVariable(e models.Expr, visit func(v int)) {
 		visit(product.Leader)
 		visit(product.Follower)
 	}
+	for _, monomial := range e.Monomials {
+		for _, v := range monomial.Factors {
+			visit(v)
+		}
+	}
 }
