@@ -256,6 +256,9 @@ func (l *loader) repeated(what string, at lang.Span, first lang.Place) {
 		if first.Source != nil {
 			fault = fault.WithNote(first.Span(), "it is first given here")
 		}
+		if first.Source != nil && at.Source != nil && first.Source.File == at.Source.File && first.Source.Sheet != at.Source.Sheet {
+			fault.Hint += fmt.Sprintf(". Or add one of these lines to the model:\n    ignore sheet %q\n    ignore sheet %q", first.Source.Sheet, at.Source.Sheet)
+		}
 		return fault
 	})
 }

@@ -87,6 +87,11 @@ func TestRowsOfTotals(t *testing.T) {
 		{"subtotals", shopsModel, "Shops: Shop|need|taxi / a|12|9 / b|27|8 / Food|39=SUM(B2:B3) / c|33|11 / Rest|33=SUM(B5) / Both|72=B4+B6", shopsData, `"Food"|"Rest"|"Both"`},
 		{"with a ratio", shopsModel, shops + " / Total|72=SUM(B2:B4)|2=B5/36", shopsData, skipped},
 		{"in each table", shopsModel, "Shops: Shop|need / a|12 / Total|12=SUM(B2:B2) & t: Shops|taxi / a|9 / Total|9=SUM(B2:B2)", "Shops{a} need{a=12} taxi{a=9}", "Shops!A3|t!A3"},
+		{"statistics", shopsModel, shops + " / Spread|9=_xlfn.STDEV.S(B2:B4) / Second|27=LARGE(B2:B4,2)", shopsData, `"Spread"|"Second"`},
+		{"a range that grows", shopsModel, shops + " / All|72=SUM(B$2:INDEX(B:B,ROW()-1))|28=SUM(C2:OFFSET(C5,-1,0))", shopsData, skipped},
+		{"above the header", shopsModel, "Shops: All|72=SUM(B3:B99)|28=SUM(C3:C99) / Shop|need|taxi / a|12|9 / b|27|8 / c|33|11", shopsData, ""},
+		{"a remainder", shopsModel, "Shops: Shop|need / a|12 / b|27 / Other|61=100-SUM(B2:B3)", "Shops{a b Other} need{a=12 b=27 Other=61}", `warning: "Other" is worked out`},
+		{"from a total", shopsModel, "Shops: Shop|need / a|12 / All|12=SUM(B2:B2) / Growth|0.2=B3/10-1 / Average|12=B3/1", "Shops{a Growth} need{a=12 Growth=0.2}", `warning: "Growth" is worked out|"Average"`},
 		{"typed", shopsModel, shops + " / Grand total|72|28", shopsData, skipped},
 		{"typed, with an average", shopsModel, shops + " / Total:|72|9.33", shopsData, skipped},
 		{"typed subtotal", shopsModel, "Shops: Shop|need|taxi / a|12|9 / b|27|8 / Food total|39|17 / c|33|11 / Total|72|28", shopsData, `"Food total"|"Total"`},
@@ -123,6 +128,7 @@ func TestLayoutsForPeople(t *testing.T) {
 	const two = shopsModel + "set Packs\nparam size[Packs]"
 	checkKept(t, []keptCase{
 		{"other forms", "set Categories\nset Boxes\nparam a[Categories]\nparam b[Boxes]", "s: Category name|a / x|1 & t: BOX|b / y|2", "Categories{x} Boxes{y} a{x=1} b{y=2}", ""},
+		{"a list in the singular", "set Cities", "Cities: City / Oslo", "Cities{Oslo}", ""},
 		{"two candidates for the index", shopsModel, "t: Shop ID|Shop name|need / 1|a|2", "", `read Shops from column "Shop ID"`},
 		{"side by side", two, "Shops: Week 12 / Shop|need|taxi||Pack|size / a|12|9||p|1 / b|27|8||Total|1=SUM(F3:F3) / c|33|11", shopsData + " Packs{p} size{p=1}", "Shops!E4"},
 		{"lists with no gap", "set Days\nset Zones", "t: Days|Zones / mon|n / tue", "Days{mon tue} Zones{n}", "Days from t!A1, Zones from t!B1"},
@@ -145,6 +151,7 @@ func TestLayoutsForPeople(t *testing.T) {
 func TestNothingIsGuessed(t *testing.T) {
 	checkKept(t, []keptCase{
 		{"two tables fit", pairsModel, "Now: Pack|Break / p|x & Then: Pack|Break / q|y", "", `no data gives Airs|Now!A1|Then!A1|read Airs from sheet "Now"|read Airs from sheet "Then"`},
+		{"two sheets give it", shopsModel, "Q1: Shop|need / a|1 & Q2: Shop|need / a|2", "", `given twice|ignore sheet "Q1"|ignore sheet "Q2"`},
 		{"two declarations fit", pairsModel + "set Banned within Packs * Breaks", "t: Pack|Break / p|x", "", "no data gives Airs|no data gives Banned"},
 		{"it is another set's", pairsModel + "set Banned within Packs * Breaks", "Airs: Pack|Break / p|x", "", "no data gives Banned"},
 		{"two matrices fit", gridModel + "param cost[Breaks, Demos]", grid + " & " + lists, "", "no data gives grp|no data gives cost"},

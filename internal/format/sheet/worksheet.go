@@ -20,6 +20,7 @@ type sheetReader struct {
 	cells        []Cell // of the row so far
 	merges       [][2]position
 	shared       map[string]Formula
+	totals       map[position]bool // the cells so far that sum up their columns
 
 	// The cell so far.
 	kind, stored string
@@ -33,7 +34,7 @@ type sheetReader struct {
 type position struct{ line, column int32 }
 
 func (w *workbook) readSheet(table *Table, part string) error {
-	r := &sheetReader{workbook: w, table: table, shared: map[string]Formula{}}
+	r := &sheetReader{workbook: w, table: table, shared: map[string]Formula{}, totals: map[position]bool{}}
 	if err := w.visit(part, r); err != nil {
 		return err
 	}

@@ -83,7 +83,7 @@ func (t *table) checkTitles(h header, values []valueColumn) {
 	values = filter(values, func(v valueColumn) bool { return !v.param.Symbolic })
 	for _, row := range t.Rows[:h.row] {
 		isEntry := values != nil && !slices.ContainsFunc(values, func(v valueColumn) bool {
-			return !looksNumeric(row.At(v.Column)) || row.At(v.keys[0].Column).Kind == sheet.Empty
+			return !looksNumeric(row.At(v.Column)) || restsOnColumn(row.At(v.Column)) || row.At(v.keys[0].Column).Kind == sheet.Empty
 		})
 		if isEntry || t.givesScalar(row) {
 			t.report(fault.Warnf(t.Span(row.Cells[0]), "this row looks like data, but it stands above the header, so it is ignored").

@@ -72,7 +72,8 @@ func (t *table) bindList() bool {
 // isMemberHeading knows the words, beside its own name, that may head the list of a set.
 func (t *table) isMemberHeading(c column) bool {
 	singular := strings.TrimSuffix(fold(t.namedSet.Name), "s")
-	return c.isUnknown() && (slices.Contains([]string{nameHeading, "member", "members", "id"}, c.folded) || c.folded == singular && len(singular) > 2)
+	return c.isUnknown() && (slices.Contains([]string{nameHeading, "member", "members", "id"}, c.folded) ||
+		c.folded == singular && len(singular) > 2 || slices.Contains(c.singular, t.namedSet.Name))
 }
 
 // isTitleOver spots a title that is a set's name, above the header itself. Directly under the same

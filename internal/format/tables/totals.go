@@ -36,6 +36,7 @@ const (
 	note
 	// The rest are kept, with a warning.
 	partlyTotal
+	fromTotal // a remainder, which is data, or a rate of growth, which is not
 	unlabelledSum
 	onlyLabelled
 	needlessNote // no value is lacking if it is a member
@@ -126,14 +127,16 @@ func isCalledTotal(row sheet.Row, keys []column) bool {
 }
 
 func doubtByFormulas(row sheet.Row, keys, others, used []column) doubt {
-	if !slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return c.Formula == sheet.SumsColumn }) {
+	if !slices.ContainsFunc(row.Cells, restsOnColumn) {
 		return noDoubt
 	}
-	var sums, unlike, typedData int
+	var sums, derived, unlike, typedData int
 	for _, c := range slices.Concat(keys, others) {
 		switch cell := row.At(c.Column); {
 		case cell.Formula == sheet.SumsColumn:
 			sums++
+		case cell.Formula == sheet.UsesTotal && hasColumn(used, c.Column):
+			derived, unlike = derived+1, unlike+1
 		case hasColumn(keys, c.Column) || cell.Formula == sheet.SumsRow: // a grand total may add up either way
 		case looksNumeric(cell) && cell.Kind != sheet.Date || cell.Kind == sheet.Uncomputed:
 			unlike++
@@ -143,12 +146,18 @@ func doubtByFormulas(row sheet.Row, keys, others, used []column) doubt {
 		}
 	}
 	switch {
-	case sums == 0:
+	case sums+derived == 0:
 		return noDoubt
 	case unlike == 0 || typedData == 0 && isCalledTotal(row, keys): // such as a ratio of two totals
 		return totalByFormula
+	case sums == 0:
+		return fromTotal
 	}
 	return partlyTotal
+}
+
+func restsOnColumn(c sheet.Cell) bool {
+	return c.Formula == sheet.SumsColumn || c.Formula == sheet.UsesTotal
 }
 
 // doubtByValues finds the totals that no formula gives away.
@@ -337,6 +346,8 @@ func (b *binding) reportDoubtful() {
 		case named && row.doubt <= totalByLabel:
 			problem = "looks like a row of totals, but another table names it"
 		case named:
+		case row.doubt == fromTotal:
+			problem = "is worked out from a total of the other rows"
 		case row.doubt == unlabelledSum:
 			problem = "is the sum of the other rows, but is not called a total"
 		case row.doubt == onlyLabelled:
