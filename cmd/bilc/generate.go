@@ -33,13 +33,24 @@ func newGenerateCommand() *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
+			market, err := abandonable(cmd.Context(), func() (*bytes.Buffer, error) {
+				var text bytes.Buffer
+				return &text, recipe.Write(&text, seed)
+			})
+			if err != nil {
+				return err
+			}
+			write := func(w io.Writer) error {
+				_, err := market.WriteTo(w)
+				return err
+			}
 			switch {
 			case output == "":
-				return recipe.Write(cmd.OutOrStdout(), seed)
+				return write(cmd.OutOrStdout())
 			case strings.EqualFold(filepath.Ext(output), ".json"):
-				return safefile.Write(output, func(w io.Writer) error { return recipe.Write(w, seed) })
+				return safefile.Write(output, write)
 			}
-			return writeMarketTables(cmd, output, recipe, seed)
+			return writeMarketTables(cmd, output, recipe, market.Bytes())
 		},
 	}
 	cmd.Long = cmd.Short + ".\nA class, its settings and a seed always give the same market.\n\nClasses:"
@@ -54,6 +65,7 @@ func newGenerateCommand() *cobra.Command {
 	for _, setting := range media.Settings() {
 		flags.Var(&settingFlag{form: setting.Form}, setting.Name, setting.About)
 	}
+	limitMemory(cmd)
 	return cmd
 }
 
@@ -73,18 +85,14 @@ func recipeFromFlags(cmd *cobra.Command, class string) (*media.Recipe, error) {
 }
 
 // writeMarketTables lays a market out as bilc data would for its model.
-func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, seed int64) error {
+func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, market []byte) error {
 	name := recipe.Model() + ".bilevel"
 	model, err := examples.Files.ReadFile(name)
 	if err != nil {
 		return err
 	}
-	var market bytes.Buffer
-	if err := recipe.Write(&market, seed); err != nil {
-		return err
-	}
 	given, err := load.Inputs(cmd.Context(), load.Request{
-		Path: name, Source: model, Data: []string{"market"}, Contents: map[string][]byte{"market": market.Bytes()},
+		Path: name, Source: model, Data: []string{"market"}, Contents: map[string][]byte{"market": market},
 	})
 	if err != nil {
 		return err

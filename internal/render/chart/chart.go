@@ -3,9 +3,12 @@ package chart
 
 import (
 	"bytes"
+	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -65,7 +68,7 @@ func SVGWithKey(p *plot.Plot, width, height vg.Length) []byte {
 const margin = 8
 
 func render(width, height vg.Length, paint func(draw.Canvas)) []byte {
-	canvas := vgsvg.New(width, height)
+	canvas := &measuringCanvas{Canvas: vgsvg.New(width, height)}
 	area := draw.New(canvas)
 	area.SetColor(color.White)
 	area.Fill(area.Path())
@@ -73,6 +76,22 @@ func render(width, height vg.Length, paint func(draw.Canvas)) []byte {
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer takes everything
 	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
-	// Arial has the same widths, and is found where Liberation isn't.
-	return bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;`), []byte(`style="font-family:Liberation Sans,Arial,sans-serif;`))
+	// Arial has the same widths, and is found where Liberation isn't. Any other typeface is made to fit them.
+	parts := bytes.Split(bytes.ReplaceAll(svg, []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,sans-serif;`)), []byte("<text "))
+	fitted := slices.Clip(parts[0])
+	for i, part := range parts[1:] {
+		fitted = fmt.Appendf(fitted, `<text textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, canvas.widths[i], part)
+	}
+	return fitted
+}
+
+// A measuringCanvas notes the room that was left for each text.
+type measuringCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *measuringCanvas) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(text))
+	c.Canvas.FillString(face, at, text)
 }
