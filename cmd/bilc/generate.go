@@ -1,7 +1,7 @@
 package main
 
 import (
-	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -33,15 +33,13 @@ func newGenerateCommand() *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
-			market, err := abandonable(cmd.Context(), func() (*bytes.Buffer, error) {
-				var text bytes.Buffer
-				return &text, recipe.Write(&text, seed)
-			})
-			if err != nil {
-				return err
-			}
+			// Through a pipe, so that Ctrl-C needn't wait for the drawing.
+			market, drawn := io.Pipe()
+			defer market.Close()
+			go func() { drawn.CloseWithError(recipe.Write(drawn, seed)) }()
+			context.AfterFunc(cmd.Context(), func() { drawn.CloseWithError(context.Canceled) })
 			write := func(w io.Writer) error {
-				_, err := market.WriteTo(w)
+				_, err := io.Copy(w, market)
 				return err
 			}
 			switch {
@@ -50,7 +48,7 @@ func newGenerateCommand() *cobra.Command {
 			case strings.EqualFold(filepath.Ext(output), ".json"):
 				return safefile.Write(output, write)
 			}
-			return writeMarketTables(cmd, output, recipe, market.Bytes())
+			return writeMarketTables(cmd, output, recipe, market)
 		},
 	}
 	cmd.Long = cmd.Short + ".\nA class, its settings and a seed always give the same market.\n\nClasses:"
@@ -85,9 +83,13 @@ func recipeFromFlags(cmd *cobra.Command, class string) (*media.Recipe, error) {
 }
 
 // writeMarketTables lays a market out as bilc data would for its model.
-func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, market []byte) error {
+func writeMarketTables(cmd *cobra.Command, path string, recipe *media.Recipe, drawn io.Reader) error {
 	name := recipe.Model() + ".bilevel"
 	model, err := examples.Files.ReadFile(name)
+	if err != nil {
+		return err
+	}
+	market, err := io.ReadAll(drawn)
 	if err != nil {
 		return err
 	}

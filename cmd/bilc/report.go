@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -23,6 +24,7 @@ import (
 const (
 	// A report's analysis may take reportTime, but only reportGrace once the command has been stopped.
 	reportTime, reportGrace = 30 * time.Second, 500 * time.Millisecond
+	startShare              = 0.4
 )
 
 // reportFlag is --report, with what the command knows beyond its result. A workbook shows some of that too.
@@ -64,7 +66,7 @@ func (f *reportFlag) check(cmd *cobra.Command, model *load.Model) error {
 	return safefile.Check(f.path)
 }
 
-// begin evaluates the start, while there is still time.
+// begin evaluates the start, while there is still time. It leaves most of any limit to what follows.
 func (f *reportFlag) begin(cmd *cobra.Command, model *load.Model) {
 	f.Program, f.Files, f.Version = model.Program, model.Files, version()
 	f.Scaled, _ = cmd.Flags().GetStringArray("scale")
@@ -72,7 +74,13 @@ func (f *reportFlag) begin(cmd *cobra.Command, model *load.Model) {
 	f.late, f.stop = solve.Linger(cmd.Context(), reportGrace)
 	if f.start != nil {
 		f.Start = f.start.Point
-		f.analyse(cmd.Context(), func(ctx context.Context, o *oracle.Oracle, facts *report.Facts) {
+		limit := searchFlags{timeLimit: math.Inf(1)}
+		if deadline, limited := cmd.Context().Deadline(); limited {
+			limit.timeLimit = max(0, startShare*time.Until(deadline).Seconds())
+		}
+		ctx, cancel := limit.withTimeLimit(cmd.Context())
+		defer cancel()
+		f.analyse(ctx, func(ctx context.Context, o *oracle.Oracle, facts *report.Facts) {
 			explain.DescribeStart(ctx, o, f.solver, facts, f.start)
 		})
 	}

@@ -53,9 +53,10 @@ func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options
 		result, err = j.Stopped(), nil
 	}
 	if result != nil {
-		exceeded, isFull := errors.AsType[memory.Exceeded](memory.Err(ctx))
+		exceeded, isFull := errors.AsType[memory.Exceeded](errors.Join(memory.Err(ctx), err))
 		if isFull && (result.Status == models.Feasible || result.Status == models.Unknown) {
 			result.Reason = "the search reached the memory limit of " + memory.Size(exceeded.Limit).String()
+			err = nil
 		}
 		result.Stats.MemoryLimit = options.Memory
 		result.Stats.Seconds = time.Since(j.started).Seconds()
