@@ -8,8 +8,11 @@ const Digits = 1e-14
 // Tied is the one test for a tie: whether two costs that differ by so much are equal. The size is the sum of the sizes
 // of the parts in which they differ, so a cost that both bear hides nothing.
 func Tied(difference, size float64) bool {
-	return math.Abs(difference) <= 2*Digits*size && IsFinite(difference)
+	return math.Abs(difference) <= TieWidth(size) && IsFinite(difference)
 }
+
+// TieWidth is the greatest difference that is Tied.
+func TieWidth(size float64) float64 { return 2 * Digits * size }
 
 // IsInteger reports whether v is a whole number that is small enough to have no round-off.
 func IsInteger(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1/Digits }

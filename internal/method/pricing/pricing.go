@@ -132,7 +132,10 @@ func (s *Method) solveMenuMIP(ctx context.Context, reading *reading, strict bool
 	mip, began := NewMenuMIP(reading), time.Now()
 	options := s.SolverOptions()
 	options.Lean, options.Strict = true, strict
-	options.OnBound = func(bound float64) { s.Ledger.Raise(s.sign * bound) }
+	doubt := method.Distrust(&mip.MIP)
+	if doubt == nil {
+		options.OnBound = func(bound float64) { s.Ledger.Raise(s.sign * bound) }
+	}
 	var failure error
 	options.OnSolution = func(solution []float64) {
 		// The solver's thread can't start another solve.
@@ -152,16 +155,18 @@ func (s *Method) solveMenuMIP(ctx context.Context, reading *reading, strict bool
 		}
 	}
 	if solution.Status == backends.Infeasible {
-		return method.ErrNoChoice
+		return cmp.Or[error](doubt, method.ErrNoChoice)
 	}
-	s.Ledger.Raise(s.sign * solution.Bound)
+	if doubt == nil {
+		s.Ledger.Raise(s.sign * solution.Bound)
+	}
 	if _, best := s.Ledger.Best(); solution.Point != nil && s.sign*solution.Objective < best {
 		err = s.offerBundles(s.Grace, reading, mip.Read(solution.Point))
 	}
 	if err == nil && solution.Status == backends.Stopped {
 		return method.ErrStopped
 	}
-	return err
+	return cmp.Or(err, doubt)
 }
 
 // offerBundles completes a point of the menu MIP, and offers it at the best prices for its bundles.

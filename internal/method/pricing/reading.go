@@ -68,8 +68,14 @@ func (s *reading) addBuyer(f *analysis.Follower, items map[int]int) bool {
 	buyer, columns, coef := &market.Buyer{}, buyerColumns{DropTies: true}, 0.0
 	for j, cost := range f.Cost {
 		v := f.First + j
-		columns.Cost = append(columns.Cost, s.Range(cost).Lower)
+		lowest := s.Range(cost).Lower
+		size := math.Abs(cost.Const) + math.Abs(lowest-cost.Const)
+		if numeric.Tied(lowest, size) {
+			lowest = 0
+		}
+		columns.Cost = append(columns.Cost, lowest)
 		if !f.Priced(j) && !s.Visible[v] {
+			buyer.Cancels -= 2 * numeric.Finite(min(0, s.Box[v].Scale(lowest).Lower))
 			continue
 		}
 		variable, price := s.Program.Vars[v], -1
@@ -90,7 +96,7 @@ func (s *reading) addBuyer(f *analysis.Follower, items map[int]int) bool {
 		if slices.ContainsFunc(buyer.Offers, func(o market.Offer) bool { return o.Item == item }) {
 			return false
 		}
-		buyer.Offers, columns.Vars = append(buyer.Offers, market.Offer{Item: item}), append(columns.Vars, v)
+		buyer.Offers, columns.Vars = append(buyer.Offers, market.Offer{Item: item, Size: size}), append(columns.Vars, v)
 	}
 	if coef == 0 {
 		coef = 1
@@ -100,8 +106,9 @@ func (s *reading) addBuyer(f *analysis.Follower, items map[int]int) bool {
 	}
 	for k, v := range columns.Vars {
 		s.offers[v] = &buyer.Offers[k]
+		buyer.Offers[k].Size /= coef
 	}
-	buyer.Margin = s.Margin / coef
+	buyer.Margin, buyer.Cancels = s.Margin/coef, buyer.Cancels/coef
 	s.Market.Buyers, s.Buyers = append(s.Market.Buyers, buyer), append(s.Buyers, columns)
 	return true
 }

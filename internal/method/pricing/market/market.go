@@ -56,6 +56,8 @@ type Offer struct {
 	Uses        []Use
 	// Ceiling is a price from which on the offer doesn't tempt this buyer, whatever the other prices.
 	Ceiling float64
+	// Size is the sum of the sizes of the parts of its cost to the buyer, which may cancel.
+	Size float64
 }
 
 // A Use is a positive amount of a packing row.
@@ -111,6 +113,8 @@ type Buyer struct {
 	Offers []Offer
 	// Margin is the amount by which the bundle taken must beat every other.
 	Margin float64
+	// Cancels is the most by which the parts of the private variables' cost may cancel.
+	Cancels float64
 	// Menu lists every bundle that a taken one has to be compared with. It is nil if it would be too long:
 	// the knapsack then stands in for it, and Options is a shortlist.
 	Menu     []Bundle
@@ -121,7 +125,18 @@ type Buyer struct {
 // ErrTooHard reports that this package's own methods can't handle the market's numbers.
 var ErrTooHard = errors.New("the market is too hard for the native method")
 
-// roundOff is the difference up to which two sums of costs are the same.
+func (b *Buyer) all() Set { return 1<<len(b.Offers) - 1 }
+
+// blur is the difference in cost that numeric.Tied takes for a tie because parts cancel, between bundles of these offers.
+func (b *Buyer) blur(set Set) float64 {
+	size := b.Cancels
+	for k := range set.All() {
+		size += b.Offers[k].Size
+	}
+	return numeric.TieWidth(size)
+}
+
+// roundOff is the difference up to which two sums of costs are the same, if their parts don't cancel.
 func roundOff(a, b float64) float64 {
 	if math.IsInf(a, 0) || math.IsInf(b, 0) {
 		return 0

@@ -2,6 +2,8 @@ package market
 
 import (
 	"math"
+
+	"bilc/internal/base/numeric"
 )
 
 // Costs gives a buyer's f.
@@ -21,7 +23,7 @@ type Costs interface {
 func (b *Buyer) List(costs Costs, dropTies bool, limit int) (bool, error) {
 	l := lister{
 		buyer: b, costs: costs, dropTies: dropTies || b.Margin > 0,
-		cheapest: map[Set]float64{}, ceilings: make([]float64, len(b.Offers)),
+		blur: b.blur(b.all()), cheapest: map[Set]float64{}, ceilings: make([]float64, len(b.Offers)),
 	}
 	// Bundles are visited by size, so that every part comes before the whole.
 	for pending, visited := []Set{0}, 0; len(pending) > 0; pending = pending[1:] {
@@ -49,6 +51,7 @@ type lister struct {
 	buyer    *Buyer
 	costs    Costs
 	dropTies bool
+	blur     float64 // that of all offers
 	// cheapest holds, for each bundle that may be part of a listed one, the least f of its parts and itself.
 	cheapest map[Set]float64
 
@@ -72,11 +75,11 @@ func (l *lister) visit(set Set) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if l.rivals(cost, part) {
+	if l.rivals(set, cost, part) {
 		l.add(Bundle{set, cost}, &without, part)
 	}
 	part = math.Min(part, cost)
-	if !l.rivals(l.costs.Least(set), part) {
+	if !l.rivals(set, l.costs.Least(set), part) {
 		return false, nil
 	}
 	l.cheapest[set] = part
@@ -84,11 +87,11 @@ func (l *lister) visit(set Set) (bool, error) {
 }
 
 // rivals reports whether a bundle of the given cost matters beside a part of it.
-func (l *lister) rivals(cost, part float64) bool {
+func (l *lister) rivals(set Set, cost, part float64) bool {
 	if l.dropTies {
-		return cost < part+l.buyer.Margin-roundOff(cost, part)
+		return cost < part+l.buyer.Margin-roundOff(cost, part)-l.buyer.blur(set)
 	}
-	return cost <= part+roundOff(cost, part) && !math.IsInf(cost, 1)
+	return cost <= part+roundOff(cost, part)+l.blur && !math.IsInf(cost, 1)
 }
 
 func (l *lister) add(bundle Bundle, without *[MaxOffers]float64, part float64) {
@@ -96,10 +99,13 @@ func (l *lister) add(bundle Bundle, without *[MaxOffers]float64, part float64) {
 	caps := make([]float64, 0, bundle.Set.Len())
 	for k := range bundle.Set.All() {
 		lead := difference(without[k], bundle.Cost)
+		if blur := l.buyer.blur(bundle.Set); math.Abs(lead) < blur/numeric.Tie {
+			lead = numeric.Shortest(lead, blur)
+		}
 		l.ceilings[k] = math.Max(l.ceilings[k], lead+l.buyer.Margin)
 		caps = append(caps, math.Max(0, lead-l.buyer.Margin))
 	}
-	if bundle.Cost+l.buyer.Margin <= part+roundOff(bundle.Cost, part) {
+	if bundle.Cost+l.buyer.Margin <= part+roundOff(bundle.Cost, part)+l.buyer.blur(bundle.Set) {
 		l.options = append(l.options, Option{Bundle: bundle, Caps: caps})
 	}
 }

@@ -63,7 +63,7 @@ func (b *Buyer) prefers(bundle Bundle, prices []float64) bool {
 	own := b.outlay(bundle, prices) + b.Margin
 	return b.Menu != nil && !slices.ContainsFunc(b.Menu, func(rival Bundle) bool {
 		other := b.outlay(rival, prices)
-		return rival.Set != bundle.Set && other < own-roundOff(own, other)
+		return rival.Set != bundle.Set && other < own-roundOff(own, other) && other < own-b.blur(rival.Set^bundle.Set)
 	})
 }
 

@@ -53,6 +53,7 @@ type check struct {
 	live   Set
 	rivals []Bundle
 	price  [MaxOffers]float64
+	blur   float64
 	// kept says that the known rivals lose at price, and certain that all bundles do.
 	kept, certain bool
 }
@@ -175,6 +176,7 @@ func (p *pricer) prepare(sales []sale) {
 				c.live |= 1 << k
 			}
 		}
+		c.blur = buyer.blur(c.live)
 		known := buyer.Menu
 		if known == nil {
 			known = p.long.known(s.buyer)
@@ -257,7 +259,7 @@ func (c *check) total(set Set) float64 {
 // strongest returns the rival whose row is violated the most and by how much, or 0.
 func (p *pricer) strongest(c *check, rivals []Bundle) (Set, float64) {
 	paid, own := c.total(c.option.Set), c.option.Cost+p.market.Buyers[c.buyer].Margin
-	slack := p.slack + roundOff(own, paid)
+	slack := p.slack + roundOff(own, paid) + c.blur
 	best, worst := Set(0), slack
 	for _, rival := range rivals {
 		// Where all prices share a step, so does any sum of them, and the row's bound can be rounded.

@@ -148,7 +148,7 @@ func (p *pricer) sketch(buyer int, set Set) (Option, bool) {
 	option, n := Option{Bundle: Bundle{set, b.Knapsack.cost(set)}}, 0
 	for k := range set.All() {
 		without := b.Knapsack.cost(set &^ (1 << k))
-		if without < option.Cost-roundOff(without, option.Cost) {
+		if without < option.Cost-roundOff(without, option.Cost)-b.blur(b.all()) {
 			return Option{}, false
 		}
 		caps[n] = min(max(0, difference(without, option.Cost)), p.items[b.Offers[k].Item].Top)

@@ -129,7 +129,7 @@ func (t *taker) weigh(m *Market, prices []float64) {
 				continue
 			}
 			outlay := b.outlay(bundle, prices)
-			if tie := roundOff(outlay, least); outlay < least-tie || outlay <= least+tie && m.earnings(t.buyer, bundle.Set, prices) > m.earnings(t.buyer, best.Set, prices) {
+			if tie := roundOff(outlay, least) + b.blur(bundle.Set^best.Set); outlay < least-tie || outlay <= least+tie && m.earnings(t.buyer, bundle.Set, prices) > m.earnings(t.buyer, best.Set, prices) {
 				best, least = bundle, outlay
 			}
 		}
@@ -139,7 +139,7 @@ func (t *taker) weigh(m *Market, prices []float64) {
 	t.with, with = cheapest(true)
 	t.without, without = cheapest(false)
 	t.limit = difference(without, with)
-	if math.Abs(t.limit) <= roundOff(without, with) {
+	if math.Abs(t.limit) <= roundOff(without, with)+b.blur(t.with.Set^t.without.Set) {
 		t.limit = 0
 	}
 }
