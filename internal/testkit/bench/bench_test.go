@@ -62,6 +62,17 @@ func TestTheTraceGivesTheTimeToComeNear(t *testing.T) {
 	}
 }
 
+func TestAFamilyIsShownBesideItsPublishedTimes(t *testing.T) {
+	var out strings.Builder
+	(&bench{out: &out}).report([]trial{
+		{instance{group: "tolls", published: 100, known: exactly(models.Maximize, 1)}, []outcome{ran(auto, true, 2)}},
+		{instance{group: "tolls", published: 3600, unproven: true, known: exactly(models.Maximize, 1)}, []outcome{ran(auto, false, 30)}},
+	})
+	if row := strings.Join(strings.Fields(out.String()), " "); !strings.HasSuffix(row, "| ≥ 600 | 50.0 |") {
+		t.Errorf("got %s", row)
+	}
+}
+
 func TestSCIPLog(t *testing.T) {
 	const log = `
 SCIP Status        : problem is solved [optimal solution found]

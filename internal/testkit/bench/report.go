@@ -22,7 +22,8 @@ func (b *bench) report(trials []trial) {
 		return
 	}
 	table := markdown.Table{Labels: 1, Header: []string{
-		"Group", "cases", "with a solution", "within 1%", "proven", "latest first solution, s", "to 1%, s", "time, s", "worst gap", "MB", "published / bilc, where proven",
+		"Group", "cases", "with a solution", "within 1%", "proven", "latest first solution, s", "to 1%, s", "time, s", "worst gap", "MB",
+		"published, s", "published / bilc, where proven",
 	}}
 	for _, o := range trials[0].outcomes[1:] {
 		table.Header = append(table.Header, o.contender+" / bilc")
@@ -64,7 +65,7 @@ func (b *bench) report(trials []trial) {
 
 // summary is a row of the short table. Its times are geometric means, in which a run that was cut off counts at that time.
 func summary(group string, trials []trial) []string {
-	var seconds, near measure.Sample
+	var seconds, near, theirs measure.Sample
 	var published ratio
 	solved, finished, first, gap, largest := 0, 0, 0.0, 0.0, outcome{}
 	for _, t := range trials {
@@ -82,6 +83,9 @@ func summary(group string, trials []trial) []string {
 		if o.PeakBytes > largest.PeakBytes {
 			largest = o
 		}
+		if t.published > 0 {
+			theirs = append(theirs, t.published)
+		}
 		if t.published > 0 && o.finished { // a limit of seconds against a record of minutes would only flatter
 			published.add(o, outcome{Usage: measure.Usage{Seconds: t.published}, finished: !t.unproven}, wallTime)
 		}
@@ -92,10 +96,14 @@ func summary(group string, trials []trial) []string {
 		}
 		return measure.Unknown
 	}
+	record := figure(theirs.GeometricMean())
+	if slices.ContainsFunc(trials, func(t trial) bool { return t.unproven }) {
+		record = "≥ " + record
+	}
 	solves := trials[0].command == ""
 	cells := []string{
 		group, strconv.Itoa(len(trials)), countIf(solves, solved), countIf(trials[0].known != nil, len(near)), countIf(solves, finished),
-		figure(first), figure(near.GeometricMean()), figure(seconds.GeometricMean()), measure.Percent(gap), megabytes(largest), published.String(),
+		figure(first), figure(near.GeometricMean()), figure(seconds.GeometricMean()), measure.Percent(gap), megabytes(largest), record, published.String(),
 	}
 	for _, o := range trials[0].outcomes[1:] {
 		cells = append(cells, compare(trials, o.contender, wallTime).String())
