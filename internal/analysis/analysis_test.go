@@ -74,3 +74,23 @@ func TestFlowsOnANetworkGetAStep(t *testing.T) {
 		t.Errorf("the step is %v, and %v in the part that was cloned", got, before)
 	}
 }
+
+// Only the row says that y is 1 or 2, and with a smaller coefficient it no longer would.
+func TestATightenedSwitchKeepsItsBounds(t *testing.T) {
+	b := sample.Model(t, `leader l { var x binary  minimize loss: x + f.y }
+		follower f { var y integer, >= 0, <= 2  var w >= 0, <= 1  minimize cost: y + w  subject to need: 1000 * y + w >= 1000.5 }`)
+	part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Bounds)
+	if y, row := part.Program.Vars[1], part.Program.Followers[0].Constraints[0]; err != nil || y.Lower != 1 || row.Expr.Terms[0].Coef != 0.5 {
+		t.Errorf("y starts at %v in %+v (%v)", y.Lower, row.Expr, err)
+	}
+}
+
+func TestWasteIsDroppedOnlyWhereItCosts(t *testing.T) {
+	for lowest, want := range map[string]float64{"1": 3, "0": 1e9} {
+		b := sample.Model(t, `leader l { var p >= `+lowest+`, <= 9  maximize sold: f.y }
+			follower f { var y integer, >= 0, <= 1e9  minimize cost: p * y  subject to need: 2 * y >= 5 }`)
+		if part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Bounds); err != nil || part.Program.Vars[1].Upper != want {
+			t.Errorf("from the price %s: y is at most %v (%v), want %v", lowest, part.Program.Vars[1].Upper, err, want)
+		}
+	}
+}

@@ -165,14 +165,24 @@ func (p *presolver) tighten() bool {
 	for f := range p.Followers {
 		p.adopt(own.Box, &p.Followers[f])
 	}
-	declared := &Part{Box: declaredBox(&alone)}
+	declared := &Part{Program: &alone, Box: declaredBox(&alone)}
+	for f := range p.Followers {
+		p.dropWaste(declared, &p.Followers[f])
+	}
 	shrink := func(within *Part) func(*models.Constraint) (bool, bool) {
 		return func(c *models.Constraint) (changed, dropped bool) {
 			span := within.Range(c.Expr)
 			if numeric.Less(span.Lower, c.Lower) >= 0 && numeric.Less(span.Upper, c.Upper) <= 0 {
 				return false, true
 			}
-			return own.TightenRow(c, largeSwitch), false
+			before := c.Expr.Terms
+			changed = own.TightenRow(c, largeSwitch)
+			for k, t := range c.Expr.Terms {
+				if t != before[k] { // that the switch has only two values may have followed from the row as it was
+					p.Vars[t.Var].Lower, p.Vars[t.Var].Upper = own.Box[t.Var].Lower, own.Box[t.Var].Upper
+				}
+			}
+			return changed, false
 		}
 	}
 	p.rewrite(&p.Leader, shrink(own))

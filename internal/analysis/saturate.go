@@ -23,16 +23,48 @@ func (p *Part) saturate() {
 			if p.Range(cost).Lower == 0 && !p.leaderCanSpare(v, cost) {
 				continue
 			}
-			enough := p.Box[v].Lower
-			for k := range f.Constraints {
-				c := &f.Constraints[k]
-				if at := slices.IndexFunc(c.Expr.Terms, func(t models.Term) bool { return t.Var == v }); at >= 0 {
-					enough = math.Max(enough, p.enough(c, c.Expr.Terms[at]))
-				}
-			}
-			if !math.IsInf(enough, 0) {
-				p.Box[v].Upper = min(p.Box[v].Upper, numeric.Reach(enough, p.Program.Vars[v].Step))
-			}
+			p.Box[v].Upper = min(p.Box[v].Upper, p.ample(f.Block, v))
+		}
+	}
+}
+
+// ample is the value from which on more of a follower's variable helps none of its rows, or +Inf.
+func (p *Part) ample(block *models.Block, v int) float64 {
+	enough := p.Box[v].Lower
+	for k := range block.Constraints {
+		c := &block.Constraints[k]
+		if slices.ContainsFunc(c.Expr.Products, func(product models.Product) bool { return product.Follower == v }) {
+			return math.Inf(1)
+		}
+		at, holds := slices.BinarySearchFunc(c.Expr.Terms, v, func(t models.Term, v int) int { return t.Var - v })
+		if holds {
+			enough = math.Max(enough, p.enough(c, c.Expr.Terms[at]))
+		}
+	}
+	if math.IsInf(enough, 0) {
+		return math.Inf(1)
+	}
+	return numeric.Reach(enough, p.Program.Vars[v].Step)
+}
+
+// dropWaste lowers the loose upper bound of a follower's discrete variable that always has a cost to the ample amount.
+// No best answer has more, so the follower's problem may be changed.
+func (p *presolver) dropWaste(declared *Part, block *models.Block) {
+	var f Follower
+	for v := block.First; v < block.End; v++ {
+		variable := &p.Vars[v]
+		if variable.Step == 0 || math.IsInf(variable.Upper, 1) || !isLoose(declared.Box[v], variable.Step) {
+			continue
+		}
+		if f.Block == nil {
+			f = newFollower(block)
+		}
+		cost := f.Cost[v-block.First]
+		if least := declared.Range(cost).Lower; least <= numeric.Tie*math.Abs(cost.Const) {
+			continue
+		}
+		if ample := declared.ample(block, v); ample < variable.Upper/2 {
+			variable.Upper, declared.Box[v].Upper, p.changed = ample, ample, true
 		}
 	}
 }

@@ -31,7 +31,7 @@ func (p *Part) TightenRow(c *models.Constraint, factor float64) (changed bool) {
 	most.Add(-sign, *bound)
 	for k, t := range c.Expr.Terms {
 		box, step, excess := p.Box[t.Var], p.Program.Vars[t.Var].Step, most.Value()
-		if step == 0 || math.Round((box.Upper-box.Lower)/step) != 1 || !(excess > 0 && math.Abs(t.Coef)*step > factor*excess) {
+		if step == 0 || math.Round((box.Upper-box.Lower)/step) != 1 || !(excess > numeric.Exact*math.Abs(*bound) && math.Abs(t.Coef)*step > factor*excess) {
 			continue
 		}
 		harder := box.Lower

@@ -19,6 +19,13 @@ const shop = `leader l { var price >= 0, <= 100  var stock integer, >= 0, <= 2
 const plant = `leader l { var order >= 0, <= 9  minimize loss: order + f.spare }
 	follower f { var made >= 0  var spare >= 0  minimize cost: made  subject to enough: 3 * made >= order }`
 
+const gate = `leader l { var open binary  minimize loss: open }
+	follower f { var flow >= 0, <= 10  var growth >= 0  maximize gain: growth
+		subject to shut: flow <= 1e9 * open  subject to fed: 1e-7 * growth <= flow  subject to most: growth <= 1 }`
+
+const thrift = `leader l { var x binary  maximize gain: f.small }
+	follower f { var large >= 1  var small >= 0, <= 1  minimize cost: 1e6 * large + 1e-6 * small }`
+
 func TestNearMissesAreRejected(t *testing.T) {
 	for _, c := range []struct {
 		name, model string
@@ -35,6 +42,11 @@ func TestNearMissesAreRejected(t *testing.T) {
 		{"a price just past its bound", shop, []float64{100.0001, 1, 0, 1}, 0, verify.BadValue},
 		{"a sale without stock", shop, []float64{50, 0, 1, 0}, 0, verify.BadConstraint},
 		{"a price that is no number", shop, []float64{math.NaN(), 1, 1, 0}, 0, verify.BadValue},
+		{"a closed switch", gate, []float64{0, 0, 0}, 0, ""},
+		{"a trace through a closed switch", gate, []float64{0, 1e-7, 1}, 0, verify.BadConstraint},
+		{"growth on nothing, which a trace would feed", gate, []float64{0, 0, 1}, 0, verify.BadConstraint},
+		{"a small cost saved beside a large one", thrift, []float64{0, 1, 0}, 0, ""},
+		{"a small cost borne beside a large one", thrift, []float64{0, 1, 1}, 0, verify.BadAnswer},
 		{"five thirds to 15 digits", plant, []float64{5, 1.66666666666667, 4}, 0, ""},
 		{"five thirds rounded down to 6", plant, []float64{5, 1.66666, 4}, 0, verify.BadConstraint},
 		{"five thirds rounded up to 6", plant, []float64{5, 1.66667, 4}, 0, verify.BadAnswer},

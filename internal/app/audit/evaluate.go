@@ -54,6 +54,9 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 		return e, nil
 	}
 	response, err := o.Respond(ctx, leaderPoint(b, values))
+	if err == nil && response.Point == nil { // a solver's 1e-14 for 0 may be all that leaves a follower no answer
+		response, err = o.Respond(ctx, o.Gauge.Tidy(leaderPoint(b, values)))
+	}
 	if err != nil {
 		return nil, err
 	}

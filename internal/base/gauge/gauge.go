@@ -131,9 +131,10 @@ func tidyValue(value, size float64) float64 {
 	return numeric.Shortest(value, 2*numeric.LastDigit*size)
 }
 
-// spread passes sizes from variable to variable through the expressions that they share.
+// spread passes sizes from variable to variable through the expressions that they share. A huge size may only come from a
+// limit that stands for none, so it waits as long as others are found that could tell better.
 func (g *Gauge) spread(b *models.Bilevel) {
-	const maxPasses = 8
+	const maxPasses, huge = 8, 1e5
 	for pass := 0; pass < maxPasses && slices.Contains(g.size, 0); pass++ {
 		evidence := map[int][]float64{}
 		g.weighBlock(&b.Leader, evidence)
@@ -143,8 +144,18 @@ func (g *Gauge) spread(b *models.Bilevel) {
 		if len(evidence) == 0 {
 			return
 		}
-		for v, sizes := range evidence {
-			g.size[v] = lowMedian(sizes)
+		sizes, modest := map[int]float64{}, false
+		for v, suggested := range evidence {
+			sizes[v] = ordinary(suggested)
+			if reach := max(-g.vars[v].Lower, g.vars[v].Upper); reach > 0 {
+				sizes[v] = min(sizes[v], reach)
+			}
+			modest = modest || sizes[v] < huge
+		}
+		for v, size := range sizes {
+			if size < huge || !modest || pass >= maxPasses/2 {
+				g.size[v] = size
+			}
 		}
 	}
 }

@@ -127,8 +127,9 @@ func (t *Task) impliedBounds() (lower, upper []float64) {
 
 // native lists answers as knapsack.Solve does. It reports false if the solver must do it instead.
 func (t *Task) native(slack float64, limit int) ([]Answer, bool) {
+	const longest = 1 << 12 // tables grow with a variable's range, and a tree only with its logarithm
 	k, ok := t.Knapsack()
-	if !ok {
+	if !ok || slices.ContainsFunc(k.Items, func(item knapsack.Item) bool { return item.Count > longest }) {
 		return nil, false
 	}
 	t.oracle.Work.Add(int64(500 * len(k.Items)))

@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"bilc/internal/base/numeric"
+)
 
 const (
 	// smallestPivot is the least entry of the tableau that is pivoted on while there is a choice, and lastResort the least ever.
@@ -218,6 +222,7 @@ func (lp *LP) ratioTest(sign, excess, smallest float64) (entering int32, flips [
 	passed, best, bestPassed := 0, candidate{variable: -1}, 0
 	for limit := first; passed < len(all); {
 		end, largest, next := passed, candidate{}, math.Inf(1)
+		limit += numeric.RoundOff * math.Abs(limit) // the tolerance is lost on a large cost, and the group must have a member
 		for k := passed; k < len(all); k++ {
 			c := all[k]
 			if c.cost > limit*c.rate {
