@@ -1,0 +1,39 @@
+package convex
+
+import (
+	"context"
+	"math"
+
+	"bilc/internal/base/gauge"
+	"bilc/internal/base/poly"
+	"bilc/internal/mip/quadratic"
+	"bilc/models"
+)
+
+// Problem is a follower's own problem, to be minimised, with everything else as at a point. Its columns are the follower's variables.
+// A row with none of them is left out.
+func Problem(b *models.Bilevel, g *gauge.Gauge, f int, point []float64) *quadratic.Program {
+	block, p := &b.Followers[f], &quadratic.Program{}
+	for v := block.First; v < block.End; v++ {
+		p.AddColumn(models.Column{Name: b.Vars[v].Label.String(), Lower: b.Vars[v].Lower, Upper: b.Vars[v].Upper}, g.Size(v))
+	}
+	own := func(v int) models.Expr {
+		if v >= block.First && v < block.End {
+			return poly.Variable(1, v-block.First)
+		}
+		return poly.Constant(point[v])
+	}
+	p.Objective = poly.Scale(block.Sense.Sign(), poly.Substitute(block.Objective, own))
+	for i := range block.Constraints {
+		c := &block.Constraints[i]
+		if e := poly.Substitute(c.Expr, own); len(e.Terms) > 0 || g.Excess(c, point) > 0 {
+			p.AddRow(c.Label.String(), c.Lower, e, c.Upper)
+		}
+	}
+	return p
+}
+
+// Best solves a follower afresh, with everything else as at a point.
+func Best(ctx context.Context, b *models.Bilevel, g *gauge.Gauge, f int, point []float64) (quadratic.Optimum, error) {
+	return quadratic.Minimize(ctx, Problem(b, g, f, point), math.MaxInt64)
+}

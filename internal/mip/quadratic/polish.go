@@ -1,0 +1,131 @@
+package quadratic
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/internal/base/numeric"
+	"bilc/internal/base/poly"
+	"bilc/internal/mip/tree"
+	"bilc/models"
+)
+
+// Face has the limits that settle every whole number and every pair as they nearly are at a point.
+func (p *Program) Face(point []float64) (limits []tree.Limit) {
+	for j, column := range p.Columns {
+		if column.Integer {
+			limits = append(limits, Side{j, math.Round(point[j])}.limit())
+		}
+	}
+	for _, pair := range p.Pairs {
+		nearer := pair[0]
+		if p.distance(pair[1], point) < p.distance(nearer, point) {
+			nearer = pair[1]
+		}
+		limits = append(limits, nearer.limit())
+	}
+	return limits
+}
+
+// Polish goes from a rough solution to a point of its face at which the first-order conditions hold, or returns nil.
+// If the program is convex, that is the face's optimum. With straight rows it takes one step of Newton's method.
+func (p *Program) Polish(ctx context.Context, rough []float64, spend func(work int)) ([]float64, error) {
+	q, conditions := p.conditionsOn(p.Face(rough))
+	point := slices.Concat(rough, q.Sizes[len(rough):]) // any multipliers will do, that aren't 0
+	for j, value := range q.Fixed() {
+		if !math.IsNaN(value) {
+			point[j] = value
+		}
+	}
+	curved := slices.ContainsFunc(q.Rows, func(r Row) bool { return len(r.Expr.Monomials) > 0 })
+	conditions.FillSlacks(point)
+	for range tuning.newtonSteps {
+		flat := q.Clone()
+		flat.Rewrite(func(e models.Expr) models.Expr { return poly.Tangent(e, point) })
+		next, err := flat.Complementary(ctx, point, spend)
+		if next == nil {
+			return nil, err
+		}
+		if !curved || q.keeps(next) && q.settled(point, next) {
+			return next[:len(rough)], nil
+		}
+		point = next
+	}
+	if q.keeps(point) {
+		return point[:len(rough)], nil
+	}
+	return nil, nil
+}
+
+// conditionsOn returns the first-order conditions of the program within some limits.
+func (p *Program) conditionsOn(face []tree.Limit) (*Program, Conditions) {
+	q := &Program{Columns: slices.Clone(p.Columns), Sizes: slices.Clone(p.Sizes)}
+	for _, l := range face {
+		q.Columns[l.Column].Lower, q.Columns[l.Column].Upper, q.Columns[l.Column].Integer = l.Lower, l.Upper, false
+	}
+	known := q.Fixed()
+	var rows []Row
+	for _, row := range p.Rows {
+		row.Expr = poly.Fix(row.Expr, known)
+		if !row.Implied && len(row.Expr.Terms)+len(row.Expr.Monomials) > 0 {
+			rows = append(rows, row)
+		}
+	}
+	return q, q.AddConditions(poly.Fix(p.Objective, known), rows, 0, len(p.Columns))
+}
+
+// Fixed has the value of each column that has only one, and else NaN.
+func (p *Program) Fixed() []float64 {
+	known := slices.Repeat([]float64{math.NaN()}, len(p.Columns))
+	for j, column := range p.Columns {
+		if column.Lower == column.Upper {
+			known[j] = column.Lower
+		}
+	}
+	return known
+}
+
+func (p *Program) keeps(point []float64) bool {
+	return !slices.ContainsFunc(p.Rows, func(r Row) bool {
+		value := r.Expr.Value(point)
+		return max(r.Lower-value, value-r.Upper) > numeric.Noise*(r.Expr.Magnitude(point)+p.Typical(r.Expr))
+	})
+}
+
+func (p *Program) settled(before, after []float64) bool {
+	for j, size := range p.Sizes {
+		if math.Abs(after[j]-before[j]) > numeric.Feasible*max(size, math.Abs(after[j])) {
+			return false
+		}
+	}
+	return true
+}
+
+// Complementary seeks any solution of a linear program whose pairs' sides are bounds, or returns nil if that takes long.
+// It tries first to keep the first side of each pair that holds at a rough point, and else the second.
+func (p *Program) Complementary(ctx context.Context, rough []float64, spend func(work int)) ([]float64, error) {
+	var away poly.Sum
+	for _, pair := range p.Pairs {
+		side := pair[1]
+		if p.distance(pair[0], rough) <= tuning.tight {
+			side = pair[0]
+		}
+		cost := 1 / p.Sizes[side.Column]
+		if side.Value != p.Columns[side.Column].Lower {
+			cost = -cost
+		}
+		away.AddProduct(cost, nil, side.Column)
+	}
+	guided := *p
+	guided.Objective = away.Expr()
+	first := &best{program: &guided, any: true}
+	s := NewSearch(&guided, first)
+	defer func() { spend(int(s.Work())) }()
+	for s.Plant(); !s.Done() && first.Point == nil && s.Work() < tuning.stepWork*int64(len(p.Columns)); {
+		if err := s.Dive(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return first.Point, nil
+}
