@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/poly"
 	"bilc/models"
 )
 
@@ -80,6 +81,13 @@ func (g *Gauge) Activity(e models.Expr, point []float64) (activity numeric.Activ
 	for _, p := range e.Products {
 		activity.Add(p.Coef*point[p.Leader], point[p.Follower], g.vars[p.Leader].Step != 0 && g.vars[p.Follower].Step != 0)
 	}
+	for _, m := range e.Monomials {
+		coef, discrete := m.Coef, g.vars[m.Factors[0]].Step != 0
+		for _, v := range m.Factors[1:] {
+			coef, discrete = coef*point[v], discrete && g.vars[v].Step != 0
+		}
+		activity.Add(coef, point[m.Factors[0]], discrete)
+	}
 	return activity
 }
 
@@ -96,6 +104,12 @@ func (g *Gauge) play(e models.Expr, point []float64) (slack float64) {
 		x, y := point[p.Leader], point[p.Follower]
 		slack += math.Abs(p.Coef) * (g.Play(p.Leader, x)*math.Abs(y) + g.Play(p.Follower, y)*math.Abs(x))
 	}
+	poly.Differentiate(models.Expr{Monomials: e.Monomials}, func(v int, coef float64, _ *models.Span, others []int) {
+		for _, other := range others {
+			coef *= point[other]
+		}
+		slack += math.Abs(coef) * g.Play(v, point[v])
+	})
 	return slack
 }
 
@@ -188,6 +202,23 @@ func (g *Gauge) weigh(e models.Expr, bounds []float64, middle func([]float64) fl
 		suggest(p.Leader, p.Coef*g.size[p.Follower])
 		suggest(p.Follower, p.Coef*g.size[p.Leader])
 	}
+	for _, m := range e.Monomials {
+		u, v := m.Factors[0], m.Factors[1]
+		switch at, linear := slices.BinarySearchFunc(e.Terms, v, func(t models.Term, v int) int { return t.Var - v }); {
+		case len(m.Factors) > 2:
+		case u != v:
+			suggest(u, m.Coef*g.size[v])
+			suggest(v, m.Coef*g.size[u])
+		case linear && g.size[v] == 0: // the square's centre
+			evidence[v] = append(evidence[v], math.Abs(e.Terms[at].Coef/m.Coef/2))
+		case g.size[v] == 0:
+			before := len(evidence[v])
+			suggest(v, m.Coef)
+			if len(evidence[v]) > before {
+				evidence[v][before] = math.Sqrt(evidence[v][before])
+			}
+		}
+	}
 }
 
 func (g *Gauge) appendParts(sizes []float64, e models.Expr) []float64 {
@@ -196,6 +227,9 @@ func (g *Gauge) appendParts(sizes []float64, e models.Expr) []float64 {
 	}
 	for _, p := range e.Products {
 		sizes = appendSizes(sizes, p.Coef*g.size[p.Leader]*g.size[p.Follower])
+	}
+	for i := range e.Monomials {
+		sizes = appendSizes(sizes, models.Expr{Monomials: e.Monomials[i : i+1]}.Value(g.size))
 	}
 	return sizes
 }

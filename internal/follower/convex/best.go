@@ -3,6 +3,7 @@ package convex
 import (
 	"context"
 	"math"
+	"strings"
 
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/poly"
@@ -36,4 +37,23 @@ func Problem(b *models.Bilevel, g *gauge.Gauge, f int, point []float64) *quadrat
 // Best solves a follower afresh, with everything else as at a point.
 func Best(ctx context.Context, b *models.Bilevel, g *gauge.Gauge, f int, point []float64) (quadratic.Optimum, error) {
 	return quadratic.Minimize(ctx, Problem(b, g, f, point), math.MaxInt64)
+}
+
+// RowsOfDuals lists, for each of some duals of a follower, the constraints that it prices: a two-sided one may be two.
+func RowsOfDuals(b *models.Bilevel, f int, duals []int) [][]int {
+	type key struct {
+		decl  *models.Decl
+		index string
+	}
+	keyOf := func(label models.Label) key { return key{label.Decl, strings.Join(label.Index, "\x00")} }
+	place, rows := map[key]int{}, make([][]int, len(duals))
+	for k, v := range duals {
+		place[keyOf(b.Vars[v].Label)] = k
+	}
+	for i := 0; len(duals) > 0 && i < len(b.Followers[f].Constraints); i++ {
+		if k, used := place[keyOf(b.Followers[f].Constraints[i].Label)]; used {
+			rows[k] = append(rows[k], i)
+		}
+	}
+	return rows
 }
