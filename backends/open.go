@@ -1,12 +1,10 @@
 package backends
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"bilc/internal/mip/highs"
@@ -43,7 +41,7 @@ func Open(ctx context.Context, name string, notices io.Writer) (Solver, error) {
 	if name != "" && name != "highs" {
 		return openProgram(ctx, name, notices)
 	}
-	library, err := setup.Library(ctx, notices, cmp.Or(os.Getenv("BILC_NO_INSTALL"), "0") == "0")
+	library, err := setup.Library(ctx, notices, setup.MayInstall())
 	switch {
 	case err == nil:
 		if library.FaultyPresolve {

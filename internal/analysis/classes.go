@@ -56,11 +56,15 @@ func (p *Part) classify(f *Follower) error {
 		if !discrete {
 			why = "where it multiplies a variable or stands beside such a product"
 		}
-		return &models.Refusal{
+		refusal := &models.Refusal{
 			Span:    f.LinkSpan(link),
 			Message: fmt.Sprintf("the continuous variable %s is in a constraint of %s, %s", p.Program.VarName(link), f.Label, why),
 			Hint:    fmt.Sprintf("give %s a step and bounds, such as `step 0.01`", vars[link].Label.Decl.Name),
 		}
+		if discrete {
+			return refusal
+		}
+		return NotLinear{refusal}
 	}
 	return nil
 }

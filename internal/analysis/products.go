@@ -104,6 +104,11 @@ type MissingBound struct {
 
 func (e *MissingBound) Unwrap() error { return e.Refusal }
 
+// NotLinear is the refusal of a product of two continuous variables, which a global solver may yet manage.
+type NotLinear struct{ *models.Refusal }
+
+func (e NotLinear) Unwrap() error { return e.Refusal }
+
 // RefuseProduct says why a product is Inexact, and what would mend that.
 func (p *Part) RefuseProduct(product models.Product) error {
 	b := p.Program
@@ -113,11 +118,11 @@ func (p *Part) RefuseProduct(product models.Product) error {
 		span = *product.Span
 	}
 	if b.Vars[x].Step == 0 && b.Vars[y].Step == 0 {
-		return &models.Refusal{
+		return NotLinear{&models.Refusal{
 			Span:    span,
 			Message: fmt.Sprintf("%s times %s can't be solved exactly here, because both are continuous%s", b.VarName(x), b.VarName(y), p.whyNotDuality(product)),
 			Hint:    fmt.Sprintf("give %s a step, such as `step 0.01`, or make %s `integer`", b.Vars[x].Label.Decl.Name, b.Vars[y].Label.Decl.Name),
-		}
+		}}
 	}
 	for _, factors := range [][2]int{{x, y}, {y, x}} {
 		if !p.Box[factors[0]].Bounded() {

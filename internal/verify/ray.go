@@ -15,6 +15,9 @@ import (
 // Ray reports whether the leader gains without limit along a direction from a solution: every row holds all the way, and
 // every answer stays a best one.
 func Ray(ctx context.Context, o *oracle.Oracle, point, direction []float64) (bool, error) {
+	if o.Beyond {
+		return convexRay(ctx, o, point, direction)
+	}
 	b, holds := o.Program, true
 	for v, variable := range b.Vars {
 		holds = holds && direction[v] >= numeric.Homogeneous(variable.Lower) && direction[v] <= numeric.Homogeneous(variable.Upper)

@@ -54,6 +54,13 @@ func Check(ctx context.Context, o *oracle.Oracle, point []float64, margin float6
 // Certify is Check, and also returns the exact solution, to the digits of floating point.
 func Certify(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]float64, error) {
 	const mostRepairs = 12
+	if o.Beyond {
+		exact, faults, err := certifyConvex(ctx, o, point)
+		if faults != nil {
+			return nil, faults[0]
+		}
+		return exact, err
+	}
 	b := o.Program
 	for owner := models.Leader; owner < len(b.Followers); owner++ {
 		if faults := blockFaults(o, owner, point); faults != nil {
@@ -139,6 +146,10 @@ func blockOf(b *models.Bilevel, owner int) *models.Block {
 // Faults is Check for a person: it lists every fault, and not just the first. A follower whose own
 // values or constraints are at fault is not solved.
 func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]*Fault, error) {
+	if o.Beyond {
+		_, faults, err := certifyConvex(ctx, o, point)
+		return faults, err
+	}
 	first, rejected := (*Fault)(nil), Check(ctx, o, point, margin)
 	if !errors.As(rejected, &first) {
 		return nil, rejected

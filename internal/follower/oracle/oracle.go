@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"bilc/backends"
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/linear"
 	"bilc/internal/mip/tree"
@@ -23,6 +24,8 @@ type Oracle struct {
 	// Threads is how many followers may be solved at once.
 	Threads int
 
+	// Beyond says that the program has duals, quadratic terms or a game, so that only its Gauge is of use here.
+	Beyond bool
 	// Work counts steps of about a nanosecond.
 	Work *atomic.Int64
 
@@ -38,6 +41,7 @@ type Oracle struct {
 // New makes an oracle. Followers with one row go to native knapsack code, and others to bilc's tree or the solver.
 func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
 	o := &Oracle{Program: b, Gauge: gauge.New(b), Threads: threads, Work: new(atomic.Int64), solver: solver, visible: make([]bool, len(b.Vars)), origin: make([]float64, len(b.Vars))}
+	o.Beyond = beyond.Linear(b)
 	for f := range b.Followers {
 		o.own = append(o.own, sync.OnceValue(func() [][]models.Term { return ownTerms(&b.Followers[f]) }))
 	}

@@ -17,10 +17,12 @@ func (f *File) writeLP(p *printer) {
 		p.line("Minimize")
 	}
 	f.writeSum(p, objectiveName, f.objectiveTerms())
+	f.writeLPProducts(p, f.extras.Objective, 2, " / 2")
 	p.line()
 	p.line("Subject To")
 	for _, r := range f.Rows {
 		f.writeSum(p, r.Name, r.Terms)
+		f.writeLPProducts(p, f.productsOf(r), 1, "")
 		p.wrap(len(" <= 0"))
 		p.text(relations[r.Kind])
 		p.number(r.Side)
@@ -31,6 +33,7 @@ func (f *File) writeLP(p *printer) {
 		writeLPBounds(p, c)
 	}
 	f.writeGenerals(p)
+	f.writeLPSets(p)
 	p.line("End")
 }
 

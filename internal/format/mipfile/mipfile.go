@@ -44,6 +44,9 @@ type File struct {
 	names   *namer
 	name    string
 	comment []string
+
+	extras   Extras
+	setNames []string
 }
 
 // A Row has one side. A MIP's row with two becomes two Rows, and one with none is left out.

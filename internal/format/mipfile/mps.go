@@ -35,6 +35,7 @@ func (f *File) writeMPS(p *printer) {
 	for _, c := range f.Columns {
 		writeMPSBounds(p, c)
 	}
+	f.writeMPSExtras(p)
 	p.line("ENDATA")
 }
 

@@ -154,6 +154,7 @@ func (d Driver) locate() (paths []string, err error) {
 				candidates = append(candidates, filepath.Join(folder, d.Command))
 			}
 		}
+		candidates = append(candidates, d.installed()...)
 	}
 	for _, candidate := range candidates {
 		if path, err := exec.LookPath(candidate); err == nil {

@@ -52,6 +52,6 @@ func readSCIP(j *job) (answer, error) {
 		return a, nil
 	}
 	a.objective = parseNumber(strings.TrimPrefix(lines[1], "objective value:"))
-	a.point, err = j.pointOf(namedValues(lines[2:]))
+	a.point, err = j.pointOf(ownColumns(namedValues(lines[2:])))
 	return a, err
 }

@@ -35,6 +35,7 @@ type job struct {
 	engine.Options
 	*mipfile.File
 	integer, noPresolve bool
+	global              bool // the file has more than a MIP, so the caller checks the answer
 	seconds             float64
 	folder              string
 	log                 string
@@ -126,7 +127,7 @@ func (p *Program) answer(ctx context.Context, j *job) (answer, error) {
 		return process.Ending{Interrupt: p.interruptible, Grace: grace}
 	})
 	a, err := p.read(j)
-	if err == nil {
+	if err == nil && !j.global {
 		err = j.check(&a)
 	}
 	// Some programs exit with 1 at a limit, so only an answer that claims nothing survives a bad exit.

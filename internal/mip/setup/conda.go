@@ -25,44 +25,60 @@ const (
 	spec    = "highs>=1.8,<2,!=1.14.*" // see highs.HasFaultyPresolve
 )
 
-// install puts HiGHS into bilc's cache with the first conda tool that succeeds, and loads it.
-//
-// The cache only ever holds a whole installation: one is made beside it and renamed into place, which
-// the library's relative run path allows. Processes take turns, and later ones use the first one's work.
-func install(ctx context.Context, notices io.Writer) (*highs.Library, error) {
-	tools := condaTools()
-	if len(tools) == 0 {
-		return nil, errors.New("none of micromamba, mamba, conda and pixi is on PATH")
-	}
+// A condaPackage is a solver, what to ask a conda tool for, and its folder in the cache.
+type condaPackage struct{ name, spec, prefix string }
+
+// install puts HiGHS into bilc's cache, and loads it.
+func install(ctx context.Context, notices io.Writer) (library *highs.Library, err error) {
 	prefix, err := highs.CachePrefix()
 	if err != nil {
 		return nil, err
 	}
-	lock := flock.New(prefix+".lock", flock.SetPermissions(0o666)) // the system releases it if its holder dies
-	err = os.MkdirAll(filepath.Dir(prefix), 0o777)
+	err = condaPackage{"HiGHS", spec, prefix}.install(ctx, notices, func() (sound bool, err error) {
+		library, err = highs.FindAgain()
+		return err == nil && !library.FaultyPresolve, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return library, nil
+}
+
+// install uses the first conda tool that succeeds, unless find has a sound copy by the time that it may begin.
+//
+// The cache only ever holds a whole installation: one is made beside it and renamed into place, which
+// a relative run path allows. Processes take turns, and later ones use the first one's work.
+func (p condaPackage) install(ctx context.Context, notices io.Writer, find func() (sound bool, err error)) error {
+	tools := condaTools()
+	if len(tools) == 0 {
+		return errors.New("none of micromamba, mamba, conda and pixi is on PATH")
+	}
+	cache := filepath.Dir(p.prefix)
+	lock := flock.New(filepath.Join(cache, "highs.lock"), flock.SetPermissions(0o666)) // the system releases it if its holder dies
+	err := os.MkdirAll(cache, 0o777)
 	if err == nil {
 		_, err = lock.TryLockContext(ctx, 50*time.Millisecond)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("can't install HiGHS: %w", err)
+		return fmt.Errorf("can't install %s: %w", p.name, err)
 	}
 	defer lock.Close()
-	if library, err := highs.FindAgain(); err == nil && !library.FaultyPresolve {
-		return library, nil
+	if sound, _ := find(); sound {
+		return nil
 	}
 	var failures []error
 	for _, tool := range tools {
-		fmt.Fprintf(notices, "Installing HiGHS from %s with %s, once, into %s\n", channel, toolName(tool), prefix)
-		library, err := installWith(ctx, tool, prefix)
+		fmt.Fprintf(notices, "Installing %s from %s with %s, once, into %s\n", p.name, channel, toolName(tool), p.prefix)
+		err := p.installWith(ctx, tool)
 		if err == nil {
-			return library, nil
+			_, err = find()
 		}
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
+		if err == nil || ctx.Err() != nil {
+			return ctx.Err()
 		}
-		failures = append(failures, fmt.Errorf("%s could not install HiGHS: %w", toolName(tool), err))
+		failures = append(failures, fmt.Errorf("%s could not install %s: %w", toolName(tool), p.name, err))
 	}
-	return nil, errors.Join(failures...)
+	return errors.Join(failures...)
 }
 
 // condaTools returns paths. Where a shell has a tool only as a function, its variable names the program.
@@ -79,41 +95,38 @@ func condaTools() []string {
 
 func toolName(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
-func installWith(ctx context.Context, tool, prefix string) (*highs.Library, error) {
-	cache := filepath.Dir(prefix)
+func (p condaPackage) installWith(ctx context.Context, tool string) error {
+	cache := filepath.Dir(p.prefix)
 	const partial = "partial-"
 	removeAll(cache, partial) // left by installs that were killed
 	defer removeAll(cache, partial)
 	staging, err := os.MkdirTemp(cache, partial)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	commands, made := condaCommands(tool, staging)
+	commands, made := p.commands(tool, staging)
 	for _, args := range commands {
 		cmd := exec.Command(tool, args...)
 		cmd.Dir = staging
 		if log, err := process.Run(ctx, cmd, process.Kill); err != nil {
-			return nil, fmt.Errorf("%w\n%s", err, process.Tail(log))
+			return fmt.Errorf("%w\n%s", err, process.Tail(log))
 		}
 	}
-	if err := os.RemoveAll(prefix); err != nil { // a damaged installation
-		return nil, err
+	if err := os.RemoveAll(p.prefix); err != nil { // a damaged installation
+		return err
 	}
-	if err := os.Rename(made, prefix); err != nil {
-		return nil, err
-	}
-	return highs.FindAgain()
+	return os.Rename(made, p.prefix)
 }
 
-// condaCommands returns the arguments of each run of a tool, and the prefix that they make.
-func condaCommands(tool, staging string) (commands [][]string, prefix string) {
+// commands returns the arguments of each run of a tool, and the prefix that they make.
+func (p condaPackage) commands(tool, staging string) (commands [][]string, prefix string) {
 	if toolName(tool) == "pixi" {
 		manifest := filepath.Join(staging, "pixi.toml")
-		return [][]string{{"init", "-c", channel, staging}, {"add", "--manifest-path", manifest, spec}},
+		return [][]string{{"init", "-c", channel, staging}, {"add", "--manifest-path", manifest, p.spec}},
 			filepath.Join(staging, ".pixi", "envs", "default")
 	}
-	prefix = filepath.Join(staging, "highs")
-	return [][]string{{"create", "-y", "-q", "-p", prefix, "--override-channels", "-c", channel, spec}}, prefix
+	prefix = filepath.Join(staging, filepath.Base(p.prefix))
+	return [][]string{{"create", "-y", "-q", "-p", prefix, "--override-channels", "-c", channel, p.spec}}, prefix
 }
 
 func removeAll(folder, namePrefix string) {

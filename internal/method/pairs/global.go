@@ -1,0 +1,79 @@
+package pairs
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bilc/backends"
+	"bilc/internal/base/numeric"
+	"bilc/internal/method"
+	"bilc/internal/mip/engine"
+	"bilc/internal/verify"
+	"bilc/models"
+)
+
+// searchGlobally hands the form to SCIP. If what it finds can't be made exact at its value, it tries again with tighter tolerances.
+func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) error {
+	scip, err := m.OpenSCIP(ctx, m.spell(term))
+	if err != nil {
+		return err
+	}
+	scaled, units, unit := m.form.Scaled()
+	file, err := scaled.File("", models.Minimize)
+	if err != nil {
+		return err
+	}
+	for _, strict := range []bool{false, true} {
+		outcome, err := scip.SolveGlobally(ctx, file, engine.Options{Gap: max(m.Gap, numeric.Proof/10), Threads: m.Threads, Seed: m.Seed, Strict: strict})
+		if err != nil {
+			return &backends.Failure{Solver: scip.Name(), Err: err}
+		}
+		m.ledger.Count(1, 0)
+		if outcome.Point != nil {
+			columns := slices.Clone(outcome.Point[:len(units)])
+			for j := range columns {
+				columns[j] *= units[j]
+			}
+			if err := m.offerRough(columns); err != nil {
+				return err
+			}
+		}
+		_, best := m.ledger.Best()
+		switch bound := outcome.Bound * unit; {
+		case outcome.Status == engine.Infeasible:
+			return method.ErrNoChoice
+		case outcome.Status == engine.NoOptimum:
+			return method.Stall("SCIP finds that the model is unbounded or infeasible, which bilc can't verify; give the variables of " + m.spell(term) + " bounds")
+		case strict && math.Abs(bound-best) <= m.ledger.Tolerance(best)*numeric.Solver/numeric.Proof:
+			m.ledger.Raise(best)
+		default:
+			m.ledger.Raise(bound)
+		}
+		if m.ledger.Closed() || outcome.Status == engine.Stopped {
+			return ctx.Err()
+		}
+	}
+	return method.TooCoarse
+}
+
+// offerRough makes an exact solution of one that is good to a solver's tolerances.
+func (m *Method) offerRough(columns []float64) error {
+	polished, err := m.form.Polish(m.Grace, columns, func(int) {})
+	if polished != nil {
+		_, err = m.ledger.Offer(m.form.Point(polished))
+	}
+	if err != nil {
+		return err
+	}
+	point := m.form.Point(columns)
+	reach := make([]float64, len(point))
+	for v, value := range point {
+		reach[v] = m.Oracle.Gauge.Play(v, value) * numeric.ProgramAnswer / numeric.Feasible
+	}
+	exact, err := verify.Near(m.Grace, m.Oracle, point, reach)
+	if _, best := m.ledger.Best(); exact != nil && !(m.form.Objective.Value(columns) > best-m.ledger.Tolerance(best)) {
+		_, err = m.ledger.Offer(exact)
+	}
+	return err
+}

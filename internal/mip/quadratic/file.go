@@ -1,0 +1,85 @@
+package quadratic
+
+import (
+	"math"
+
+	"bilc/internal/base/poly"
+	"bilc/internal/format/mipfile"
+	"bilc/models"
+)
+
+// File lays the program out for another solver, with each pair as an SOS1 set. Its first columns are the program's.
+// To maximise, it changes the objective's sign.
+func (p *Program) File(name string, sense models.Sense, comment ...string) (*mipfile.File, error) {
+	q, extras := p.Clone(), mipfile.Extras{}
+	for _, pair := range p.Pairs {
+		extras.Sets = append(extras.Sets, [2]int{q.zeroAt(pair[0]), q.zeroAt(pair[1])})
+	}
+	q.Objective = poly.Scale(sense.Sign(), q.Objective)
+	extras.Objective = q.Objective.Monomials
+	for _, row := range q.Rows {
+		extras.Rows = append(extras.Rows, row.Expr.Monomials)
+	}
+	mip := q.Linear()
+	mip.Name, mip.Sense, mip.Comment = name, sense, comment
+	file, err := mipfile.New(mip)
+	if err != nil {
+		return nil, err
+	}
+	file.PutColumnsInRows()
+	return file, file.Extend(extras)
+}
+
+// zeroAt returns a column that is 0 where the side holds.
+func (p *Program) zeroAt(s Side) int {
+	if s.Value == 0 {
+		return s.Column
+	}
+	sign, from := 1.0, p.Columns[s.Column]
+	if s.Value == from.Upper {
+		sign = -1
+	}
+	column := models.Column{Name: "room." + from.Name, Upper: math.Inf(1)}
+	if sign > 0 && s.Value != from.Lower {
+		column.Lower = math.Inf(-1)
+	}
+	room := p.AddColumn(column, p.Sizes[s.Column])
+	p.AddRow(column.Name, s.Value, poly.Plus(poly.Variable(1, s.Column), -sign, poly.Variable(1, room)), s.Value)
+	return room
+}
+
+// Scaled is the program without its names, in units that suit a solver's absolute tolerances. It also returns each
+// column's unit, and the objective's.
+func (p *Program) Scaled() (scaled *Program, units []float64, unit float64) {
+	const typical = 8 // a solver's tolerances are relative above 1
+	power := func(size float64) float64 {
+		if size == 0 {
+			return 1
+		}
+		return math.Exp2(math.Round(math.Log2(size / typical)))
+	}
+	scaled = p.Clone()
+	for j := range scaled.Columns {
+		c, unit := &scaled.Columns[j], power(p.Sizes[j])
+		if c.Integer {
+			unit = 1
+		}
+		c.Name, c.Lower, c.Upper, scaled.Sizes[j], units = "", c.Lower/unit, c.Upper/unit, p.Sizes[j]/unit, append(units, unit)
+	}
+	scaled.Rewrite(func(e models.Expr) models.Expr {
+		return poly.Substitute(e, func(j int) models.Expr { return poly.Variable(units[j], j) })
+	})
+	for i := range scaled.Rows {
+		r := &scaled.Rows[i]
+		size := power(scaled.Typical(r.Expr))
+		r.Name, r.Expr, r.Lower, r.Upper = "", poly.Scale(1/size, r.Expr), r.Lower/size, r.Upper/size
+	}
+	for i := range scaled.Pairs {
+		for k, side := range scaled.Pairs[i] {
+			scaled.Pairs[i][k].Value /= units[side.Column]
+		}
+	}
+	unit = power(scaled.Typical(scaled.Objective) / typical)
+	scaled.Objective = poly.Scale(1/unit, scaled.Objective)
+	return scaled, units, unit
+}
