@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 
 	"bilc/backends"
 	"bilc/internal/analysis"
 	"bilc/internal/base/beyond"
+	"bilc/internal/base/memory"
 	"bilc/internal/follower/convex"
 	"bilc/internal/method"
 	"bilc/internal/method/pairs"
@@ -21,24 +23,57 @@ import (
 
 // This file routes the programs that the linear methods can't take: to their followers' optimality conditions.
 
-// eitherWay tries the linear methods, unless the program is beyond them. If they refuse a product of two continuous
-// variables, and every follower is continuous, it goes on with the conditions.
-func eitherWay[T any](b *models.Bilevel, options Options, job func(*search) (T, error)) (result T, err error) {
-	if !beyond.Linear(b) {
-		var s *search
-		if s, err = newSearch(b, options); err == nil {
-			result, err = job(s)
-		}
-		_, notLinear := errors.AsType[analysis.NotLinear](err)
-		if !notLinear || verify.DiscretePart(b) != nil || unsuited(options) != "" {
-			return result, err
-		}
-	}
+// needsConditions reports whether the linear methods have refused a product of two continuous variables that these can take.
+func needsConditions(b *models.Bilevel, options Options, err error) bool {
+	_, notLinear := errors.AsType[analysis.NotLinear](err)
+	return notLinear && verify.DiscretePart(b) == nil && unsuited(options) == ""
+}
+
+func solveByConditions(ctx context.Context, b *models.Bilevel, options Options) (*models.Result, error) {
 	s, err := newConditionsSearch(b, options)
 	if err != nil {
-		return result, err
+		return nil, err
 	}
-	return job(s)
+	s.stats.Algorithm, s.stats.Solver = string(Auto), "none"
+	return s.solve(ctx, func(ctx context.Context) error {
+		lead, err := s.leadByConditions(ctx)
+		if err != nil {
+			return err
+		}
+		err = s.runStage(ctx, lead)
+		if stall, stalled := errors.AsType[method.Stall](err); stalled {
+			s.stall, err = string(stall), nil
+		}
+		return err
+	})
+}
+
+func describeConditions(ctx context.Context, b *models.Bilevel, options Options) (Plan, error) {
+	s, err := newConditionsSearch(b, options)
+	if err != nil {
+		return Plan{}, err
+	}
+	lead, err := s.leadByConditions(ctx)
+	if proven, ok := errors.AsType[*method.Proof](err); ok {
+		return Plan{"convex-follower", "none", fmt.Sprintf("the model is %s: %s", proven.Status, proven.Reason)}, nil
+	} else if err != nil {
+		return Plan{}, err
+	}
+	plan := Plan{"convex-follower", lead.plan.Name, lead.plan.About}
+	if len(b.Followers) == 0 {
+		plan.Class = "single-level"
+	}
+	return plan, nil
+}
+
+func (s *search) leadByConditions(ctx context.Context) (*worker, error) {
+	b := s.part.Program
+	for v := range b.Vars {
+		if b.Vars[v].Lower > b.Vars[v].Upper {
+			return nil, &method.Proof{Status: models.Infeasible, Reason: b.VarName(v) + " has no value within its bounds"}
+		}
+	}
+	return s.nextLead(ctx)
 }
 
 // unsuited names an option that only the linear methods have.
@@ -66,8 +101,9 @@ func newConditionsSearch(b *models.Bilevel, options Options) (*search, error) {
 	if verify.DiscretePart(b) != nil {
 		return nil, beyond.Refuse(b, "a model with discrete followers")
 	}
-	s := blankSearch(b, options)
-	s.part, s.oracle, s.conditions = &analysis.Part{Program: b}, s.judge, true
+	options.Algorithm, options.Threads, options.Memory = Auto, cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), cmp.Or(options.Memory, memory.Limit())
+	s := &search{Options: options, record: newRecord(b, options), part: &analysis.Part{Program: b}}
+	s.oracle = s.judge
 	s.typical /= 100 // the parts of a square cancel, and may leave far less than any of them
 	s.methods = []entry{{name: "pairs", make: func(setting method.Setting) method.Method {
 		return &pairs.Method{Setting: setting, OpenSCIP: s.openSCIP}

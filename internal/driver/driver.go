@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"runtime"
 	"time"
 
@@ -51,6 +52,8 @@ type Options struct {
 	Start []float64
 	// Masters makes auto use a method that hands whole MIPs to the solver, where there is a choice.
 	Masters bool
+	// Notices, unless it is nil, is told if SCIP is installed.
+	Notices io.Writer
 
 	// These only watch. OnProgress is called, by one goroutine at a time, when the best solution or the bound moves.
 	OnProgress func(models.Progress)
@@ -82,6 +85,15 @@ type search struct {
 // Solve searches for the leader's optimum until it is proven or the context ends. A model that can't
 // be solved exactly gives a *models.Refusal. If the solver fails, the result so far comes with the error.
 func Solve(ctx context.Context, b *models.Bilevel, options Options) (*models.Result, error) {
+	if !beyond.Linear(b) {
+		if result, err := solveLinear(ctx, b, options); !needsConditions(b, options, err) {
+			return result, err
+		}
+	}
+	return solveByConditions(ctx, b, options)
+}
+
+func solveLinear(ctx context.Context, b *models.Bilevel, options Options) (*models.Result, error) {
 	s, err := newSearch(b, options)
 	if err != nil {
 		return nil, err
@@ -92,6 +104,15 @@ func Solve(ctx context.Context, b *models.Bilevel, options Options) (*models.Res
 
 // Describe says how Solve would go about the program, or refuses it as Solve would.
 func Describe(ctx context.Context, b *models.Bilevel, options Options) (Plan, error) {
+	if !beyond.Linear(b) {
+		if plan, err := describeLinear(ctx, b, options); !needsConditions(b, options, err) {
+			return plan, err
+		}
+	}
+	return describeConditions(ctx, b, options)
+}
+
+func describeLinear(ctx context.Context, b *models.Bilevel, options Options) (Plan, error) {
 	s, err := newSearch(b, options)
 	if err != nil {
 		return Plan{}, err
@@ -147,7 +168,7 @@ func (s *search) solve(ctx context.Context, job func(context.Context) error) (*m
 	case errors.As(err, &proven), method.IsStop(err):
 		err = nil
 	case errors.As(err, &refusal) && s.agreed.point == nil:
-		return nil, refusal
+		return nil, err
 	}
 	return s.result(proven), err
 }

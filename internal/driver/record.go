@@ -11,7 +11,6 @@ import (
 	"bilc/internal/base/numeric"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
-	"bilc/internal/verify"
 	"bilc/models"
 )
 
@@ -162,7 +161,7 @@ func (r *record) verdict(proven *method.Proof) *models.Result {
 func (r *record) assess(result *models.Result) {
 	began := time.Now()
 	var err error
-	result.WorstCase, result.AtRisk, err = verify.Risks(r.grace, r.judge, result.Point)
+	result.WorstCase, result.AtRisk, err = Risks(r.grace, r.judge, result.Point)
 	if method.IsStop(err) {
 		result.Warnings = append(result.Warnings, "there was no time left to find the worst case; `bilc evaluate` gives it")
 	} else if err != nil {

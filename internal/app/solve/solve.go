@@ -47,7 +47,7 @@ func (j *Job) hasLibrary() bool {
 func (j *Job) Run(ctx context.Context, model *load.Model, options driver.Options) (*models.Result, error) {
 	ctx, stop := memory.Watch(ctx)
 	defer stop()
-	options.Memory = memory.Limit()
+	options.Memory, options.Notices = memory.Limit(), j.notices
 	result, err := j.search(ctx, model.Program, options)
 	if result == nil && ctx.Err() != nil {
 		result, err = j.Stopped(), nil
