@@ -21,7 +21,7 @@ import (
 // A command that fails ends in "# exit code N".
 func TestManualDoesWhatItShows(t *testing.T) {
 	testenv.Program(t, "sh")
-	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/gallery.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
@@ -100,6 +100,15 @@ func followCommand(t *testing.T, dir, line, shown string) {
 	pattern := regexp.MustCompile(`(?m)^ *\\\.\\\.\\\.\n`).ReplaceAllLiteralString(regexp.QuoteMeta(shown), `(.*\n)*`)
 	if !regexp.MustCompile(`\A` + pattern + `\z`).Match(printed) {
 		t.Errorf("%s\nprints:\n%s\nbut the page shows:\n%s", line, printed, shown)
+	}
+}
+
+func TestTheGalleryShowsEveryTemplate(t *testing.T) {
+	page := repositoryFile(t, "docs/gallery.md")
+	for _, template := range templates() {
+		if !strings.Contains(page, "](../examples/"+template+".bilevel)") {
+			t.Errorf("docs/gallery.md doesn't show %s", template)
+		}
 	}
 }
 

@@ -21,8 +21,13 @@ def write(value: object, stem: Path) -> list[Path]:
         return [_write_json(value.to_dict(), stem)]
     if _is_pandas(value, "DataFrame"):
         return [_write_table(value, stem)]
+    name = getattr(value, "name", None)
+    if _is_pandas(value, "Series") and isinstance(name, str):
+        value = {name: value}
     if not isinstance(value, Mapping):
-        raise ModelError(f"{stem.name} must be a path, a dict or a DataFrame, not a {type(value).__name__}")
+        raise ModelError(
+            f"{stem.name} must be a path, a dict, a DataFrame or a named Series, not a {type(value).__name__}"
+        )
     entries = {}
     for name, entry in value.items():
         if not _is_table(entry):
