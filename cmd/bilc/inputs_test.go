@@ -17,6 +17,7 @@ import (
 
 	"bilc/internal/testkit/sheettest"
 	"bilc/internal/testkit/testenv"
+	"bilc/models"
 )
 
 // A cappedRun is what came of running bilc with a gigabyte of memory.
@@ -110,6 +111,33 @@ func TestHugeDataIsRefusedWithinAGigabyte(t *testing.T) {
 				t.Fatal(err)
 			}
 			runCapped(t, folder, "check '"+model+"' --data "+c.file).check(t, 1, c.want)
+		})
+	}
+}
+
+// followRows runs each command of a folder's expected.tsv. One that merely "ends" may do so with a solution, a refusal or neither.
+func followRows(t *testing.T, path string) {
+	t.Helper()
+	testenv.Solver(t)
+	folder := testenv.Root(t, path)
+	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
+		t.Run(row["case"], func(t *testing.T) {
+			run := runCapped(t, folder, strings.ReplaceAll(row["arguments"], "{scratch}", "'"+t.TempDir()+"'")+" --json")
+			if row["status"] == "ends" {
+				if !slices.Contains([]int{exitOK, exitFault, exitNoSolution}, run.exit) || strings.Contains(run.stderr, "goroutine ") {
+					t.Errorf("exit code %d:\n%.2000s", run.exit, run.stderr)
+				}
+				return
+			}
+			run.check(t, exitOK, row["must_say"])
+			want, err := strconv.ParseFloat(row["objective"], 64)
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := decodeResult(t, []byte(run.stdout))
+			if got.Status != models.Optimal || !(math.Abs(float64(got.Objective)-want) <= 1e-6*math.Abs(want)) {
+				t.Errorf("got %+v, want the optimum %v", got, want)
+			}
 		})
 	}
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,19 +9,7 @@ import (
 	"bilc/internal/testkit/testenv"
 )
 
-func TestWorkbooksAsPeopleKeepThem(t *testing.T) {
-	testenv.Solver(t)
-	folder := testenv.Root(t, "testdata/workbooks")
-	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
-		t.Run(row["case"], func(t *testing.T) {
-			run := runCapped(t, folder, row["arguments"]+" --json")
-			run.check(t, exitOK, row["must_say"])
-			if got := decodeResult(t, []byte(run.stdout)); string(got.Status) != row["status"] || fmt.Sprint(got.Objective) != row["objective"] {
-				t.Errorf("got %+v, want %s %s", got, row["status"], row["objective"])
-			}
-		})
-	}
-}
+func TestWorkbooksAsPeopleKeepThem(t *testing.T) { followRows(t, "testdata/workbooks") }
 
 func TestADaysWorkbookGivesTheDataOfItsJSON(t *testing.T) {
 	folder := testenv.Root(t, "testdata/workbooks")

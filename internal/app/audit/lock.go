@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
@@ -74,6 +75,7 @@ func Lock(b *models.Bilevel, given []float64) *models.Bilevel {
 	}
 	locked := *b
 	locked.Vars, locked.Followers = lockedVars(b.Vars, known), slices.Clone(b.Followers)
+	locked.Leader.Constraints = allowLastDigits(b, known)
 	for f := range locked.Followers {
 		rows := slices.Clone(b.Followers[f].Constraints)
 		for i := range rows {
@@ -82,6 +84,32 @@ func Lock(b *models.Bilevel, given []float64) *models.Bilevel {
 		locked.Followers[f].Constraints = rows
 	}
 	return &locked
+}
+
+// allowLastDigits gives the leader's rows, with room in each for known values that keep it only within their tolerance.
+// Once they are constants they have none, and a stored optimum would be infeasible.
+func allowLastDigits(b *models.Bilevel, known []float64) []models.Constraint {
+	rows, natural, point := slices.Clone(b.Leader.Constraints), gauge.New(b), plainPoint(b, known)
+	for i := range rows {
+		c := &rows[i]
+		rest := Substitute(c.Expr, known)
+		if len(rest.Products) > 0 {
+			continue
+		}
+		least, most := rest.Const, rest.Const
+		for _, t := range rest.Terms {
+			one, other := t.Coef*b.Vars[t.Var].Lower, t.Coef*b.Vars[t.Var].Upper
+			least, most = least+min(one, other), most+max(one, other)
+		}
+		slack := natural.Slack(c.Expr, point)
+		if c.Upper < least && least <= c.Upper+slack {
+			c.Upper = least
+		}
+		if c.Lower > most && most >= c.Lower-slack {
+			c.Lower = most
+		}
+	}
+	return rows
 }
 
 func lockedVars(vars []models.Variable, known []float64) []models.Variable {
