@@ -40,13 +40,13 @@ func (f *frame) checkFixedSubscripts() {
 		switch e := e.(type) {
 		case *lang.Ref:
 			isReported := func(fault lang.Diagnostic) bool { return fault.Span == e.Span() }
-			if e.Decl != nil && e.Decl != f.table.decl && f.reach(e) == 0 && !slices.ContainsFunc(f.faults, isReported) {
+			if e.Decl != nil && e.Decl != f.table.decl && e.Decl.Kind != lang.ConstraintDecl && f.reach(e) == 0 && !slices.ContainsFunc(f.faults, isReported) {
 				fault, _ := f.attempt(func() { f.locate(e) })
 				f.faults = append(f.faults, slices.DeleteFunc(fault, func(d lang.Diagnostic) bool { return !isReported(d) })...)
 			}
 			return false
 		case *lang.Chain:
-			return e.Ops[0].Text != "and" && e.Ops[0].Text != "or" && len(f.faults) < 100
+			return e.Ops[0].Text != "and" && e.Ops[0].Text != "or" && e.Ops[0].Text != "implies" && len(f.faults) < 100
 		case *lang.Call:
 			return e.For == nil || e.For.Condition == nil
 		}

@@ -129,6 +129,8 @@ func (f *frame) holds(e lang.Expr) bool {
 	}
 	chain := e.(*lang.Chain)
 	switch op := chain.Ops[0].Text; op {
+	case "implies":
+		return !f.holds(chain.Operands[0]) || f.holds(chain.Operands[1])
 	case "and", "or":
 		for _, operand := range chain.Operands {
 			if f.holds(operand) == (op == "or") {
@@ -188,6 +190,8 @@ func (f *frame) call(e *lang.Call) atom {
 		return numberAtom(f.finite(e, total))
 	case "min", "max":
 		return numberAtom(f.extreme(e))
+	case "piecewise":
+		return numberAtom(f.interpolate(e))
 	case "card":
 		return numberAtom(f.finite(e, f.set(e.Args[0]).count()))
 	case "first", "last", "ord", "prev", "next":
@@ -216,26 +220,32 @@ func (f *frame) function(e *lang.Call, x float64) float64 {
 	return tidy(math.Sqrt(x), math.Sqrt(x))
 }
 
+// each visits the items of a list, or its one item at each member of an index, which may be nil.
+func (f *frame) each(items []lang.Expr, index *lang.Index, visit func(lang.Expr)) {
+	if index != nil {
+		f.run(f.loopOver(index, nil), func() { visit(items[0]) })
+		return
+	}
+	for _, item := range items {
+		visit(item)
+	}
+}
+
 func (f *frame) extreme(e *lang.Call) float64 {
 	sign, best := 1.0, math.Inf(1)
 	if e.Func.Text == "max" {
 		sign = -1
 	}
-	consider := func() {
-		for _, arg := range e.Args {
-			best = min(best, sign*f.number(arg))
-		}
-	}
-	if e.For == nil {
-		consider()
-	} else {
-		f.run(f.loopOver(e.For, nil), consider)
-	}
+	f.each(e.Args, e.For, func(arg lang.Expr) { best = min(best, sign*f.number(arg)) })
 	if math.IsInf(best, 1) {
-		panic(f.fault(e, "this %s runs over nothing, so it has no value", e.Func.Text).
-			WithHint("guard it: if card(S) > 0 then %s(...) else 0", e.Func.Text))
+		panic(f.overNothing(e))
 	}
 	return sign * best
+}
+
+func (f *frame) overNothing(e *lang.Call) lang.Diagnostic {
+	return f.fault(e, "this %s runs over nothing, so it has no value", e.Func.Text).
+		WithHint("guard it: if card(S) > 0 then %s(...) else 0", e.Func.Text)
 }
 
 // ordered evaluates the functions of a set's order.

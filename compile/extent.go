@@ -12,6 +12,7 @@ type extent struct {
 	low, high        float64
 	text, fraction   bool // it may be a string; it may not be whole
 	leader, follower bool // it may hold such variables
+	degree           int
 
 	// At most one of these says more about where it comes from.
 	exact  bool
@@ -37,7 +38,7 @@ func hull(a, b extent) extent { return a.mixed(b, min(a.low, b.low), max(a.high,
 func (e extent) mixed(other extent, low, high float64) extent {
 	return extent{
 		low: low, high: high, text: e.text || other.text, fraction: e.fraction || other.fraction,
-		leader: e.leader || other.leader, follower: e.follower || other.follower,
+		leader: e.leader || other.leader, follower: e.follower || other.follower, degree: max(e.degree, other.degree),
 	}
 }
 
@@ -54,7 +55,7 @@ func (e extent) magnitude() float64 { return max(-e.low, e.high) }
 func (e extent) negated() extent { return e.mixed(e, -e.high, -e.low) }
 
 // apply encloses the result of an operator, unless that may be an error.
-func (e extent) apply(op string, other extent) (extent, bool) {
+func (e extent) apply(op string, other extent, bilinearOnly bool) (extent, bool) {
 	if !e.isSafeNumber() || !other.isSafeNumber() {
 		return extent{}, false
 	}
@@ -68,20 +69,26 @@ func (e extent) apply(op string, other extent) (extent, bool) {
 	case "+":
 		result = corners(add)
 	case "-":
-		return e.apply("+", other.negated())
+		return e.apply("+", other.negated(), bilinearOnly)
 	case "*":
-		result, ok = corners(multiply), (!e.leader || !other.leader) && (!e.follower || !other.follower)
+		result = corners(multiply)
+		result.degree = e.degree + other.degree
+		ok = result.degree <= maxDegree && (!bilinearOnly || (!e.leader || !other.leader) && (!e.follower || !other.follower))
 	case "/":
 		result, ok = corners(divide), divides
 		result.fraction = true
 	case "%":
 		result, ok = e.mixed(other, -other.magnitude(), other.magnitude()), divides && !e.fraction && !other.fraction
 	case "^":
+		if e.degree > 0 {
+			square, ok := e.apply("*", e, bilinearOnly)
+			return square, ok && other.exact && other.low == 2
+		}
 		ok = other.exact && !other.fraction && other.low >= 0
 		size := math.Pow(e.magnitude(), other.low)
 		result = e.mixed(e, -size, size)
 	}
-	if result.leader || result.follower { // unlike terms do not add up, so keep the bounds of each
+	if result.degree > 0 { // unlike terms do not add up, so keep the bounds of each
 		size := max(result.magnitude(), e.magnitude(), other.magnitude())
 		result.low, result.high = -size, size
 	}
@@ -115,7 +122,7 @@ func hullOf(values []atom) extent {
 func (g *grounder) extentOf(t *table) (extent, bool) {
 	if t.decl.Kind == lang.VarDecl {
 		isLeader := t.decl.Block.Kind == lang.LeaderDecl
-		return extent{low: -1, high: 1, leader: isLeader, follower: !isLeader}, true
+		return extent{low: -1, high: 1, leader: isLeader, follower: !isLeader, degree: 1}, true
 	}
 	if t.extent != nil {
 		return *t.extent, true
@@ -123,6 +130,10 @@ func (g *grounder) extentOf(t *table) (extent, bool) {
 	e := hullOf(t.values)
 	for _, expr := range t.exprs {
 		size := math.Abs(expr.Const)
+		e.degree = max(e.degree, degreeOf(expr))
+		for _, monomial := range expr.Monomials {
+			size = max(size, math.Abs(monomial.Coef))
+		}
 		for _, term := range expr.Terms {
 			size = max(size, math.Abs(term.Coef))
 			e.leader, e.follower = e.leader || term.Var < g.leaderEnd, e.follower || term.Var >= g.leaderEnd

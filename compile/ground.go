@@ -9,13 +9,24 @@ import (
 	"strings"
 
 	"bilc/internal/base/memory"
+	"bilc/internal/base/pieces"
 	"bilc/lang"
 	"bilc/models"
 )
 
 // Ground expands a model over its data, in which each dataset is laid over those before it.
 // Faults in the model or the data come as lang.Diagnostics, with one message for each mistake.
+//
+// The program has only Terms and Products over the variables that the model declares. A model that needs more is refused.
 func Ground(ctx context.Context, model *lang.Model, data ...lang.Dataset) (*models.Bilevel, error) {
+	g := newGrounder(ctx, model, data)
+	g.bilinearOnly = true
+	return g.ground()
+}
+
+// GroundAny is Ground for any model. The program may also have Monomials, duals, helpers, lets with a Formula,
+// and followers that use one another's variables.
+func GroundAny(ctx context.Context, model *lang.Model, data ...lang.Dataset) (*models.Bilevel, error) {
 	return newGrounder(ctx, model, data).ground()
 }
 
@@ -24,6 +35,9 @@ func (g *grounder) ground() (program *models.Bilevel, err error) {
 		g.buildAll()
 		if g.faults == nil {
 			program = g.program()
+		}
+		if program != nil {
+			program = g.lower(program)
 		}
 	})
 	return program, err
@@ -52,6 +66,12 @@ type grounder struct {
 	free         map[lang.Expr][]*lang.Binder
 	computedSets map[lang.Expr]*computedSet
 	spans        map[lang.Expr]*models.Span
+
+	bilinearOnly bool
+	nonlinear    bool          // some expression has needed more than Terms and Products
+	nodes        *pieces.Table // nil until it is needed
+	duals        []dual
+	dualColumns  map[dualKey]int
 
 	// Tests change these, to compare skipping with a plain scan.
 	plain    bool
@@ -178,7 +198,9 @@ func (g *grounder) buildAll() {
 	}
 	g.numberVariables()
 	for _, t := range g.tables {
-		g.ready(t)
+		if g.ready(t) && t.decl.Kind == lang.VarDecl {
+			g.within(t, g.newFrame(t).addBoundRows)
+		}
 	}
 }
 
@@ -207,8 +229,9 @@ func (g *grounder) build(t *table) {
 type frame struct {
 	*grounder
 	table   *table
-	slots   []atom // the binders' values, by Binder.Slot; the entry's subscripts come first
-	entered bool   // the subscripts name an entry
+	slots   []atom             // the binders' values, by Binder.Slot; the entry's subscripts come first
+	taken   []pieces.Condition // the conditions on variables under which the branch at hand is taken
+	entered bool               // the subscripts name an entry
 }
 
 func (g *grounder) newFrame(t *table) *frame {

@@ -309,7 +309,7 @@ func (gf guardFinder) truth(e lang.Expr) *guard {
 		return gf.nonZero(e)
 	}
 	chain, ok := e.(*lang.Chain)
-	if !ok {
+	if !ok || e.Type().HasVariables() || chain.Ops[0].Text == "implies" {
 		return nil
 	}
 	switch chain.Ops[0].Text {

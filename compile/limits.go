@@ -12,6 +12,7 @@ import (
 const (
 	maxSize      = 100_000_000 // members, rows, columns or terms
 	maxSteps     = 500_000_000 // members tried, also those that a condition rejects
+	maxDegree    = 16          // factors of a term
 	maxRecursion = 200_000     // expressions that wait on each other
 
 	// What is still growing at this size is counted in full before more is built.
@@ -170,25 +171,39 @@ func (m *measurer) isUniform(e lang.Expr) bool {
 }
 
 func (m *measurer) terms(e lang.Expr) float64 {
-	if e.Type().Kind == lang.ScalarKind {
+	if !e.Type().HasVariables() && e.Type().Kind != lang.InvalidKind {
 		return 0
 	}
 	switch e := e.(type) {
 	case *lang.Ref:
-		if e.Decl.Kind == lang.VarDecl {
+		if e.Decl.Kind == lang.VarDecl || e.Decl.Kind == lang.ConstraintDecl {
 			return 1
 		}
 		if t, position := m.locate(e); position >= 0 {
-			return float64(len(t.exprs[position].Terms) + len(t.exprs[position].Products))
+			return float64(sizeOf(t.exprs[position]))
 		}
 	case *lang.Unary:
 		return m.terms(e.Operand)
 	case *lang.If:
+		if e.Condition.Type().HasVariables() {
+			return 1 // which branches count is known only once it is built
+		}
 		return m.terms(m.branch(e))
 	case *lang.Call:
+		if e.Func.Text != "sum" {
+			total := 0.0
+			m.each(e.Args, e.For, func(arg lang.Expr) { total += m.terms(arg) })
+			return total
+		}
 		return m.loop(m.loopOver(e.For, e.Args[0]), e.Args[0]).total
 	case *lang.Chain:
 		total := 0.0
+		if op := e.Ops[0].Text; op == "and" || op == "or" || op == "implies" {
+			return 1
+		} else if op == "^" {
+			total = m.terms(e.Operands[0])
+			return total * total
+		}
 		for _, operand := range e.Operands {
 			if terms := m.terms(operand); total > 0 && terms > 0 && isProduct(e) {
 				total *= terms

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -13,15 +14,20 @@ import (
 // An accumulator is a stack of terms and products. The value of an expression is what it pushed
 // since a mark, and a constant.
 type accumulator struct {
-	terms    []models.Term
-	products []models.Product
+	terms     []models.Term
+	products  []models.Product
+	monomials []models.Monomial
 }
 
-type mark struct{ terms, products int }
+type mark struct{ terms, products, monomials int }
 
-func (a *accumulator) mark() mark { return mark{len(a.terms), len(a.products)} }
+func (a *accumulator) mark() mark { return mark{len(a.terms), len(a.products), len(a.monomials)} }
 
-func (a *accumulator) cut(m mark) { a.terms, a.products = a.terms[:m.terms], a.products[:m.products] }
+func (a *accumulator) cut(m mark) {
+	a.terms, a.products, a.monomials = a.terms[:m.terms], a.products[:m.products], a.monomials[:m.monomials]
+}
+
+func sizeOf(e models.Expr) int { return len(e.Terms) + len(e.Products) + len(e.Monomials) }
 
 // apply changes each coefficient since a mark, and reports whether all stay finite.
 func (a *accumulator) apply(m mark, operation func(coef, k float64) float64, k float64) bool {
@@ -33,6 +39,10 @@ func (a *accumulator) apply(m mark, operation func(coef, k float64) float64, k f
 	for i := m.products; i < len(a.products); i++ {
 		a.products[i].Coef = operation(a.products[i].Coef, k)
 		finite = finite && numeric.IsFinite(a.products[i].Coef)
+	}
+	for i := m.monomials; i < len(a.monomials); i++ {
+		a.monomials[i].Coef = operation(a.monomials[i].Coef, k)
+		finite = finite && numeric.IsFinite(a.monomials[i].Coef)
 	}
 	return finite
 }
@@ -48,7 +58,11 @@ func (a *accumulator) merged(m mark, constant float64) models.Expr {
 		func(x, y models.Product) int {
 			return cmp.Or(cmp.Compare(x.Follower, y.Follower), cmp.Compare(x.Leader, y.Leader))
 		})
-	a.cut(mark{m.terms + len(e.Terms), m.products + len(e.Products)})
+	if len(a.monomials) > m.monomials {
+		e.Monomials = merge(a.monomials[m.monomials:], func(p *models.Monomial) *float64 { return &p.Coef },
+			func(x, y models.Monomial) int { return slices.Compare(x.Factors, y.Factors) })
+	}
+	a.cut(mark{m.terms + len(e.Terms), m.products + len(e.Products), m.monomials + len(e.Monomials)})
 	return e
 }
 
@@ -86,8 +100,11 @@ func (f *frame) take(written lang.Expr, m mark, constant float64) models.Expr {
 	for _, product := range view.Products {
 		f.finite(written, product.Coef)
 	}
+	for _, monomial := range view.Monomials {
+		f.finite(written, monomial.Coef)
+	}
 	f.sum.cut(m)
-	return models.Expr{Const: view.Const, Terms: copyOf(view.Terms), Products: copyOf(view.Products)}
+	return models.Expr{Const: view.Const, Terms: copyOf(view.Terms), Products: copyOf(view.Products), Monomials: copyOf(view.Monomials)}
 }
 
 // copyOf has no spare capacity, so that those who share the program may append to it.
@@ -102,10 +119,16 @@ func (f *frame) emit(e lang.Expr) float64 {
 	case *lang.Ref:
 		return f.emitEntry(e)
 	case *lang.If:
+		if e.Condition.Type().HasVariables() {
+			return f.emitChoice(e, pieces.Condition{})
+		}
 		return f.emit(f.branch(e))
 	case *lang.Unary:
 		return f.emitSigned(e.Op, e.Operand)
 	case *lang.Call:
+		if e.Func.Text != "sum" {
+			return f.emitFunction(e)
+		}
 		total := 0.0
 		f.run(f.loopOver(e.For, e.Args[0]), func() { total = add(total, f.emit(e.Args[0])) })
 		return f.finite(e, total)
@@ -113,6 +136,9 @@ func (f *frame) emit(e lang.Expr) float64 {
 	chain := e.(*lang.Chain)
 	if isProduct(chain) {
 		return f.emitProduct(chain)
+	}
+	if chain.Ops[0].Text == "^" {
+		return f.emitPower(chain)
 	}
 	total := f.emit(chain.Operands[0])
 	for i, operand := range chain.Operands[1:] {
@@ -137,12 +163,27 @@ func (f *frame) emitEntry(ref *lang.Ref) float64 {
 	case position < 0:
 		return 0
 	case t.decl.Kind == lang.VarDecl:
-		f.countTerms(1)
-		f.sum.terms = append(grow(f.sum.terms, 1), models.Term{Var: position + t.shift[f.instanceAt(t, position)], Coef: 1})
+		f.emitVariable(position + t.shift[f.instanceAt(t, position)])
 		return 0
 	}
-	e := t.exprs[position]
-	f.countTerms(len(e.Terms) + len(e.Products))
+	return f.emitExpr(t.exprs[position])
+}
+
+func (f *frame) emitVariable(column int) {
+	f.countTerms(1)
+	f.sum.terms = append(grow(f.sum.terms, 1), models.Term{Var: column, Coef: 1})
+}
+
+func (f *frame) negated(written lang.Expr, e models.Expr) models.Expr {
+	m := f.sum.mark()
+	constant := f.emitExpr(e)
+	f.sum.negate(m)
+	return f.take(written, m, -constant)
+}
+
+func (f *frame) emitExpr(e models.Expr) float64 {
+	f.countTerms(sizeOf(e))
+	f.sum.monomials = extend(f.sum.monomials, e.Monomials...)
 	f.sum.terms = extend(f.sum.terms, e.Terms...)
 	f.sum.products = extend(f.sum.products, e.Products...)
 	return e.Const
@@ -163,7 +204,7 @@ func (f *frame) emitProduct(e *lang.Chain) float64 {
 			} else if m == right {
 				constant = f.rescale(e, m, factor, multiply, constant)
 			} else {
-				constant = f.cross(e, i+1, m, right, constant, factor)
+				constant = f.cross(e, operand, m, right, constant, factor)
 			}
 		}
 	}
@@ -173,61 +214,12 @@ func (f *frame) emitProduct(e *lang.Chain) float64 {
 // rescale multiplies or divides what stands since a mark, and returns its new constant.
 func (f *frame) rescale(e lang.Expr, m mark, constant float64, operation func(a, b float64) float64, k float64) float64 {
 	if k == 0 {
-		f.table.terms -= len(f.sum.terms) - m.terms + len(f.sum.products) - m.products
+		f.table.terms -= len(f.sum.terms) - m.terms + len(f.sum.products) - m.products + len(f.sum.monomials) - m.monomials
 		f.sum.cut(m)
 	} else if k != 1 && !f.sum.apply(m, operation, k) {
 		f.finite(e, math.Inf(1))
 	}
 	return f.finite(e, operation(constant, k))
-}
-
-// cross multiplies the two expressions on top of the stack, which both hold variables.
-func (f *frame) cross(e *lang.Chain, operand int, first, second mark, a, b float64) float64 {
-	right := f.sum.merged(second, b)
-	right.Terms, right.Products = extend(make([]models.Term, 0, 4), right.Terms...), slices.Clone(right.Products)
-	f.sum.cut(second)
-	left := f.sum.merged(first, a)
-	left.Terms = extend(make([]models.Term, 0, 4), left.Terms...)
-	f.requireBilinear(e, operand, left, right)
-	f.countTerms(max(len(left.Terms)*len(right.Terms)-len(left.Terms)-len(right.Terms), 0))
-
-	constant := f.rescale(e, first, a, multiply, b)
-	second = f.sum.mark()
-	f.sum.terms, f.sum.products = extend(f.sum.terms, right.Terms...), extend(f.sum.products, right.Products...)
-	f.rescale(e, second, 0, multiply, a)
-	span := f.spanOf(e)
-	for _, x := range left.Terms {
-		for _, y := range right.Terms {
-			coef := f.finite(e, multiply(x.Coef, y.Coef))
-			f.sum.products = extend(f.sum.products, models.Product{Leader: min(x.Var, y.Var), Follower: max(x.Var, y.Var), Coef: coef, Span: span})
-		}
-	}
-	return constant
-}
-
-// requireBilinear rejects any product but a leader's variable times a follower's.
-// Terms are sorted, so a factor's first and last tell whose variables it holds.
-func (f *frame) requireBilinear(e *lang.Chain, operand int, left, right models.Expr) {
-	if len(left.Terms)+len(left.Products) == 0 || len(right.Terms)+len(right.Products) == 0 {
-		return
-	}
-	if len(left.Products)+len(right.Products) > 0 {
-		panic(f.notLinear(e, operand, "three variables are multiplied"))
-	}
-	pair := func(x, y int) string { return " are multiplied: " + f.variableName(x) + " * " + f.variableName(y) }
-	if x, y := left.Terms[0].Var, right.Terms[0].Var; max(x, y) < f.leaderEnd {
-		panic(f.notLinear(e, operand, "two of the leader's variables"+pair(x, y)))
-	}
-	if x, y := left.Terms[len(left.Terms)-1].Var, right.Terms[len(right.Terms)-1].Var; min(x, y) >= f.leaderEnd {
-		panic(f.notLinear(e, operand, "two follower variables"+pair(x, y)))
-	}
-}
-
-func (f *frame) notLinear(e *lang.Chain, operand int, message string) lang.Diagnostic {
-	fault := f.fault(e, "%s", message)
-	fault.Span = e.Operands[0].Span().To(e.Operands[operand].Span())
-	return fault.WithHint("only a leader's variable may multiply a follower's; where one factor is binary, " +
-		"add a variable for the product and tie it to both with linear constraints")
 }
 
 // spanOf gives the one span that all the products of a term share.

@@ -86,6 +86,8 @@ func (g *grounder) freeBinders(e lang.Expr) []*lang.Binder {
 			markAll(inner, e.For.Binders())
 		case *lang.SetLiteral:
 			markAll(inner, e.For.Binders())
+		case *lang.List:
+			markAll(inner, e.For.Binders())
 		case *lang.Ref:
 			if e.Binder != nil {
 				used = []*lang.Binder{e.Binder}

@@ -80,6 +80,9 @@ func (g *grounder) numberVariables() {
 
 // variableName spells a column for a message.
 func (g *grounder) variableName(column int) string {
+	if column >= g.columns {
+		return "a dual"
+	}
 	for _, t := range g.tables {
 		for instance, shift := range t.shift {
 			if position := column - shift; position >= 0 && position < t.keys.size && g.instanceAt(t, position) == instance {
@@ -108,6 +111,8 @@ func (g *grounder) program() *models.Bilevel {
 	for _, block := range g.blocks() {
 		a.addBlock(block)
 	}
+	a.addRules()
+	a.addDuals()
 	a.addCaptions()
 	if g.faults != nil {
 		return nil
@@ -182,6 +187,41 @@ func (a *assembler) addBlock(t *table) {
 	}
 }
 
+// firstOwner is the owner of a block's first instance.
+func (g *grounder) firstOwner(block *lang.Decl) int {
+	owner := models.Leader
+	for _, t := range g.blocks() {
+		if t.decl == block {
+			break
+		}
+		if t.state == built {
+			owner += t.keys.size
+		}
+	}
+	return owner
+}
+
+func (a *assembler) addRules() {
+	for _, t := range a.tables {
+		if t.rules == nil {
+			continue
+		}
+		decls, first := map[lang.Ident]*models.Decl{}, a.firstOwner(t.decl.Block)
+		for _, r := range t.rules {
+			if decls[r.name] == nil {
+				decl := a.decls[t]
+				decls[r.name] = &models.Decl{Kind: models.DeclRule, Name: r.name.Text, Sets: decl.Sets, Within: decl.Within, Block: decl.Block, Span: modelSpan(r.name.Span)}
+			}
+			r.Label.Decl = decls[r.name]
+			block := &a.out.Leader
+			if first != models.Leader && !r.leaders {
+				block = &a.out.Followers[first+r.instance]
+			}
+			block.Constraints = extend(block.Constraints, r.Constraint)
+		}
+	}
+}
+
 // expr is the entry of a let or an objective.
 func (t *table) expr(position int) models.Expr {
 	switch {
@@ -217,6 +257,9 @@ func (f *frame) bound(v *models.Variable) {
 	v.Lower, v.Upper = math.Inf(-1), math.Inf(1)
 	whole := false
 	for _, attribute := range f.table.decl.Attributes {
+		if attribute.Value != nil && attribute.Value.Type().HasVariables() {
+			continue // it is a row
+		}
 		switch attribute.Name {
 		case "binary":
 			v.Lower, v.Upper, whole = max(v.Lower, 0), min(v.Upper, 1), true

@@ -113,6 +113,8 @@ func (p *prover) relation(e lang.Expr) (members *set, prefix []extent, ok bool) 
 func (p *prover) assume(e lang.Expr) bool {
 	chain, isChain := e.(*lang.Chain)
 	switch {
+	case e.Type().HasVariables():
+		return false
 	case isChain && chain.Ops[0].Text == "and" && !p.isKnown(e):
 		return !slices.ContainsFunc(chain.Operands, func(e lang.Expr) bool { return !p.assume(e) })
 	case isChain && chain.Ops[0].Text == "in" && !p.isKnown(e):
@@ -148,7 +150,7 @@ func (p *prover) condition(e lang.Expr) bool {
 		switch e.Ops[0].Text {
 		case "and", "in":
 			return p.assume(e)
-		case "or":
+		case "or", "implies":
 			return !slices.ContainsFunc(e.Operands, func(e lang.Expr) bool { return !p.condition(e) })
 		case "not in":
 			_, _, ok := p.relation(e.Operands[1])
@@ -215,7 +217,7 @@ func (p *prover) scalar(e lang.Expr) (x extent, ok bool) {
 
 func (p *prover) combined(left extent, op string, right lang.Expr) (extent, bool) {
 	if x, ok := p.scalar(right); ok {
-		return left.apply(op, x)
+		return left.apply(op, x, p.bilinearOnly)
 	}
 	return extent{}, false
 }
@@ -240,7 +242,8 @@ func (p *prover) call(e *lang.Call) (extent, bool) {
 	case e.For != nil || name == "round" && len(e.Args) > 1:
 		return extent{}, false
 	}
-	args, ok := []extent(nil), e.Args[len(e.Args)-1].Type().Kind == lang.ScalarKind
+	last := e.Args[len(e.Args)-1].Type().Kind
+	args, ok := []extent(nil), last == lang.ScalarKind || last == lang.LinearKind && e.Func.Text != "dual"
 	for i := 0; ok && i < len(e.Args); i++ {
 		var x extent
 		x, ok = p.scalar(e.Args[i])
@@ -250,6 +253,13 @@ func (p *prover) call(e *lang.Call) (extent, bool) {
 		return extent{}, false
 	}
 	x := args[0]
+	if e.Type().HasVariables() { // it comes to one of its arguments, or its negative, or a new variable
+		for _, other := range args {
+			x = hull(x, other)
+		}
+		size := max(x.magnitude(), 1)
+		return x.mixed(extent{degree: 1}, -size, size), !p.bilinearOnly
+	}
 	switch e.Func.Text {
 	case "abs":
 		return x.mixed(x, max(x.low, -x.high, 0), x.magnitude()), true

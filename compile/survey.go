@@ -41,7 +41,7 @@ func Survey(ctx context.Context, model *lang.Model, data ...lang.Dataset) (map[*
 func (g *grounder) sizeOf(t *table) Size {
 	const shown = 5
 	if t.decl.Kind == lang.ConstraintDecl {
-		return Size{Entries: len(t.rows)}
+		return Size{Entries: len(t.rows) + len(t.rules)}
 	}
 	size := Size{Entries: t.keys.size, Sparse: t.partial}
 	for _, members := range t.sets {

@@ -39,6 +39,7 @@ type table struct {
 
 	shift []int // for a variable: what turns a position into a column, for each instance of its block
 	rows  []row
+	rules []rule
 
 	steps, terms, members int         // spent on it so far
 	running               []loopState // its loops that are under way, the outermost first
@@ -278,7 +279,7 @@ func (f *frame) defineSparsely(support *loop) {
 	})
 }
 
-func isZero(e models.Expr) bool { return e.Const == 0 && len(e.Terms)+len(e.Products) == 0 }
+func isZero(e models.Expr) bool { return e.Const == 0 && sizeOf(e) == 0 }
 
 // defineEarly computes an entry that a recursive definition needs before its turn.
 func (f *frame) defineEarly(ref *lang.Ref, t *table, position int) {

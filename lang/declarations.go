@@ -56,9 +56,19 @@ func (s *scope) attributes(allowed string) {
 			s.setOfWidth(a.Value, 1)
 		case s.decl.Kind == SetDecl:
 			s.set(a.Value)
+		case s.decl.Kind == VarDecl && s.decl.follower() != nil && (a.Name == ">=" || a.Name == "<="):
+			s.followerBound(a.Value)
 		case a.Value != nil:
 			s.scalar(a.Value, "an attribute", a.Name != "default")
 		}
+	}
+}
+
+// followerBound resolves a bound that may hold the leader's variables.
+func (s *scope) followerBound(e Expr) {
+	if held := s.number(e).follower; held != nil {
+		s.report(Errorf(e.Span(), "a bound may hold the leader's variables only, but this holds %s", held.Name.Text).
+			WithHint("%s", dataOnlyHint("an attribute")))
 	}
 }
 
@@ -108,6 +118,8 @@ func (s *scope) paramValue(e Expr, level int) {
 	list, isList := e.(*List)
 	switch {
 	case e == nil:
+	case isList && list.For != nil:
+		s.report(misplacedFor(list.For).WithHint("bind the index in the brackets: param %s[i in Items] = expression", s.decl.Name.Text))
 	case isList && level < sets:
 		for _, item := range list.Items {
 			s.paramValue(item, level+1)
@@ -145,21 +157,25 @@ func (s *scope) letDeclaration() {
 	decl.Type = s.number(decl.Value)
 }
 
-// constraint checks a comparison, or a choice between comparisons.
+// constraint checks a comparison, a choice between constraints, or comparisons joined by logic.
 func (s *scope) constraint(e Expr) {
 	if choice, ok := e.(*If); ok {
 		if !isComparison(choice.Then) && isComparison(choice.Else) {
 			s.report(Errorf(e.Span(), "this else takes in the whole comparison").WithHint("put if ... then ... else ... in parentheses"))
 			return
 		}
-		s.condition(choice.Condition)
+		s.logic(choice.Condition)
 		s.constraint(choice.Then)
 		s.constraint(choice.Else)
 		return
 	}
+	if isConnective(e) {
+		s.logic(e)
+		return
+	}
 	chain, ok := e.(*Chain)
 	if !ok || precedence(chain.Ops[0].Text) != comparisonLevel {
-		s.report(Errorf(e.Span(), "a constraint is one comparison, with <=, >= or ==").
+		s.report(Errorf(e.Span(), "a constraint compares, with <=, >= or ==").
 			WithHint("write %s; a condition goes in the brackets, after if", constraintForm))
 		return
 	}
@@ -184,5 +200,14 @@ func isComparison(e Expr) bool {
 		return isComparison(choice.Else)
 	}
 	chain, ok := e.(*Chain)
-	return ok && precedence(chain.Ops[0].Text) == comparisonLevel
+	return isConnective(e) || ok && precedence(chain.Ops[0].Text) == comparisonLevel
+}
+
+// isConnective recognises not, and, or and implies.
+func isConnective(e Expr) bool {
+	if unary, ok := e.(*Unary); ok {
+		return unary.Op == "not"
+	}
+	chain, ok := e.(*Chain)
+	return ok && precedence(chain.Ops[0].Text) < comparisonLevel
 }

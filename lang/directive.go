@@ -77,6 +77,8 @@ func directiveForm(word string) string {
 	switch word {
 	case "title":
 		return `title "Spring rate card"`
+	case "equilibrium":
+		return "equilibrium maker, shop"
 	case "currency":
 		return `currency "$"`
 	case "show":

@@ -23,7 +23,7 @@ func TestTheManualShowsTheGrammar(t *testing.T) {
 
 func TestTheManualAndTheEditorsKnowEveryWord(t *testing.T) {
 	words := append(Functions(), strings.Fields("for in if then else and or not union inter diff binary integer step default within "+
-		"title currency show as by read from ignore keep only sheet column row under")...)
+		"title currency show as by read from ignore keep only sheet column row under implies equilibrium")...)
 	for kind := range ConstraintDecl {
 		words = append(words, kind.String())
 	}

@@ -8,6 +8,7 @@ import (
 // Precedence, from loosest to tightest.
 const (
 	ifLevel = iota
+	impliesLevel
 	orLevel
 	andLevel
 	notLevel
@@ -23,6 +24,8 @@ const (
 
 func precedence(op string) int {
 	switch op {
+	case "implies":
+		return impliesLevel
 	case "or":
 		return orLevel
 	case "and":
@@ -225,11 +228,11 @@ func (f *folder) group(bracket string, inside *members, whole node) Expr {
 	if bracket == "{" {
 		return &SetLiteral{whole, f.exprs(inside.Items), f.index(inside.For)}
 	}
+	if bracket == "[" {
+		return &List{whole, f.exprs(inside.Items), f.index(inside.For)}
+	}
 	items := f.plain(inside)
-	switch {
-	case bracket == "[":
-		return &List{whole, items}
-	case len(items) > 1:
+	if len(items) > 1 {
 		return &Tuple{whole, items}
 	}
 	items[0].base().span = whole.span
@@ -242,10 +245,13 @@ func (f *folder) plain(list *members) []Expr {
 		return nil
 	}
 	if list.For != nil {
-		f.fail(Errorf(f.index(list.For).Span, "for belongs in sum(...), min(...), max(...) or a set's braces").
-			WithHint("write %s", sumForm))
+		f.fail(misplacedFor(f.index(list.For)))
 	}
 	return f.exprs(list.Items)
+}
+
+func misplacedFor(loop *Index) Diagnostic {
+	return Errorf(loop.Span, "for belongs in sum(...), min(...), max(...), a set's braces or the lists of piecewise").WithHint("write %s", sumForm)
 }
 
 func (f *folder) reference(r *reference, whole node) Expr {

@@ -30,7 +30,7 @@ type role uint8
 const (
 	opensStatement role = 1 << iota
 	opensHeading        // of a block
-	opensAttribute      // its word is a keyword here
+	actsAsKeyword       // such as step or implies
 	followsAnother      // attribute, and so comes after a comma
 )
 
@@ -46,8 +46,16 @@ func (p *parser) roles() map[tokenPlace]role {
 		if decl.isBlock() {
 			mark(decl.Span, opensHeading)
 		}
+		decl.Walk(func(e Expr) bool {
+			if chain, ok := e.(*Chain); ok && chain.Ops[0].Text == "implies" {
+				for _, op := range chain.Ops {
+					mark(op.Span, actsAsKeyword)
+				}
+			}
+			return true
+		})
 		for i, attribute := range decl.Attributes {
-			mark(attribute.Span, opensAttribute)
+			mark(attribute.Span, actsAsKeyword)
 			if i > 0 || decl.Value != nil && decl.Value.Span().isBefore(attribute.Span) {
 				mark(attribute.Span, followsAnother)
 			}
@@ -96,7 +104,7 @@ func (w *writer) write(tokens []token) {
 		return
 	}
 	r := w.role(t)
-	if r&opensAttribute != 0 {
+	if r&actsAsKeyword != 0 {
 		t.kind = keywordToken
 	}
 	if r&followsAnother != 0 {

@@ -15,12 +15,17 @@ import (
 type statement struct {
 	Data      *lexer.Token `parser:"  'data' @String"`
 	Directive *directive   `parser:"| @@"`
+	Players   []*player    `parser:"| 'equilibrium' @@ (',' @@)*"`
 	Keyword   string       `parser:"| ( @('set' | 'param' | 'var' | 'let')"`
 	Value     *declaration `parser:"    @@"`
 	Opener    string       `parser:"  | @('check' | 'minimize' | 'maximize' | 'subject' 'to')"`
 	Named     *named       `parser:"    @@"`
 	Role      string       `parser:"  | @('leader' | 'follower')"`
 	Block     *heading     `parser:"    @@ '{' )"`
+}
+
+type player struct {
+	Name lexer.Token `parser:"@Name"`
 }
 
 type directive struct {
@@ -76,7 +81,7 @@ type index struct {
 }
 
 type expression struct {
-	Operands []*operand `parser:"@@ ((Operator | Relation | 'not' 'in') @@)*"`
+	Operands []*operand `parser:"@@ ((Operator | Relation | 'implies' | 'not' 'in') @@)*"`
 }
 
 type arithmetic struct {

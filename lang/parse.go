@@ -97,7 +97,11 @@ func startsStatement(tokens []token) bool {
 		_, declares := declKind(tokens[0].text)
 		return declares
 	}
-	return tokens[0].text == "data" && len(tokens) > 1 && tokens[1].kind == stringToken || startsDirective(tokens)
+	return startsData(tokens) || startsDirective(tokens) || startsEquilibrium(tokens)
+}
+
+func startsData(tokens []token) bool {
+	return tokens[0].text == "data" && len(tokens) > 1 && tokens[1].kind == stringToken
 }
 
 // statementLength counts the tokens up to the next statement, or to the brace that ends a block.
@@ -159,6 +163,9 @@ func (p *parser) statement(at int) int {
 	case parsed != nil && parsed.Directive != nil:
 		p.leaveBlock(at, tokens[0].text)
 		p.directive(tokens, parsed.Directive)
+	case parsed != nil && parsed.Players != nil:
+		p.leaveBlock(at, "equilibrium")
+		p.equilibrium(tokens, parsed.Players)
 	case parsed != nil:
 		f := folder{source: p.model.Source, tokens: tokens}
 		f.fill(decl, parsed)
@@ -214,7 +221,7 @@ func overNested(tokens []token) (token, bool) {
 	open, depth := []level{{}}, 0
 	for i, t := range tokens {
 		top := &open[len(open)-1]
-		afterOperand := i > 0 && endsOperand(tokens[i-1])
+		afterOperand := i > 0 && endsOperand(tokens[i-1]) && (tokens[i-1].text != "implies" || t.text != "if")
 		switch {
 		case t.opens():
 			depth++

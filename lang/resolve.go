@@ -8,6 +8,7 @@ type resolver struct {
 	model  *Model
 	whole  bool                       // the text had no syntax error, so what is absent is truly so
 	names  map[*Decl]map[string]*Decl // of each follower; the shared ones are under nil
+	rows   map[*Decl]map[string]*Decl // checks, objectives and constraints, by block
 	meant  map[string]bool            // names that a statement with a syntax error may declare
 	states []declState
 	path   []*Decl // the declarations being resolved
@@ -23,6 +24,7 @@ type declState struct {
 func resolve(model *Model, whole bool) Diagnostics {
 	r := &resolver{model: model, whole: whole, meant: map[string]bool{}, names: map[*Decl]map[string]*Decl{}, states: make([]declState, len(model.Decls))}
 	r.declareAll()
+	r.equilibria()
 	for _, decl := range model.Decls {
 		r.resolve(decl)
 	}
@@ -54,13 +56,13 @@ func (d *Decl) noun() string {
 }
 
 func (r *resolver) declareAll() {
-	rows := map[*Decl]map[string]*Decl{} // checks, objectives and constraints, by block
+	r.rows = map[*Decl]map[string]*Decl{}
 	for _, decl := range r.model.Decls {
 		for _, name := range decl.meant {
 			r.meant[name] = true
 		}
 		if decl.Kind == CheckDecl || decl.Kind >= MinimizeDecl {
-			r.declare(rows, decl.Block, decl)
+			r.declare(r.rows, decl.Block, decl)
 		} else {
 			r.declare(r.names, decl.follower(), decl)
 		}

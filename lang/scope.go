@@ -161,13 +161,24 @@ func (s *scope) visibleType(ref *Ref) Type {
 	if decl.Kind == VarDecl && decl.follower() != nil {
 		typ.follower = ref
 	}
-	if own := s.decl.follower(); own != nil && decl.follower() == nil && typ.follower != nil {
-		s.report(Errorf(ref.span, "%s cannot use the leader's %s, which holds a follower's variable", own.Name.Text, decl.Name.Text).
-			WithNote(typ.follower.span, "it holds %s here", typ.follower.Name.Text).
-			WithHint("a follower that sees other followers' variables would be in a game with them; write the expression with its own variables"))
-		return Type{}
+	own := s.decl.follower()
+	if own == nil || decl.follower() != nil || typ.follower == nil {
+		return typ
 	}
-	return typ
+	hidden := typ.follower
+	if inOneGame(own, hidden.Decl.Block) {
+		hidden = typ.outsider
+	}
+	if hidden == nil {
+		return typ
+	}
+	what, hint := "a follower's variable", "write the expression with its own variables; followers that answer one another are listed in an equilibrium statement"
+	if hidden.Decl.Kind == ConstraintDecl {
+		what, hint = "a dual", "only the leader may use duals"
+	}
+	s.report(Errorf(ref.span, "%s cannot use the leader's %s, which holds %s", own.Name.Text, decl.Name.Text, what).
+		WithNote(hidden.span, "it holds %s here", hidden.Name.Text).WithHint("%s", hint))
+	return Type{}
 }
 
 // direct finds a name that has no block before it.
@@ -198,7 +209,7 @@ func (s *scope) unknown(ref *Ref) Diagnostic {
 	}
 	for _, decl := range s.model.Decls {
 		if block := decl.follower(); block != nil && s.memberOf(block, name) == decl && block != s.decl.Block {
-			if s.decl.follower() != nil {
+			if own := s.decl.follower(); own != nil && !inOneGame(own, block) {
 				return s.game(ref, block)
 			}
 			if block.Index != nil {
@@ -241,30 +252,37 @@ func (s *scope) memberOf(block *Decl, name string) *Decl {
 	return nil
 }
 
-// member finds what block.name refers to.
-func (s *scope) member(ref *Ref) *Decl {
-	owner := ref.Block
+// owner finds the block that stands before a dot, and tells whether its subscripts are right.
+func (s *scope) owner(owner *Ref) (block *Decl, counted bool) {
 	for _, subscript := range owner.Subscripts {
 		s.scalar(subscript, "a subscript", false)
 	}
-	block := s.names[nil][owner.Name.Text]
+	block = s.names[nil][owner.Name.Text]
 	if block == nil || !block.isBlock() {
 		fault := Errorf(owner.Name.Span, "%s is not a follower", owner.Name.Text)
 		if nearest := spell.Nearest(owner.Name.Text, s.visibleNames(nil)); nearest != "" && block == nil {
 			fault = fault.WithHint("did you mean %s?", nearest)
 		}
 		s.report(fault)
-		return nil
+		return nil, false
 	}
 	owner.Decl = block
 	if !s.use(block, owner.Name.Span) {
+		return nil, false
+	}
+	return block, s.countSubscripts(owner)
+}
+
+// member finds what block.name refers to.
+func (s *scope) member(ref *Ref) *Decl {
+	block, counted := s.owner(ref.Block)
+	if block == nil {
 		return nil
 	}
-	counted := s.countSubscripts(owner)
 	decl := s.memberOf(block, ref.Name.Text)
 	if decl == nil {
 		s.report(noMember(block, ref.Name))
-	} else if s.decl.follower() != nil && block.Kind == FollowerDecl && counted && !s.isSelf(owner) {
+	} else if own := s.decl.follower(); own != nil && block.Kind == FollowerDecl && counted && !s.isSelf(ref.Block) && !inOneGame(own, block) {
 		s.report(s.game(ref, block))
 		return nil
 	}
@@ -277,6 +295,8 @@ func noMember(block *Decl, name Ident) Diagnostic {
 	for _, decl := range block.Body {
 		if decl.Kind != ConstraintDecl {
 			names = append(names, decl.Name.Text)
+		} else if decl.Name.Text == name.Text && block.Kind == FollowerDecl {
+			return fault.WithHint("%s is a constraint; its price is dual(%s.%s)", name.Text, block.Name.Text, name.Text)
 		}
 	}
 	if nearest := spell.Nearest(name.Text, slices.Values(names)); nearest != "" {
@@ -294,13 +314,13 @@ func (s *scope) isSelf(owner *Ref) bool {
 }
 
 func (s *scope) game(ref *Ref, other *Decl) Diagnostic {
-	whose := other.Name.Text
+	whose, players := other.Name.Text, s.decl.Block.Name.Text+", "+other.Name.Text
 	if other == s.decl.Block {
-		whose = "another " + whose
+		whose, players = "another "+whose, whose
 	}
 	return Errorf(ref.span, "%s cannot see %s, which belongs to %s: that would be a game between followers",
 		s.decl.Block.Name.Text, ref.Name.Text, whose).
-		WithHint("state it as a constraint of the leader, or merge the followers into one")
+		WithHint("if they move at the same time, each giving a best answer to the others, say so outside the blocks: equilibrium %s", players)
 }
 
 func (s *scope) countSubscripts(ref *Ref) bool {

@@ -68,7 +68,7 @@ func wantedInWords(message string) string {
 		return strings.Trim(first, `"`)
 	case first == "<string>":
 		return "text in double quotes"
-	case slices.Contains([]string{"Declaration", "Named", "Heading", "Reference", "Show", "Target", "<name>"}, first):
+	case slices.Contains([]string{"Declaration", "Named", "Heading", "Reference", "Show", "Target", "Player", "<name>"}, first):
 		return "a name"
 	case first == "Attribute":
 		return "an attribute, such as >= 0 or integer,"

@@ -7,6 +7,8 @@ type Model struct {
 	// Decls holds every declaration in the order of the text, each block just before its body.
 	Decls  []*Decl
 	Leader *Decl
+	// Equilibria lists the followers' blocks of each equilibrium statement.
+	Equilibria [][]*Ref
 	// What its directives say.
 	Title, Currency string
 	Shows           []*Show
@@ -65,6 +67,7 @@ type Decl struct {
 	Slots     int  // the most binders in scope at once, its block's included
 	Depth     int  // of its deepest expression
 
+	game   int      // of a follower: the equilibrium statement that lists it, counted from 1
 	broken bool     // it has a syntax error, so only its kind and name are known
 	meant  []string // if so, the other names that it may have been meant to declare
 }
@@ -137,6 +140,7 @@ const (
 	ConditionKind             // true or false
 	SetKind
 	TupleKind
+	LogicKind // a condition that may depend on variables
 )
 
 // A Type is what is known of an expression before there is any data.
@@ -145,7 +149,11 @@ type Type struct {
 	Width int // the parts of a tuple or of a set's members; 0 for the empty set {}
 
 	follower *Ref // a follower's variable that the value holds, if any
+	outsider *Ref // a dual that it holds, or a variable of a follower that is in no game with the first
 }
+
+// HasVariables reports whether the value, a number or a condition, may depend on variables.
+func (t Type) HasVariables() bool { return t.Kind == LinearKind || t.Kind == LogicKind }
 
 // An Expr is a *Number, *String, *Ref, *Unary, *Chain, *If, *Call, *Tuple, *SetLiteral or *List.
 type Expr interface {
@@ -232,10 +240,11 @@ type SetLiteral struct {
 	For     *Index // may be nil
 }
 
-// A List gives a parameter's values in the order of its set.
+// A List gives a parameter's values in the order of its set, or the points of a piecewise.
 type List struct {
 	node
 	Items []Expr
+	For   *Index // may be nil
 }
 
 // Walk calls visit on e and, wherever visit returns true, on the expressions inside. e may be nil.
@@ -264,6 +273,7 @@ func Walk(e Expr, visit func(Expr) bool) {
 		e.For.walk(visit)
 		walkAll(e.Members, visit)
 	case *List:
+		e.For.walk(visit)
 		walkAll(e.Items, visit)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/spell"
 )
 
@@ -29,7 +30,7 @@ func (s *scope) typeOf(e Expr) Type {
 		return s.reference(e)
 	case *Unary:
 		if e.Op == "not" {
-			return s.condition(e.Operand)
+			return s.logic(e.Operand)
 		}
 		return s.number(e.Operand)
 	case *Chain:
@@ -46,15 +47,17 @@ func (s *scope) typeOf(e Expr) Type {
 	case *SetLiteral:
 		return s.setLiteral(e)
 	case *List:
-		s.report(Errorf(e.span, "a list can only give the values of an indexed parameter").WithHint("a set is written in braces: {1, 2, 3}"))
+		s.report(Errorf(e.span, "a list can only give the values of an indexed parameter, or the points of piecewise").WithHint("a set is written in braces: {1, 2, 3}"))
 		return Type{}
 	}
 	return Type{Kind: ScalarKind}
 }
 
 func (k Kind) noun() string {
-	return [...]string{"an error", "a single value", "an expression with variables", "a condition", "a set", "a tuple"}[k]
+	return [...]string{"an error", "a single value", "an expression with variables", "a condition", "a set", "a tuple", "a condition"}[k]
 }
+
+func (k Kind) isCondition() bool { return k == ConditionKind || k == LogicKind }
 
 // mismatch reports that e, which is resolved, is not what is wanted.
 func (s *scope) mismatch(e Expr, wanted string) Type {
@@ -63,9 +66,9 @@ func (s *scope) mismatch(e Expr, wanted string) Type {
 	switch {
 	case kind == InvalidKind:
 		return Type{}
-	case wanted == "a set" && kind != ConditionKind:
+	case wanted == "a set" && !kind.isCondition():
 		fault.Hint = `write a set's name, a range such as 1..n, or members in braces`
-	case kind == ConditionKind:
+	case kind.isCondition():
 		fault.Hint = "for a number, write if condition then 1 else 0"
 	case kind == SetKind:
 		fault.Hint = "run over its members with for i in ..., or count them with card(...)"
@@ -103,9 +106,7 @@ func (s *scope) scalar(e Expr, user string, numeric bool) Type {
 func (s *scope) asScalar(e Expr, user string, numeric bool) Type {
 	switch kind := e.Type().Kind; {
 	case kind == LinearKind:
-		variable := firstVariable(e)
-		s.report(Errorf(variable.Span(), "%s uses data only, but %s depends on a decision", user, variable.Name.Text).
-			WithHint("%s", dataOnlyHint(user)))
+		s.notData(e, user)
 		return Type{}
 	case numeric:
 		return s.asNumber(e)
@@ -113,6 +114,12 @@ func (s *scope) asScalar(e Expr, user string, numeric bool) Type {
 		return s.mismatch(e, "a number or a string")
 	}
 	return e.Type()
+}
+
+func (s *scope) notData(e Expr, user string) {
+	variable := firstVariable(e)
+	s.report(Errorf(variable.Span(), "%s uses data only, but %s depends on a decision", user, variable.Name.Text).
+		WithHint("%s", dataOnlyHint(user)))
 }
 
 func firstVariable(e Expr) (first *Ref) {
@@ -129,24 +136,50 @@ func dataOnlyHint(user string) string {
 	switch user {
 	case "an attribute":
 		return "state it as a constraint, with subject to"
-	case "a condition", "a subscript":
-		return "model the choice with a binary variable and constraints"
-	case "abs", "min", "max":
-		return "add a variable for the result, and bound it with constraints"
+	case "a condition":
+		return "a condition on variables goes in the constraint, with implies, or in the term, with if ... then ... else"
+	case "a test of membership":
+		return "compare it with each member: x == 1 or x == 3"
+	case "a subscript":
+		return "run over the members, and pick one: sum((if choice == i then a[i] else 0) for i in Items)"
+	case "a divisor":
+		return "multiply both sides by it, or approximate the quotient with piecewise"
+	case "floor", "ceil", "round":
+		return "add an integer variable for the result, and bound it with constraints"
+	case "sqrt", "an exponent":
+		return "approximate the curve with piecewise"
 	}
-	return "expressions are linear, except that a leader's variable may multiply a follower's"
+	return "variables may be added, multiplied and squared, and may stand in abs, min, max, piecewise and conditions"
 }
 
-// condition resolves a condition. A number stands for being other than 0.
-func (s *scope) condition(e Expr) Type {
-	switch s.expr(e).Kind {
-	case ConditionKind:
-	case ScalarKind, LinearKind:
-		s.asScalar(e, "a condition", true)
-	default:
-		s.mismatch(e, "a condition")
+// condition resolves a condition on the data.
+func (s *scope) condition(e Expr) {
+	if s.logic(e).Kind == LogicKind {
+		s.notData(e, "a condition")
 	}
+}
+
+// logic resolves a condition, which may depend on variables. A number stands for being other than 0.
+func (s *scope) logic(e Expr) Type {
+	switch typ := s.expr(e); typ.Kind {
+	case ConditionKind, LogicKind:
+		return typ
+	case ScalarKind, LinearKind:
+		return conditionOn(s.asNumber(e))
+	}
+	s.mismatch(e, "a condition")
 	return Type{Kind: ConditionKind}
+}
+
+// conditionOn is the type of a condition made of numbers or conditions.
+func conditionOn(parts ...Type) Type {
+	typ := Type{Kind: ConditionKind}
+	for _, part := range parts {
+		if part.HasVariables() {
+			typ = holding(LogicKind, typ, part)
+		}
+	}
+	return typ
 }
 
 func (s *scope) set(e Expr) Type {
@@ -191,19 +224,27 @@ func join(a, b Type) Type {
 	if a.Kind == InvalidKind || b.Kind == InvalidKind {
 		return Type{}
 	}
-	return Type{Kind: max(a.Kind, b.Kind), follower: cmp.Or(a.follower, b.follower)}
+	return holding(max(a.Kind, b.Kind), a, b)
+}
+
+// holding is a type with the variables of two others.
+func holding(kind Kind, a, b Type) Type {
+	typ := Type{Kind: kind, follower: cmp.Or(a.follower, b.follower), outsider: cmp.Or(a.outsider, b.outsider)}
+	if typ.outsider == nil && a.follower != nil && b.follower != nil && !inOneGame(a.follower.Decl.Block, b.follower.Decl.Block) {
+		typ.outsider = b.follower
+	}
+	return typ
 }
 
 func (s *scope) chain(e *Chain) Type {
 	switch precedence(e.Ops[0].Text) {
-	case orLevel, andLevel:
-		for _, operand := range e.Operands {
-			s.condition(operand)
+	case impliesLevel, orLevel, andLevel:
+		if e.Ops[0].Text == "implies" && len(e.Ops) > 1 {
+			s.report(Errorf(e.Ops[1].Span, "a chain of implies needs parentheses").WithHint("write a implies (b implies c), or (a implies b) implies c"))
 		}
-		return Type{Kind: ConditionKind}
+		return conditionOn(list.Map(e.Operands, s.logic)...)
 	case comparisonLevel:
-		s.comparison(e)
-		return Type{Kind: ConditionKind}
+		return s.comparison(e)
 	case unionLevel, interLevel:
 		typ := Type{Kind: SetKind}
 		for _, operand := range e.Operands {
@@ -220,7 +261,7 @@ func (s *scope) chain(e *Chain) Type {
 		}
 		return Type{Kind: SetKind, Width: 1}
 	case powerLevel:
-		return join(s.scalar(e.Operands[0], "a power", true), s.scalar(e.Operands[1], "a power", true))
+		return join(s.number(e.Operands[0]), s.scalar(e.Operands[1], "an exponent", true))
 	}
 	return s.arithmetic(e)
 }
@@ -269,21 +310,29 @@ func (s *scope) setProduct(e *Chain) Type {
 	return typ
 }
 
-func (s *scope) comparison(e *Chain) {
+func (s *scope) comparison(e *Chain) Type {
+	isTuple := func(e Expr) bool { _, ok := e.(*Tuple); return ok }
 	isMembership := func(op Ident) bool { return op.Text == "in" || op.Text == "not in" }
 	orders := slices.ContainsFunc(e.Ops, func(op Ident) bool { return op.Text != "==" && op.Text != "!=" })
 	switch {
 	case len(e.Ops) > 1 && slices.ContainsFunc(e.Ops, isMembership):
 		s.report(Errorf(e.Ops[1].Span, "in cannot be chained with another comparison").WithHint("join the two with and"))
 	case isMembership(e.Ops[0]):
-		s.setOfWidth(e.Operands[1], s.element(e.Operands[0], "a condition"))
-	case orders:
-		for _, operand := range e.Operands {
-			s.scalar(operand, "a condition", true)
-		}
-	default:
+		s.setOfWidth(e.Operands[1], s.element(e.Operands[0], "a test of membership"))
+	case !orders && slices.ContainsFunc(e.Operands, isTuple):
 		s.sameElements(e.Operands, "a condition")
+	default:
+		typ := conditionOn(list.Map(e.Operands, s.expr)...)
+		for _, operand := range e.Operands {
+			if orders || typ.Kind == LogicKind {
+				s.asNumber(operand)
+			} else {
+				s.asScalar(operand, "a condition", false)
+			}
+		}
+		return typ
 	}
+	return Type{Kind: ConditionKind}
 }
 
 // sameElements resolves elements that must have one width, and returns it.
@@ -301,7 +350,23 @@ func (s *scope) sameElements(list []Expr, user string) (width int, valid bool) {
 }
 
 func (s *scope) choice(e *If) Type {
-	s.condition(e.Condition)
+	condition := s.logic(e.Condition)
+	typ := s.branches(e)
+	switch {
+	case condition.Kind != LogicKind || typ.Kind == InvalidKind:
+		return typ
+	case typ.Kind == SetKind:
+		s.notData(e.Condition, "a set")
+		return Type{}
+	case typ.Kind.isCondition():
+		return conditionOn(condition, typ)
+	case join(s.asNumber(e.Then), s.asNumber(e.Else)).Kind == InvalidKind:
+		return Type{}
+	}
+	return holding(LinearKind, condition, typ)
+}
+
+func (s *scope) branches(e *If) Type {
 	then, otherwise := s.expr(e.Then), s.expr(e.Else)
 	switch {
 	case then.Kind == InvalidKind || otherwise.Kind == InvalidKind:
@@ -310,7 +375,7 @@ func (s *scope) choice(e *If) Type {
 		return s.mismatch(e.Then, "a single value")
 	case then.Kind == SetKind && otherwise.Kind == SetKind:
 		return s.sameWidth(then, e.Else)
-	case then.Kind == otherwise.Kind || max(then.Kind, otherwise.Kind) == LinearKind:
+	case then.Kind.isCondition() && otherwise.Kind.isCondition(), max(then.Kind, otherwise.Kind) <= LinearKind:
 		return join(then, otherwise)
 	}
 	s.report(Errorf(e.Else.Span(), "then gives %s, but else gives %s", then.Kind.noun(), otherwise.Kind.noun()).

@@ -19,6 +19,14 @@ type Bilevel struct {
 	// Title and Currency are for people, and may be empty. Captions has those of sets and parameters, by name.
 	Title, Currency string
 	Captions        map[string]Caption
+	// Helpers is nil unless the compiler has added variables, whose Decl is a DeclHelper.
+	Helpers Helpers
+}
+
+// Helpers knows the variables that stand for abs, min, max, conditions and products.
+type Helpers interface {
+	// Fill works out each of them from the other values in a point.
+	Fill(point []float64)
 }
 
 // A Variable is one decision. Lower may exceed Upper, which leaves its block with no solution.
@@ -55,6 +63,16 @@ type Constraint struct {
 type Let struct {
 	Label Label
 	Expr  Expr
+	// Formula stands in for Expr, which is then 0, if the let holds abs, min, max, piecewise or a condition.
+	Formula interface{ Value(point []float64) float64 }
+}
+
+// Value is the let's value at a point.
+func (l *Let) Value(point []float64) float64 {
+	if l.Formula != nil {
+		return l.Formula.Value(point)
+	}
+	return l.Expr.Value(point)
 }
 
 // VarName spells a variable as the leader would: price[p1], advertiser[c1].buy[p1], dual(market.balance).

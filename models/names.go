@@ -23,6 +23,8 @@ const (
 	DeclLet
 	DeclObjective
 	DeclConstraint
+	DeclRule   // rows with no dual: a constraint with logic, a bound that holds variables, or the range of a piecewise
+	DeclHelper // variables that the compiler has added, and the rows that define them
 )
 
 // A Decl is a declaration in the model's text. All its instances share it.

@@ -51,7 +51,7 @@ func Open(ctx context.Context, r Request) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{Warnings: parts.Warnings, Files: parts.Files, Reading: time.Since(start), Rules: parts.Tree.Rules, source: parts.Tree.Source}
-	if m.Program, err = compile.Ground(ctx, parts.Tree, parts.Data...); err != nil {
+	if m.Program, err = compile.GroundAny(ctx, parts.Tree, parts.Data...); err != nil {
 		return nil, parts.explainError(err)
 	}
 	m.Compiling = time.Since(start) - m.Reading
