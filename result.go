@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -31,7 +32,7 @@ func (v Values) point(program *models.Bilevel) []float64 {
 func (v Values) requiredPoint(program *models.Bilevel, required []bool) ([]float64, error) {
 	point := v.point(program)
 	for i, value := range point[:len(required)] {
-		if required[i] && math.IsNaN(value) || math.IsInf(value, 0) {
+		if required[i] && math.IsNaN(value) && !pieces.IsHelper(program.Vars[i].Label) || math.IsInf(value, 0) {
 			return nil, fmt.Errorf("the values have no finite number for %s", program.VarName(i))
 		}
 	}

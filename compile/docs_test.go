@@ -20,7 +20,13 @@ func TestTheManualsModelsCompile(t *testing.T) {
 		t.Fatal("the page shows no model")
 	}
 	for _, example := range shown {
-		mustGround(t, example[1], example[2])
+		model, data, err := prepare(example[1], example[2])
+		if err == nil {
+			_, err = GroundAny(t.Context(), model, data...)
+		}
+		if err != nil {
+			t.Error(err)
+		}
 		if formatted, _ := lang.Format("m.bilevel", []byte(example[1])); string(formatted) != example[1] {
 			t.Errorf("this model should be laid out as\n%s", formatted)
 		}

@@ -64,7 +64,12 @@ type Let struct {
 	Label Label
 	Expr  Expr
 	// Formula stands in for Expr, which is then 0, if the let holds abs, min, max, piecewise or a condition.
-	Formula interface{ Value(point []float64) float64 }
+	Formula Formula
+}
+
+// A Formula is a function of a point.
+type Formula interface {
+	Value(point []float64) float64
 }
 
 // Value is the let's value at a point.

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"bilc/internal/app/solve"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/driver"
 	"bilc/internal/format/resultfile"
@@ -72,15 +73,17 @@ func newFindings(program *models.Bilevel, plan driver.Plan) findings {
 }
 
 func (s *size) add(program *models.Bilevel, block *models.Block) {
-	s.Variables += block.End - block.First
-	for _, variable := range program.Vars[block.First:block.End] {
+	for _, variable := range program.Vars[block.First:pieces.DeclaredEnd(program, block)] {
+		s.Variables++
 		if variable.Step != 0 {
 			s.Discrete++
 		}
 	}
-	s.Constraints += len(block.Constraints)
 	s.Terms += len(block.Objective.Terms) + len(block.Objective.Products)
 	for _, constraint := range block.Constraints {
+		if !pieces.IsHelper(constraint.Label) {
+			s.Constraints++
+		}
 		s.Terms += len(constraint.Expr.Terms) + len(constraint.Expr.Products)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/oracle"
 	"bilc/models"
 )
@@ -17,6 +18,7 @@ func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase fl
 	if err != nil {
 		return math.NaN(), nil, err
 	}
+	point = pieces.Filled(o.Program, point)
 	r := risks{oracle: o, ties: all, point: point, scratch: slices.Clone(point)}
 	leader := &o.Program.Leader
 	worstCase, _, err = r.extreme(ctx, leader.Objective, leader.Sense.Sign())
@@ -24,6 +26,10 @@ func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase fl
 		return math.NaN(), nil, err
 	}
 	for i := range leader.Constraints {
+		label := leader.Constraints[i].Label
+		if n := len(atRisk); pieces.IsHelper(label) || n > 0 && pieces.SameLabel(label, leader.Constraints[atRisk[n-1]].Label) {
+			continue
+		}
 		breaks, err := r.canBreak(ctx, &leader.Constraints[i])
 		if err != nil {
 			return math.NaN(), nil, err
@@ -57,6 +63,14 @@ func (r *risks) canBreak(ctx context.Context, c *models.Constraint) (bool, error
 // extreme is the expression's value at the best answers that make sign times it greatest, and its tolerance.
 // At given values of the leader's variables the expression is a sum over followers, so each is taken alone.
 func (r *risks) extreme(ctx context.Context, e models.Expr, sign float64) (value, slack float64, err error) {
+	if pieces.Reacts(r.oracle.Program, e) {
+		worst, err := r.oracle.Extreme(ctx, r.ties, r.point, e, sign)
+		if err != nil || worst == nil {
+			return sign * math.Inf(1), 0, err
+		}
+		value, slack = r.valueAt(worst, e, sign)
+		return value, slack, nil
+	}
 	_, shares := r.oracle.Shares(e, -sign, r.point)
 	followers := r.oracle.Program.Followers
 	defer func() {
@@ -76,10 +90,16 @@ func (r *risks) extreme(ctx context.Context, e models.Expr, sign float64) (value
 		}
 		copy(r.scratch[followers[share.Follower].First:], values)
 	}
-	activity := r.oracle.Gauge.Activity(e, r.scratch)
+	value, slack = r.valueAt(r.scratch, e, sign)
+	return value, slack, nil
+}
+
+// valueAt is the expression's value at other answers, unless that is no worse than at the point.
+func (r *risks) valueAt(other []float64, e models.Expr, sign float64) (value, slack float64) {
+	activity := r.oracle.Gauge.Activity(e, other)
 	value, slack = e.Const+activity.Value(), activity.Slack
 	if own := e.Value(r.point); sign*(value-own) <= slack {
 		value = own
 	}
-	return numeric.Shortest(value, slack/10), slack, nil
+	return numeric.Shortest(value, slack/10), slack
 }

@@ -16,6 +16,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/oracle"
 	"bilc/models"
 )
@@ -40,6 +41,8 @@ type Fault struct {
 	// Better is that follower's better answer, over its own variables, if that is the fault.
 	Better []float64
 	Saving float64
+
+	ofHelper bool
 }
 
 func (f *Fault) Error() string { return f.Message }
@@ -62,6 +65,7 @@ func Certify(ctx context.Context, o *oracle.Oracle, point []float64, margin floa
 		return exact, err
 	}
 	b := o.Program
+	point = pieces.Filled(b, point)
 	for owner := models.Leader; owner < len(b.Followers); owner++ {
 		if faults := blockFaults(o, owner, point); faults != nil {
 			return nil, faults[0]
@@ -148,8 +152,9 @@ func blockOf(b *models.Bilevel, owner int) *models.Block {
 func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float64) ([]*Fault, error) {
 	if o.Beyond {
 		_, faults, err := certifyConvex(ctx, o, point)
-		return faults, err
+		return ofDeclared(faults), err
 	}
+	point = pieces.Filled(o.Program, point)
 	first, rejected := (*Fault)(nil), Check(ctx, o, point, margin)
 	if !errors.As(rejected, &first) {
 		return nil, rejected
@@ -172,10 +177,18 @@ func Faults(ctx context.Context, o *oracle.Oracle, point []float64, margin float
 	return []*Fault{first}, nil
 }
 
+// ofDeclared drops the faults of helpers' rows, which only follow from the others, and names each constraint once.
+func ofDeclared(faults []*Fault) []*Fault {
+	if slices.ContainsFunc(faults, func(f *Fault) bool { return !f.ofHelper }) {
+		faults = slices.DeleteFunc(faults, func(f *Fault) bool { return f.ofHelper })
+	}
+	return slices.CompactFunc(faults, func(a, b *Fault) bool { return a.Kind == b.Kind && a.Name == b.Name })
+}
+
 // ValueFaults lists the block's variables that lie outside their bounds or off their steps.
 func ValueFaults(o *oracle.Oracle, block *models.Block, point []float64) []*Fault {
 	var faults []*Fault
-	for v := block.First; v < block.End; v++ {
+	for v, end := block.First, pieces.DeclaredEnd(o.Program, block); v < end; v++ {
 		if fault := checkValue(o, v, point[v]); fault != nil {
 			faults = append(faults, fault)
 		}
@@ -220,5 +233,5 @@ func checkValue(o *oracle.Oracle, v int, value float64) *Fault {
 func rowFault(o *oracle.Oracle, owner int, c *models.Constraint, excess float64) *Fault {
 	name := o.Program.Qualify(owner, c.Label)
 	message := fmt.Sprintf("the constraint %s is broken by %s", name, numeric.Text(excess))
-	return &Fault{Kind: BadConstraint, Name: name, Message: message, Span: c.Label.Decl.Span, Owner: owner}
+	return &Fault{Kind: BadConstraint, Name: name, Message: message, Span: c.Label.Decl.Span, Owner: owner, ofHelper: pieces.IsHelper(c.Label)}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"bilc/backends"
+	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
@@ -17,7 +18,7 @@ import (
 func Complete(ctx context.Context, o *oracle.Oracle, solver backends.Solver, given []float64) (*Evaluation, error) {
 	b, options := o.Program, driver.Options{Solver: solver, Threads: o.Threads}
 	given = given[:b.Leader.End]
-	if !slices.ContainsFunc(given, math.IsNaN) {
+	if !slices.ContainsFunc(given[:pieces.DeclaredEnd(b, &b.Leader)], math.IsNaN) {
 		return Evaluate(ctx, o, given)
 	}
 	if reason := Disallowed(o, given); reason != "" {
@@ -49,15 +50,17 @@ func Complete(ctx context.Context, o *oracle.Oracle, solver backends.Solver, giv
 func leastBroken(ctx context.Context, o *oracle.Oracle, options driver.Options, given []float64) ([]float64, error) {
 	b := o.Program
 	point := plainPoint(b, given)
-	response, err := o.Respond(ctx, point)
+	response, err := o.RespondAfresh(ctx, point)
 	if err != nil || response.Point == nil {
 		return point, err
 	}
 	known := response.Point
 	copy(known, leaderPoint(b, given)[:b.Leader.End])
 	alone := LeaderAlone(b, known)
-	for row := range alone.Leader.Constraints {
-		AddShortfall(alone, row)
+	for row, c := range alone.Leader.Constraints {
+		if !pieces.IsHelper(c.Label) {
+			AddShortfall(alone, row)
+		}
 	}
 	least, err := driver.Solve(ctx, alone, options)
 	if err != nil || least.Point == nil {
@@ -76,7 +79,7 @@ func leastBroken(ctx context.Context, o *oracle.Oracle, options driver.Options, 
 
 // Settle is Complete for a file. If it gives a whole solution, its answers stand, however they break ties.
 func Settle(ctx context.Context, o *oracle.Oracle, solver backends.Solver, s *solution.Solution) (*Evaluation, error) {
-	if !slices.ContainsFunc(s.Point, math.IsNaN) {
+	if !slices.ContainsFunc(pieces.Filled(o.Program, s.Point), math.IsNaN) {
 		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN(), Own: s.Own}, Options{})
 		if err != nil {
 			return nil, err

@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/verify"
@@ -53,9 +53,9 @@ func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluat
 	if e.Reason != "" {
 		return e, nil
 	}
-	response, err := o.Respond(ctx, leaderPoint(b, values))
+	response, err := o.RespondAfresh(ctx, leaderPoint(b, values))
 	if err == nil && response.Point == nil { // a solver's 1e-14 for 0 may be all that leaves a follower no answer
-		response, err = o.Respond(ctx, o.Gauge.Tidy(leaderPoint(b, values)))
+		response, err = o.RespondAfresh(ctx, o.Gauge.Tidy(leaderPoint(b, values)))
 	}
 	if err != nil {
 		return nil, err
@@ -87,7 +87,7 @@ func demandAt(o *oracle.Oracle, point []float64) *models.Demand {
 	demand := &models.Demand{Point: point, Objective: objectiveAt(o.Program, point)}
 	for i := range o.Program.Leader.Constraints {
 		c := &o.Program.Leader.Constraints[i]
-		if excess := o.Gauge.Excess(c, point); excess > 0 {
+		if excess := o.Gauge.Excess(c, point); excess > 0 && !pieces.IsHelper(c.Label) {
 			demand.Broken = append(demand.Broken, models.Breach{Constraint: i, Excess: numeric.Shortest(excess, numeric.LongSum*c.Expr.Magnitude(point))})
 		}
 	}
@@ -130,7 +130,7 @@ func (e *Evaluation) blame(ctx context.Context, o *oracle.Oracle, response oracl
 	}
 	var err error
 	e.AtFault, err = Minimal(e.AtRisk, func(kept []int) (bool, error) {
-		trial, err := o.For(WithConstraints(o.Program, kept)).Respond(ctx, response.Point)
+		trial, err := o.For(WithConstraints(o.Program, kept)).RespondAfresh(ctx, response.Point)
 		return !trial.Kept, err
 	})
 	for _, i := range e.AtFault {
@@ -146,7 +146,7 @@ func (e *Evaluation) blame(ctx context.Context, o *oracle.Oracle, response oracl
 
 // leastExcess is the amount by which a constraint is broken on one side even if every tie falls its way.
 func leastExcess(ctx context.Context, o *oracle.Oracle, response oracle.Response, c *models.Constraint) (float64, error) {
-	if o.Gauge.Excess(c, response.Point) == 0 {
+	if o.Gauge.Excess(c, response.Point) == 0 || pieces.Reacts(o.Program, c.Expr) && pieces.IsRule(c.Label) {
 		return 0, nil
 	}
 	side, sign := *c, 1.0
@@ -155,14 +155,9 @@ func leastExcess(ctx context.Context, o *oracle.Oracle, response oracle.Response
 	} else {
 		side.Upper, sign = math.Inf(1), -1
 	}
-	point := slices.Clone(response.Point)
-	_, shares := o.Shares(c.Expr, sign, point)
-	for _, share := range shares {
-		values, err := response.Ties[share.Follower].Least(ctx, share.Terms)
-		if values == nil {
-			return 0, err
-		}
-		copy(point[o.Program.Followers[share.Follower].First:], values)
+	point, err := o.Extreme(ctx, response.Ties, response.Point, c.Expr, -sign)
+	if point == nil {
+		return 0, err
 	}
 	return o.Gauge.Excess(&side, point), nil
 }
@@ -174,5 +169,6 @@ func WithConstraints(b *models.Bilevel, kept []int) *models.Bilevel {
 	for _, i := range kept {
 		part.Leader.Constraints = append(part.Leader.Constraints, b.Leader.Constraints[i])
 	}
+	part.Leader.Constraints = pieces.Whole(b, &b.Leader, part.Leader.Constraints)
 	return &part
 }

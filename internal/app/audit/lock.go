@@ -6,6 +6,7 @@ import (
 
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/verify"
@@ -30,6 +31,12 @@ func Seen(b *models.Bilevel) []bool {
 			}
 		}
 	}
+	for v := pieces.DeclaredEnd(b, &b.Leader); v < b.Leader.End; v++ {
+		if seen[v] {
+			seen[v] = false
+			pieces.EachSource(b, v, func(source int) { seen[source] = true })
+		}
+	}
 	return seen
 }
 
@@ -49,9 +56,10 @@ func Disallowed(o *oracle.Oracle, given []float64) string {
 }
 
 // leaderPoint is a whole point with the leader's given values, put on their steps where they nearly are.
+// A helper that doesn't follow from them is left open.
 func leaderPoint(b *models.Bilevel, given []float64) []float64 {
 	point := make([]float64, len(b.Vars))
-	copy(point, onSteps(b, given[:b.Leader.End]))
+	copy(point, pieces.Filled(b, onSteps(b, given[:b.Leader.End])))
 	return point
 }
 

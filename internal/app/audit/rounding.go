@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/format/solution"
 	"bilc/models"
 )
@@ -41,7 +42,7 @@ type rounding struct {
 func newRounding(b *models.Bilevel, g *gauge.Gauge, s *solution.Solution) rounding {
 	r, digits := rounding{play: make([]float64, len(s.Point)), own: s.Own}, 0
 	for v, value := range s.Point {
-		if b.Vars[v].Step == 0 {
+		if b.Vars[v].Step == 0 && !pieces.IsHelper(b.Vars[v].Label) {
 			digits = max(digits, significantDigits(value))
 		}
 	}
@@ -113,6 +114,7 @@ func (r rounding) nearby(b *models.Bilevel, point []float64) (*models.Bilevel, [
 			}
 		}
 	}
+	point = pieces.Filled(b, point)
 	near := *b
 	near.Leader.Constraints = r.moved(b.Leader.Constraints, point)
 	near.Followers = slices.Clone(b.Followers)

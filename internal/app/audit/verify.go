@@ -11,6 +11,7 @@ import (
 
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
 	"bilc/internal/render/summary"
@@ -49,6 +50,8 @@ func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options
 	if err := beyond.Refuse(o.Program, "verify"); err != nil {
 		return nil, err
 	}
+	filled := *s
+	filled.Point, s = pieces.Filled(o.Program, s.Point), &filled
 	v := &Verdict{Point: s.Point, WorstCase: math.NaN()}
 	var err error
 	if v.Faults, err = verify.Faults(ctx, o, s.Point, options.Margin); err != nil {
@@ -80,7 +83,7 @@ func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options
 
 // forgive keeps only the faults that rounding can't explain, and returns the oracle that judged them.
 func (v *Verdict) forgive(ctx context.Context, o *oracle.Oracle, r rounding, margin float64) (*oracle.Oracle, error) {
-	near, point := r.nearby(o.Program, onSteps(o.Program, v.Point))
+	near, point := r.nearby(o.Program, pieces.Filled(o.Program, onSteps(o.Program, v.Point)))
 	o = o.For(near)
 	faults, err := verify.Faults(ctx, o, point, margin)
 	v.Forgiven, v.Point = v.Faults[0], point
@@ -104,6 +107,9 @@ func (v *Verdict) checkClaims(o *oracle.Oracle, s *solution.Solution, r rounding
 		}
 	}
 	for _, claim := range claims {
+		if claim.Formula != nil {
+			claim.Expr = pieces.Tangent(claim.Formula, v.Point)
+		}
 		value, size := claim.Expr.Value(v.Point), claim.Expr.Magnitude(v.Point)
 		off, slack := math.Abs(claim.Value-value), numeric.Tie*size+o.Gauge.Slack(claim.Expr, v.Point)
 		if off <= slack {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"bilc/internal/base/beyond"
+	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -47,7 +48,7 @@ func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options
 		return nil, err
 	}
 	for v := range b.Vars {
-		if b.Vars[v].Lower > b.Vars[v].Upper {
+		if b.Vars[v].Lower > b.Vars[v].Upper && !pieces.IsHelper(b.Vars[v].Label) {
 			return &summary.Conflict{Bounds: []string{side{v, false}.spell(b), side{v, true}.spell(b)}, Minimal: true}, nil
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"bilc/internal/app/audit"
 	"bilc/internal/base/list"
+	"bilc/internal/base/pieces"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -57,7 +58,7 @@ func productRows(b *models.Bilevel) []string {
 	var names []string
 	for f := range b.Followers {
 		for _, c := range b.Followers[f].Constraints {
-			if len(c.Expr.Products) > 0 {
+			if len(c.Expr.Products) > 0 && !pieces.IsHelper(c.Label) {
 				names = append(names, b.Qualify(f, c.Label))
 			}
 		}

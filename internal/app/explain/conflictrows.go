@@ -7,6 +7,7 @@ import (
 
 	"bilc/internal/app/audit"
 	"bilc/internal/base/list"
+	"bilc/internal/base/pieces"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -29,7 +30,7 @@ func (s *conflictSearch) amongRows(ctx context.Context) (*summary.Conflict, erro
 		sides, err = audit.Minimal(sides, func(sides []side) (bool, error) { return s.infeasible(ctx, s.singleLevel(rows, sides)) })
 	}
 	return &summary.Conflict{
-		Constraints: list.Map(rows, func(r row) string { return b.Qualify(r.owner, r.Label) }),
+		Constraints: s.namesOf(rows),
 		Bounds:      list.Map(sides, func(bound side) string { return bound.spell(b) }),
 	}, err
 }
@@ -54,6 +55,9 @@ func (s *conflictSearch) sidesOf(variables []int) []side {
 	var sides []side
 	for _, v := range variables {
 		variable := &s.program.Vars[v]
+		if pieces.IsHelper(variable.Label) {
+			continue
+		}
 		if !isBinary(variable) && !math.IsInf(variable.Lower, 0) {
 			sides = append(sides, side{v, false})
 		}

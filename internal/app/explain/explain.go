@@ -20,10 +20,10 @@ func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []in
 		return nil, err
 	}
 	e := &summary.Explanation{Followers: make([]summary.Follower, len(focus.Followers))}
-	shares := objectiveShares(o, point)
+	shares, reacting := objectiveShares(o, point), reactingShares(o.Program)
 	err := parallel.For(ctx, o.Threads, len(e.Followers), func(i int) (err error) {
 		f := focus.Followers[i]
-		e.Followers[i], err = newAlternatives(o, f, point, shares[f]).explain(ctx, focus.RunnersUp)
+		e.Followers[i], err = newAlternatives(o, f, point, shares[f], reacting[f]).explain(ctx, focus.RunnersUp)
 		return err
 	})
 	if err != nil {
@@ -33,13 +33,13 @@ func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []in
 		return nil, err
 	}
 	tight := map[int][]string{} // by variable
-	for i, m := range measure(o, point, atRisk) {
+	for i, m := range measure(o, point, atRisk, focus.Named) {
 		if c := &o.Program.Leader.Constraints[i]; m.Tight && focus.Named {
 			for _, v := range variablesIn(*c) {
 				tight[v] = append(tight[v], c.Label.String())
 			}
 		}
-		if _, wanted := slices.BinarySearch(focus.Constraints, i); wanted {
+		if _, wanted := slices.BinarySearch(focus.Constraints, i); wanted && !m.Hidden {
 			e.Constraints = append(e.Constraints, m)
 		}
 	}
@@ -60,7 +60,7 @@ func objectiveShares(o *oracle.Oracle, point []float64) [][]models.Term {
 }
 
 // measure says how near each of the leader's constraints is to its limit.
-func measure(o *oracle.Oracle, point []float64, atRisk []int) []summary.Constraint {
+func measure(o *oracle.Oracle, point []float64, atRisk []int, named bool) []summary.Constraint {
 	all := make([]summary.Constraint, len(o.Program.Leader.Constraints))
 	for i, c := range o.Program.Leader.Constraints {
 		roundOff := numeric.LongSum * c.Expr.Magnitude(point)
@@ -76,5 +76,6 @@ func measure(o *oracle.Oracle, point []float64, atRisk []int) []summary.Constrai
 		_, m.AtRisk = slices.BinarySearch(atRisk, i)
 		all[i] = m
 	}
+	hideHelpers(o.Program, all, named)
 	return all
 }

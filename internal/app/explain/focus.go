@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"bilc/internal/base/list"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/models"
 )
@@ -73,7 +74,7 @@ func (f Focus) isEmpty() bool { return len(f.Followers)+len(f.Variables)+len(f.C
 
 func matching(b *models.Bilevel, matches func(models.Label) bool) Focus {
 	among := func(labels []models.Label) []int {
-		return slices.DeleteFunc(list.Indices(len(labels)), func(i int) bool { return !matches(labels[i]) })
+		return slices.DeleteFunc(list.Indices(len(labels)), func(i int) bool { return pieces.IsHelper(labels[i]) || !matches(labels[i]) })
 	}
 	followers, variables, constraints := labelsOf(b)
 	return Focus{Followers: among(followers), Variables: among(variables), Constraints: among(constraints), RunnersUp: DefaultRunnersUp, Named: true}
@@ -85,12 +86,13 @@ var canonical = strings.NewReplacer(`"`, "", "'", "", " ", "").Replace
 // labelsOf names all that a focus can list.
 func labelsOf(b *models.Bilevel) (followers, variables, constraints []models.Label) {
 	return list.Map(b.Followers, func(f models.Block) models.Label { return f.Label }),
-		list.Map(b.Vars[:b.Leader.End], func(v models.Variable) models.Label { return v.Label }),
+		list.Map(b.Vars[:pieces.DeclaredEnd(b, &b.Leader)], func(v models.Variable) models.Label { return v.Label }),
 		list.Map(b.Leader.Constraints, func(c models.Constraint) models.Label { return c.Label })
 }
 
 func unknownName(name, what string, labels []models.Label) error {
 	var names, examples []string
+	labels = slices.DeleteFunc(slices.Clone(labels), pieces.IsHelper)
 	for i, label := range labels {
 		names = append(names, label.String())
 		if i == 0 || label.Decl != labels[i-1].Decl {

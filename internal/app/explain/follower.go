@@ -9,6 +9,7 @@ import (
 	"bilc/internal/base/linear"
 	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -29,14 +30,17 @@ type alternatives struct {
 	answer   []float64
 	task     *oracle.Task // as posed, and never changed
 	share    []models.Term
+	reacting models.Expr // the rest of its share, over the whole point
+	declared []bool      // the variables that aren't helpers
 }
 
-func newAlternatives(o *oracle.Oracle, follower int, point []float64, share []models.Term) *alternatives {
+func newAlternatives(o *oracle.Oracle, follower int, point []float64, share []models.Term, reacting models.Expr) *alternatives {
 	block := &o.Program.Followers[follower]
 	q := &alternatives{
 		oracle: o, follower: follower, block: block, vars: o.Program.Vars[block.First:block.End],
-		point: point, answer: point[block.First:block.End], share: share,
+		point: point, answer: point[block.First:block.End], share: share, reacting: reacting,
 	}
+	q.declared = list.Map(q.vars, func(v models.Variable) bool { return !pieces.IsHelper(v.Label) })
 	q.task = q.pose()
 	return q
 }
@@ -45,7 +49,7 @@ func newAlternatives(o *oracle.Oracle, follower int, point []float64, share []mo
 func (q *alternatives) pose() *oracle.Task {
 	task := q.oracle.Pose(q.follower, q.point)
 	if !slices.Contains(task.Distinct, true) {
-		task.Distinct = slices.Repeat([]bool{true}, len(q.vars))
+		task.Distinct = q.declared
 	}
 	return task
 }
@@ -56,14 +60,19 @@ func (q *alternatives) choice(values []float64) summary.Choice {
 	c.Extra = numeric.Shortest(c.Extra, numeric.Exact*(size+c.Extra))
 	c.Objective = numeric.Shortest(q.block.Objective.Value(q.point)+q.block.Sense.Sign()*c.Extra, numeric.Exact*size)
 	c.Share = numeric.Shortest(share.Value(values), numeric.Exact*share.Magnitude(values))
+	if q.reacting.Terms != nil {
+		moved := slices.Clone(q.point)
+		copy(moved[q.block.First:], values)
+		c.Share += q.reacting.Value(pieces.Filled(q.oracle.Program, moved))
+	}
 	c.Matters = q.differ(values, q.answer, q.task.Distinct)
 	return c
 }
 
-// differ compares two answers in the marked variables, or in all if marks is nil.
+// differ compares two answers in the marked variables.
 func (q *alternatives) differ(a, b []float64, marks []bool) bool {
 	for j := range a {
-		if (marks == nil || marks[j]) && math.Abs(a[j]-b[j]) > numeric.Distinct*q.oracle.Gauge.Play(q.block.First+j, a[j]) {
+		if marks[j] && math.Abs(a[j]-b[j]) > numeric.Distinct*q.oracle.Gauge.Play(q.block.First+j, a[j]) {
 			return true
 		}
 	}
@@ -98,7 +107,7 @@ func (q *alternatives) sortInto(f *summary.Follower, others []summary.Choice, ru
 		switch {
 		case c.Extra == 0 && isNew(q.task.Distinct):
 			f.Ties = append(f.Ties, c)
-		case c.Extra == 0 && isNew(nil):
+		case c.Extra == 0 && isNew(q.declared):
 			private = append(private, c)
 		case len(f.RunnersUp) < runnersUp && isNew(q.task.Distinct):
 			f.RunnersUp = append(f.RunnersUp, c)
@@ -133,7 +142,7 @@ func (q *alternatives) probed(ctx context.Context, _ int) ([][]float64, error) {
 	}
 	var down, up []probe
 	for j, v := range q.vars {
-		if v.Step != 0 || !q.task.Distinct[j] {
+		if v.Step != 0 || !q.task.Distinct[j] || !q.declared[j] {
 			continue
 		}
 		if q.answer[j] > v.Lower && !math.IsInf(v.Lower, 0) {
@@ -184,7 +193,7 @@ func (q *alternatives) privateTies(ctx context.Context, _ int) ([][]float64, err
 		return nil, nil
 	}
 	task := q.pose()
-	task.Distinct = slices.Repeat([]bool{true}, len(q.vars))
+	task.Distinct = q.declared
 	slack := numeric.Feasible * q.block.Objective.Magnitude(q.point)
 	return valuesOf(task.Within(ctx, slack, mostTies+2))
 }

@@ -3,8 +3,11 @@ package explain
 import (
 	"context"
 	"math"
+	"slices"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
+	"bilc/models"
 )
 
 // search is crossing for a variable in the follower's constraints, where the answers that are open change too.
@@ -30,6 +33,9 @@ func (s *ranging) valueAt(move float64) float64 {
 // feasibleUpTo is the distance at which the follower's answer would begin to break one of its constraints.
 func (s *ranging) feasibleUpTo(direction float64) float64 {
 	distance := math.Inf(1)
+	if s.oracle.Program.Helpers != nil {
+		return distance // they move too, so staysBest has to look
+	}
 	for _, c := range s.block().Constraints {
 		slope := 0.0
 		for _, t := range c.Expr.Terms {
@@ -91,7 +97,16 @@ func (s *ranging) bestUpTo(ctx context.Context, direction, room float64) (float6
 }
 
 func (s *ranging) staysBest(ctx context.Context, value float64) (bool, error) {
-	task := s.poseAt(value)
+	task, answer := s.poseAt(value), s.answer()
+	if b := s.oracle.Program; b.Helpers != nil {
+		moved := slices.Clone(s.point)
+		moved[s.variable] = value
+		moved = pieces.Filled(b, moved)
+		answer = moved[s.block().First:s.block().End]
+		if slices.ContainsFunc(s.block().Constraints, func(c models.Constraint) bool { return s.oracle.Gauge.Excess(&c, moved) > 0 }) {
+			return false, nil
+		}
+	}
 	best, err := task.Best(ctx)
-	return best.Values != nil && task.Saving(s.answer(), best.Values) <= 0, err
+	return best.Values != nil && task.Saving(answer, best.Values) <= 0, err
 }

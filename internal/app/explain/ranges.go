@@ -7,6 +7,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -51,7 +52,7 @@ func (s *ranging) answer() []float64 { return s.point[s.block().First:s.block().
 func (s *ranging) poseAt(value float64) *oracle.Task {
 	moved := slices.Clone(s.point[:s.oracle.Program.Leader.End])
 	moved[s.variable] = value
-	return s.oracle.Pose(s.follower, moved)
+	return s.oracle.Pose(s.follower, pieces.Filled(s.oracle.Program, moved))
 }
 
 // limit looks upward if the direction is 1, and downward if it is -1.

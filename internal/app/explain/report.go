@@ -58,9 +58,10 @@ func AddExplanation(ctx context.Context, o *oracle.Oracle, f *report.Facts) {
 }
 
 func stateAt(o *oracle.Oracle, point []float64, atRisk []int) *report.State {
-	s := &report.State{Point: point, Constraints: measure(o, point, atRisk)}
+	s := &report.State{Point: point, Constraints: measure(o, point, atRisk, false)}
+	reacting := reactingShares(o.Program)
 	for f, terms := range objectiveShares(o, point) {
-		s.Shares = append(s.Shares, models.Expr{Terms: terms}.Value(point[o.Program.Followers[f].First:]))
+		s.Shares = append(s.Shares, models.Expr{Terms: terms}.Value(point[o.Program.Followers[f].First:])+reacting[f].Value(point))
 	}
 	return s
 }

@@ -35,6 +35,7 @@ func Roles(b *models.Bilevel) []Role {
 			})
 		}
 	}
+	passToSources(b, roles)
 	return roles
 }
 

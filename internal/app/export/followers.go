@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/safefile"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/mipfile"
@@ -18,7 +19,7 @@ func writeFollowers(ctx context.Context, b *models.Bilevel, r Request, format mi
 		return Report{}, errors.New("the model has no follower; --form exact writes the model itself")
 	}
 	point := make([]float64, len(b.Vars))
-	copy(point, r.Fix[:b.Leader.End])
+	copy(point, pieces.Filled(b, r.Fix[:b.Leader.End]))
 	var report Report
 	folder := filepath.Dir(r.Path)
 	err := safefile.WriteDir(folder, func(staging string) error {

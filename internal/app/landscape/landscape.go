@@ -40,9 +40,11 @@ func New(o *oracle.Oracle, point []float64) *Slice {
 
 func (s *Slice) variable(a Axis) *models.Variable { return &s.oracle.Program.Vars[a.Variable] }
 
-// isLinked reports whether the variable is in a follower's constraints. If not, the followers' costs
+// isLinked reports whether the variable is in a follower's constraints, or may act through helpers. If not, the followers' costs
 // are all that it changes, and where their answers change can be found exactly.
-func (s *Slice) isLinked(a Axis) bool { return s.roles[a.Variable].Linking != nil }
+func (s *Slice) isLinked(a Axis) bool {
+	return s.roles[a.Variable].Linking != nil || s.oracle.Program.Helpers != nil
+}
 
 // followersOf lists those that the axes bear on.
 func (s *Slice) followersOf(axes ...Axis) []int {
@@ -136,7 +138,7 @@ type Sample struct {
 
 // respond lets the followers answer at a place. The point is nil if one has no best answer.
 func (s *Slice) respond(ctx context.Context, at xy, axes ...Axis) (Sample, []float64, error) {
-	response, err := s.oracle.Respond(ctx, moveTo(s.point, at, axes))
+	response, err := s.oracle.RespondAfresh(ctx, moveTo(s.point, at, axes))
 	sample := Sample{X: at.X, Y: at.Y, Objective: math.NaN()}
 	if err != nil || response.Point == nil || response.Unbounded {
 		return sample, nil, err

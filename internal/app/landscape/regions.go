@@ -10,6 +10,7 @@ import (
 
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/base/pieces"
 	"bilc/internal/render/summary"
 	"bilc/models"
 )
@@ -154,7 +155,7 @@ func (s *Slice) spell(f int, point []float64, m *Map) string {
 			return p.Follower == v && (p.Leader == m.X.Variable || p.Leader == m.Y.Variable)
 		}
 		switch {
-		case point[v] == 0 || !linked && !s.oracle.Visible(v) && !slices.ContainsFunc(block.Objective.Products, priced):
+		case point[v] == 0 || pieces.IsHelper(b.Vars[v].Label) || !linked && !s.oracle.Visible(v) && !slices.ContainsFunc(block.Objective.Products, priced):
 		case linked && b.Vars[v].Step == 0 && point[v] != b.Vars[v].Lower && point[v] != b.Vars[v].Upper:
 			moving = append(moving, summary.Printable(summary.Phrase(b.Vars[v].Label))+" varies")
 		default:

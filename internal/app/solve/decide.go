@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/verify"
@@ -58,6 +59,7 @@ func decide(ctx context.Context, b *models.Bilevel, fix []float64, options drive
 			return audit.Rejected(reason).Result, nil
 		}
 	}
+	options.Start = pieces.Filled(b, options.Start)
 	start := options.Start
 	if start != nil && fix != nil {
 		options.Start = slices.Clone(start)

@@ -12,6 +12,7 @@ import (
 	"bilc/internal/app/explain"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/verify"
@@ -106,6 +107,9 @@ func newNearness(o *oracle.Oracle, program *models.Bilevel, point, start []float
 	matters := map[int]bool{}
 	for _, t := range audit.Substitute(program.Leader.Objective, n.known).Terms {
 		matters[t.Var] = true
+	}
+	for v := pieces.DeclaredEnd(program, &program.Leader); v < program.Leader.End; v++ {
+		pieces.EachSource(program, v, func(source int) { matters[source] = true })
 	}
 	for v, role := range explain.Roles(program) {
 		if role.Pricing != nil && role.Linking == nil && !matters[v] && numeric.IsFinite(start[v]) && program.Vars[v].Lower < program.Vars[v].Upper {

@@ -54,7 +54,7 @@ func (l *lowerer) variable(h *helper, i int) models.Variable {
 		v.Upper, v.Step = 1, 1
 		return v
 	}
-	if h.owner == models.Leader || l.isDiscrete(h.owner) {
+	if h.owner == models.Leader && h.keepsStep || h.owner != models.Leader && l.isDiscrete(h.owner) {
 		v.Step = l.step(h.node)
 	}
 	values := l.answers().of(h.node)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
 	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/models"
@@ -21,6 +22,48 @@ type Definitions struct {
 // IsHelper reports whether a variable or a row is one that bilc has added, and so is never shown.
 func IsHelper(label models.Label) bool {
 	return label.Decl != nil && label.Decl.Kind == models.DeclHelper
+}
+
+// IsRule reports whether a row is a part of a constraint with logic, or stands for a bound.
+func IsRule(label models.Label) bool { return label.Decl != nil && label.Decl.Kind == models.DeclRule }
+
+// SameLabel reports whether two rows belong to one constraint.
+func SameLabel(a, b models.Label) bool {
+	return a.Decl != nil && a.Decl == b.Decl && slices.Equal(a.Index, b.Index)
+}
+
+// Whole completes some of a block's rows with the others of the same constraints, and with those that define helpers.
+func Whole(b *models.Bilevel, block *models.Block, some []models.Constraint) []models.Constraint {
+	if b.Helpers == nil {
+		return some
+	}
+	kept := map[string]bool{}
+	for _, c := range some {
+		kept[c.Label.String()] = true
+	}
+	return slices.DeleteFunc(slices.Clone(block.Constraints), func(c models.Constraint) bool { return !IsHelper(c.Label) && !kept[c.Label.String()] })
+}
+
+// DeclaredEnd is where a block's declared variables end, and its helpers start.
+func DeclaredEnd(b *models.Bilevel, block *models.Block) int {
+	end := block.End
+	for end > block.First && IsHelper(b.Vars[end-1].Label) {
+		end--
+	}
+	return end
+}
+
+// EachSource visits the declared variables that a variable is worked out from: itself, unless it is a helper.
+func EachSource(b *models.Bilevel, v int, visit func(v int)) {
+	d := definitionsOf(b)
+	if d == nil || !IsHelper(b.Vars[v].Label) {
+		visit(v)
+		return
+	}
+	d.table.eachVariable(single(d.meanings[v]), func(source int) bool {
+		visit(d.columns[source])
+		return true
+	})
 }
 
 // Filled is the point with each helper at its true value. That is NaN if it rests on a NaN.
@@ -58,6 +101,42 @@ type formula struct {
 
 func (f formula) Value(point []float64) float64 {
 	return evaluation{f.Definitions, point, map[int]float64{}}.value(f.p)
+}
+
+// Tangent is a linear expression that has the value of a let's Formula at a point, and its slopes on one side.
+func Tangent(let models.Formula, point []float64) models.Expr {
+	f := let.(formula)
+	e := evaluation{f.Definitions, point, map[int]float64{}}
+	tangent := models.Expr{Const: e.value(f.p)}
+	for _, m := range e.slopes(f.p, map[int]poly{}) {
+		tangent.Terms = append(tangent.Terms, models.Term{Var: f.columns[m.Factors[0]], Coef: m.Coef})
+	}
+	tangent.Const -= linear.Dot(tangent.Terms, point)
+	return tangent
+}
+
+// slopes gives the gradient of p, as a sum of the table's variables.
+func (e evaluation) slopes(p poly, known map[int]poly) (sum poly) {
+	for _, m := range p {
+		for i, v := range m.Factors {
+			if _, found := known[v]; !found {
+				known[v] = e.slopesOf(v, known)
+			}
+			weight := e.value(poly{{Coef: m.Coef, Factors: slices.Delete(slices.Clone(m.Factors), i, i+1)}})
+			sum = append(sum, known[v].scaled(weight)...)
+		}
+	}
+	return normal(sum)
+}
+
+func (e evaluation) slopesOf(v int, known map[int]poly) poly {
+	switch {
+	case !isNode(v):
+		return single(v)
+	case e.table.node(v).kind == greatest:
+		return e.slopes(e.table.node(v).args[max(0, e.chosen(v))], known)
+	}
+	return nil // the truth of a condition on discrete variables
 }
 
 // An evaluation works out nodes at one point of the program.

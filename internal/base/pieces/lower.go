@@ -30,6 +30,8 @@ type helper struct {
 	sides  side // for which it has rows
 	// pressed tells that its follower's objective makes it equal to the node at every best answer.
 	pressed bool
+	// keepsStep tells that the methods must know if it is discrete: it is a factor, or a follower sees it.
+	keepsStep bool
 }
 
 // A lowerer restates one program. Until the end, the helpers' columns come after all the variables.
@@ -213,6 +215,7 @@ func (l *lowerer) restate(owner int, p poly, s side, isObjective bool) poly {
 		}
 		h := l.helperIn(owner, v, needed, isObjective, multiplied[v])
 		h.pressed = h.pressed || isObjective && h.owner == owner && !multiplied[v]
+		h.keepsStep = h.keepsStep || multiplied[v] || h.owner != owner
 		columns[v] = h.column
 	}
 	return p.renamed(func(v int) int {

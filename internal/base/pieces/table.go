@@ -124,7 +124,7 @@ func (t *Table) step(v int) float64 {
 
 // grain is a number of which each monomial is always a multiple, or 0.
 func (t *Table) grain(monomials []models.Monomial) float64 {
-	const finest = 1e-9 // of the largest: a finer grain is only the digits of a number that has none
+	const finest = 1e-7 // of the largest: a finer grain is only the digits of a number that has none
 	steps := list.Map(monomials, func(m models.Monomial) float64 {
 		for _, v := range m.Factors {
 			m.Coef = multiply(m.Coef, t.step(v))

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/models"
 )
 
@@ -25,12 +26,15 @@ func Entries(b *models.Bilevel, owner int, point []float64) []Entry {
 		block = &b.Followers[owner]
 	}
 	entries := make([]Entry, 0, block.End-block.First+len(block.Lets)+1)
-	for v := block.First; v < block.End; v++ {
+	for v, end := block.First, pieces.DeclaredEnd(b, block); v < end; v++ {
 		variable := &b.Vars[v]
 		binary := variable.Step == 1 && variable.Lower >= 0 && variable.Upper <= 1
 		entries = append(entries, Entry{variable.Label, Short(point[v]), binary})
 	}
 	for _, let := range block.Lets {
+		if let.Formula != nil {
+			let.Expr.Const = let.Value(point)
+		}
 		entries = append(entries, Entry{Label: let.Label, Value: valueOf(let.Expr, point)})
 	}
 	if owner != models.Leader && block.ObjectiveDecl != nil {
@@ -67,8 +71,8 @@ func NewValues(b *models.Bilevel, point []float64) *Values {
 			root.child(decl.Name)
 		}
 	}
-	for i, entry := range Entries(b, models.Leader, point) {
-		root.add(entry, i < b.Leader.End-b.Leader.First)
+	for _, entry := range Entries(b, models.Leader, point) {
+		root.add(entry, entry.Label.Decl.Kind != models.DeclLet)
 	}
 	for f := range b.Followers {
 		follower := root.at(b.Followers[f].Label)
@@ -145,8 +149,9 @@ func NewAnswer(b *models.Bilevel, follower int, values []float64) *Values {
 		return nil
 	}
 	root := newObject()
-	for j, value := range values {
-		root.add(Entry{Label: b.Vars[b.Followers[follower].First+j].Label, Value: value}, false)
+	block := &b.Followers[follower]
+	for j, value := range values[:pieces.DeclaredEnd(b, block)-block.First] {
+		root.add(Entry{Label: b.Vars[block.First+j].Label, Value: value}, false)
 	}
 	return root
 }

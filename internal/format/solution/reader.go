@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/resultfile"
@@ -78,7 +79,7 @@ func (r *reader) set(leaf *node, value float64, at lang.Place) {
 		r.found++
 		return
 	}
-	r.Claims = append(r.Claims, Claim{Name: leaf.String(), Expr: *leaf.expr, Value: value, Place: at})
+	r.Claims = append(r.Claims, Claim{Name: leaf.String(), Expr: *leaf.expr, Formula: leaf.formula, Value: value, Place: at})
 	if leaf.expr == &r.model.Leader.Objective && math.IsNaN(r.Objective) {
 		r.Objective = value
 	}
@@ -103,7 +104,7 @@ func (r *reader) acceptResult(version float64, status string, at lang.Span) bool
 
 func (r *reader) finish() (*Solution, error) {
 	faults := slices.Concat(r.faults, r.repeated.List(), r.skipped.List())
-	if !faults.HasErrors() && !r.Own && r.found == 0 && r.model.Leader.End > 0 {
+	if !faults.HasErrors() && !r.Own && r.found == 0 && pieces.DeclaredEnd(r.model, &r.model.Leader) > 0 {
 		name := r.model.Vars[0].Label.Decl.Name
 		none := lang.Errorf(r.source.Span(), "this gives no value for any of the model's variables")
 		none.Hint, none.Notes = cmp.Or(r.offers[name].Hint, "give a result of bilc solve, or data that names variables such as "+name), r.offers[name].Notes
@@ -116,7 +117,7 @@ func (r *reader) finish() (*Solution, error) {
 		return nil, faults
 	}
 	for v, value := range r.Point {
-		if r.Own && math.IsNaN(value) {
+		if r.Own && math.IsNaN(value) && !pieces.IsHelper(r.model.Vars[v].Label) {
 			r.Point[v] = 0
 		}
 	}

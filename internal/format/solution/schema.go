@@ -3,6 +3,7 @@ package solution
 import (
 	"slices"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
 	"bilc/lang"
@@ -78,7 +79,9 @@ func membersOf(b *models.Bilevel, set string) (members []string) {
 		}
 	}
 	for v := range b.Vars {
-		add(b.Vars[v].Label)
+		if !pieces.IsHelper(b.Vars[v].Label) {
+			add(b.Vars[v].Label)
+		}
 	}
 	for f := range b.Followers {
 		add(b.Followers[f].Label)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
 	"bilc/lang"
@@ -25,7 +26,7 @@ const (
 
 // A Solution is what a file says about a model's variables. Nothing in it has been verified.
 type Solution struct {
-	// Point has a value for each variable. One that the file leaves out is 0 if Own, and otherwise NaN.
+	// Point has a value for each variable. One that the file leaves out is 0 if Own, and otherwise NaN. A helper is NaN.
 	Point []float64
 	// Objective is the leader's objective as the file claims it, or NaN.
 	Objective float64
@@ -41,10 +42,12 @@ type Solution struct {
 
 // A Claim says that an expression has a value at the solution's point.
 type Claim struct {
-	Name  string // as the leader would spell it: sold[p1], advertiser[c1].cost
-	Expr  models.Expr
-	Value float64
-	Place lang.Place
+	Name string // as the leader would spell it: sold[p1], advertiser[c1].cost
+	Expr models.Expr
+	// Formula stands in for Expr, as in a let.
+	Formula models.Formula
+	Value   float64
+	Place   lang.Place
 }
 
 // An EmptyResult is the error for a result that holds no solution. It wraps a lang.Diagnostics.
@@ -93,7 +96,7 @@ func (s *Solution) RequireLeader() error {
 func (s *Solution) Require(needed func(v int) bool) error {
 	var faults fault.Tally[*models.Decl]
 	for v, value := range s.Point {
-		if math.IsNaN(value) && needed(v) {
+		if math.IsNaN(value) && needed(v) && !pieces.IsHelper(s.model.Vars[v].Label) {
 			faults.Add(s.model.Vars[v].Label.Decl, func() lang.Diagnostic {
 				return lang.Errorf(s.source.Span(), "there is no value for %s", s.model.VarName(v)).
 					WithHint("give every value, zeros too: only in bilc's own results does a missing one mean 0")

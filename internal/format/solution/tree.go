@@ -1,6 +1,7 @@
 package solution
 
 import (
+	"bilc/internal/base/pieces"
 	"bilc/lang"
 	"bilc/models"
 )
@@ -16,9 +17,10 @@ type node struct {
 	byKey    map[string]*node
 	serial   int // nodes are numbered in the model's order
 
-	variable int          // at a leaf that is a variable
-	expr     *models.Expr // at a leaf that is a let or an objective
-	given    lang.Place   // where the file gave its value
+	variable int            // at a leaf that is a variable
+	expr     *models.Expr   // at a leaf that is a let or an objective
+	formula  models.Formula // of such a let
+	given    lang.Place     // where the file gave its value
 }
 
 // wantsName reports that the node's children are declarations, and not subscripts.
@@ -96,11 +98,12 @@ func (t *tree) addBlock(at *node, b *models.Bilevel, block *models.Block, decls 
 	for _, decl := range decls {
 		t.child(at, decl.Name, decl, 0)
 	}
-	for v := block.First; v < block.End; v++ {
+	for v, end := block.First, pieces.DeclaredEnd(b, block); v < end; v++ {
 		t.add(at, b.Vars[v].Label).variable = v
 	}
 	for i := range block.Lets {
-		t.add(at, block.Lets[i].Label).expr = &block.Lets[i].Expr
+		leaf := t.add(at, block.Lets[i].Label)
+		leaf.expr, leaf.formula = &block.Lets[i].Expr, block.Lets[i].Formula
 	}
 	// An objective may share its name with a variable, which then has the place.
 	if decl := block.ObjectiveDecl; decl != nil && at.byKey[decl.Name] == nil {

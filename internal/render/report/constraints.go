@@ -19,7 +19,7 @@ func (r *Facts) constraints() section {
 	var measures []summary.Constraint
 	tight := 0
 	for i, m := range r.Now.Constraints {
-		if len(all[i].Expr.Terms)+len(all[i].Expr.Products) > 0 || m.Slack < 0 {
+		if !m.Hidden && (len(all[i].Expr.Terms)+len(all[i].Expr.Products) > 0 || m.Slack < 0) {
 			measures = append(measures, m)
 		}
 		if m.Tight {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
@@ -17,6 +18,7 @@ import (
 func (r *Facts) listings() []*listing {
 	b := r.Program
 	now, before := resultfile.Entries(b, models.Leader, r.Now.Point), resultfile.Entries(b, models.Leader, r.earlier())
+	declared := pieces.DeclaredEnd(b, &b.Leader)
 	var listings []*listing
 	rowOf, rows, of := map[*listing]map[string]int{}, make([]int, len(now)), make([]*listing, len(now))
 	for i, entry := range now {
@@ -37,7 +39,7 @@ func (r *Facts) listings() []*listing {
 	}
 	prices, nameless := r.prices(), &models.Decl{Name: "value"}
 	for i, entry := range now {
-		l, decl, isVariable := of[i], entry.Label.Decl, i < b.Leader.End
+		l, decl, isVariable := of[i], entry.Label.Decl, i < declared
 		if len(l.sets) == 0 {
 			decl = nameless
 		}
@@ -49,10 +51,10 @@ func (r *Facts) listings() []*listing {
 		if f.before != nil {
 			f.before[rows[i]] = before[i].Value
 		}
-		f.adds = !f.isPrice && (f.adds || isVariable || r.isQuantity(b.Leader.Lets[i-b.Leader.End].Expr))
+		f.adds = !f.isPrice && (f.adds || isVariable || r.isQuantity(b.Leader.Lets[i-declared].Expr))
 	}
 	for _, l := range listings {
-		r.addEarnings(l, of[:b.Leader.End], rows)
+		r.addEarnings(l, append(of[:declared:declared], make([]*listing, b.Leader.End-declared)...), rows)
 	}
 	slices.SortStableFunc(listings, func(x, y *listing) int { return cmp.Compare(y.weight(), x.weight()) })
 	return listings

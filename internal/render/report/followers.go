@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -152,7 +153,7 @@ func (r *Facts) addAmounts(t *table, l *listing, first int) {
 func (r *Facts) addAnswers(t *table, blocks []models.Block) {
 	var decls []*models.Decl
 	for i := range blocks {
-		for _, v := range r.Program.Vars[blocks[i].First:blocks[i].End] {
+		for _, v := range r.Program.Vars[blocks[i].First:pieces.DeclaredEnd(r.Program, &blocks[i])] {
 			if len(decls) <= mostVariables && !slices.Contains(decls, v.Label.Decl) {
 				decls = append(decls, v.Label.Decl)
 			}
@@ -170,7 +171,7 @@ func (r *Facts) addAnswers(t *table, blocks []models.Block) {
 // answerCell shows a follower's variables of one declaration, or all of them if it is nil.
 func (r *Facts) answerCell(block *models.Block, decl *models.Decl) cell {
 	var c cell
-	for v := block.First; v < block.End; v++ {
+	for v, end := block.First, pieces.DeclaredEnd(r.Program, block); v < end; v++ {
 		variable, now := &r.Program.Vars[v], r.Now.Point[v]
 		before := now
 		if r.Before != nil {

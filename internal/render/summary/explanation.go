@@ -120,6 +120,8 @@ type Constraint struct {
 	Tight bool
 	// AtRisk says that some tie would break it.
 	AtRisk bool
+	// Hidden marks a row that only restates logic or a function.
+	Hidden bool
 }
 
 // A Conflict is a few parts of a model that leave it with no solution.

@@ -4,6 +4,7 @@ import (
 	"io"
 	"strings"
 
+	"bilc/internal/base/pieces"
 	"bilc/models"
 )
 
@@ -26,7 +27,7 @@ func answerItems(b *models.Bilevel, follower int, values []float64, name func(mo
 	var items []string
 	for j, value := range values {
 		switch v := &b.Vars[b.Followers[follower].First+j]; {
-		case value == 0:
+		case value == 0 || pieces.IsHelper(v.Label):
 		case value == 1 && v.Lower >= 0 && v.Upper == 1:
 			items = append(items, Printable(name(v.Label)))
 		default:
