@@ -31,8 +31,9 @@ func (d *document) completion(p protocol.TextDocumentPositionParams) ([]protocol
 		return items, nil
 	}
 	if match := endsInMember().FindStringSubmatch(before); match != nil {
+		inDual := strings.HasSuffix(strings.TrimSpace(strings.TrimSuffix(before, match[0])), "dual(")
 		for _, decl := range d.tree.Decls {
-			if decl.Block != nil && decl.Block.Name.Text == match[1] && decl.Kind != lang.ConstraintDecl && decl.Name.Text != "" {
+			if decl.Block != nil && decl.Block.Name.Text == match[1] && (decl.Kind == lang.ConstraintDecl) == inDual && decl.Name.Text != "" {
 				items = append(items, d.offer(decl))
 			}
 		}
@@ -43,17 +44,27 @@ func (d *document) completion(p protocol.TextDocumentPositionParams) ([]protocol
 	word, _, _ := strings.Cut(strings.TrimSpace(before)+" ", " ")
 	directs := block == nil && (word == "show" || word == "read") // which may name what a block declares
 	for _, decl := range d.tree.Decls {
-		if isVisible(decl, block) || directs && decl.Name.Text != "" {
+		isPlayer := decl.Kind == lang.FollowerDecl && (block == nil && word == "equilibrium" || d.inOneGame(decl, block))
+		if isVisible(decl, block) || (directs || isPlayer) && decl.Name.Text != "" {
 			items = append(items, d.offer(decl))
 		}
 	}
 	items = offerWords(items, protocol.CompletionItemKindFunction, lang.Functions())
-	keywords := "data set param check leader follower within default title currency show as by read from ignore keep only sheet column row under"
+	keywords := "data set param check leader follower equilibrium within default title currency show as by read from ignore keep only sheet column row under"
 	if block != nil {
 		keywords = "var let minimize maximize subject step"
 	}
-	keywords += " binary integer for in if then else and or not union inter diff"
+	keywords += " binary integer for in if then else and or not implies union inter diff"
 	return offerWords(items, protocol.CompletionItemKindKeyword, strings.Fields(keywords)), nil
+}
+
+func (d *document) inOneGame(a, b *lang.Decl) bool {
+	return b != nil && slices.ContainsFunc(d.tree.Equilibria, func(players []*lang.Ref) bool {
+		lists := func(block *lang.Decl) bool {
+			return slices.ContainsFunc(players, func(player *lang.Ref) bool { return player.Decl == block })
+		}
+		return lists(a) && lists(b)
+	})
 }
 
 // enclosing finds the last statement that starts before the cursor, and the block that is open there.

@@ -2,6 +2,7 @@ package lsp
 
 import (
 	"context"
+	"slices"
 
 	protocol "github.com/tliron/glsp/protocol_3_16"
 
@@ -66,7 +67,7 @@ func newDocument(uri protocol.DocumentUri, version protocol.Integer, content str
 		}
 		decl.Walk(d.noteUse)
 	}
-	var directed []*lang.Ref
+	directed := slices.Concat(d.tree.Equilibria...)
 	for _, show := range d.tree.Shows {
 		directed = append(directed, show.Name, show.By)
 	}

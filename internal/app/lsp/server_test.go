@@ -151,8 +151,8 @@ func TestDiagnosticsFollowTheText(t *testing.T) {
 	e, first := open(t, shop, shopData)
 	e.change(strings.Replace(shop, "worth[c]", "wroth[c]", 1))
 	e.expect(e.diagnostics(), "6:79-6:84", "did you mean worth?")
-	e.change(strings.Replace(shop, "price) * buy", "buy) * buy", 1))
-	e.expect(e.diagnostics(), "10:20-10:42", "two follower variables")
+	e.change(strings.Replace(shop, "price) * buy", "price) * buy^0.5", 1))
+	e.expect(e.diagnostics(), "10:41-10:48", "not raised to the power 0.5")
 	e.change(shop)
 	if last := e.diagnostics(); len(first)+len(last) > 0 {
 		t.Errorf("a sound model has %v and %v", first, last)
@@ -245,6 +245,8 @@ func TestCompletionInAStatementThatDoesNotParse(t *testing.T) {
 		{"var buy binary", "subject to a: 2 * |", "k Clients worth price buy"},
 		{"* buy\n}", "check a: |", "Clients worth"},
 		{"set Clients", "# no|", ""},
+		{"* buy\n}", "equilibrium |", "Clients worth buyer"},
+		{"* buy\n}", "follower g { var q  subject to cap: q <= 1  minimize z: dual(g.|", "cap"},
 	} {
 		e.change(strings.Replace(shop, c.after, c.after+"\n"+strings.Replace(c.typed, "|", "", 1), 1))
 		var items []struct {
@@ -322,7 +324,7 @@ func TestLifeCycle(t *testing.T) {
 }
 
 func TestRenameReachesDirectives(t *testing.T) {
-	text := shop + "\nshow buyer.buy as \"Takes\"\nshow buyer by worth\nread worth from column \"Value\"\n"
+	text := shop + "\nshow buyer.buy as \"Takes\"\nshow buyer by worth\nread worth from column \"Value\"\nequilibrium buyer\n"
 	e, _ := open(t, text, shopData)
 	for at, name := range map[string]string{"param wo|rth": "worth", "follower bu|yer": "buyer"} {
 		var edit protocol.WorkspaceEdit

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"bilc/internal/testkit/testenv"
+	"bilc/models"
+)
+
+func TestExpectedAdditions(t *testing.T) {
+	folder := testenv.Root(t, "testdata/additions")
+	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
+		t.Run(row["case"], func(t *testing.T) {
+			if !slices.Contains([]string{"logic"}, row["needs"]) {
+				t.Skip("bilc can't solve this kind yet")
+			}
+			args := append(strings.Fields(row["flags"]), filepath.Join(folder, row["case"]+".bilevel"))
+			if row["status"] == "refused" {
+				expectRefusal(t, args...)
+			} else {
+				expectSolve(t, models.Status(row["status"]), row["objective"], args...)
+			}
+		})
+	}
+}
+
+// expectRefusal wants a place in the model and a remedy.
+func expectRefusal(t *testing.T, args ...string) {
+	t.Helper()
+	t.Parallel()
+	cmd := command(t, "bilc", append([]string{"solve"}, args...)...)
+	output, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != 1 || !regexp.MustCompile(`(?s)\.bilevel:\d+:\d+: error: .*hint: `).Match(output) {
+		t.Errorf("got exit code %d, want a refusal:\n%s", cmd.ProcessState.ExitCode(), output)
+	}
+}
