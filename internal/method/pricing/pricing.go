@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
+	"bilc/internal/method/pricing/listing"
 	"bilc/internal/method/pricing/market"
 	"bilc/internal/mip/engine"
 	"bilc/models"
@@ -27,10 +29,12 @@ type Method struct {
 	method.Completer
 	tuning  Tuning
 	reading *reading
+	menus   *listing.Reading
 	sign    float64
 	started time.Time
 	// steps counts the work that hasn't been spent yet.
-	steps atomic.Int64
+	steps    atomic.Int64
+	spending sync.Mutex
 }
 
 // New makes the method.
@@ -50,11 +54,22 @@ func (t Tuning) New(s method.Setting) method.Method {
 // Accepts implements method.Method.
 func (s *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.Plan, err error) {
 	s.Part, s.sign = part, part.Program.Leader.Sense.Sign()
+	plan = method.Plan{Name: "menu", About: "each follower's bundles are listed, and one search picks a bundle for each, with prices"}
 	s.reading, err = s.readMenus(ctx, s.tuning.MenuLimit)
-	if s.reading == nil || err != nil {
-		return plan, cmp.Or(err, method.ErrUnsuited)
+	if err != nil {
+		return plan, err
 	}
-	plan = method.Plan{Name: "menu", About: "each follower's bundles are listed, and one search picks a bundle for each, with prices", Box: s.reading.Box}
+	if s.reading == nil {
+		if s.Masters {
+			return plan, method.ErrUnsuited
+		}
+		s.menus, err = listing.Read(ctx, part, s.Oracle, listing.Limits{Options: s.tuning.MostOptions, Memory: s.Memory, Threads: s.Threads})
+		if err == nil {
+			plan.Box, plan.About = s.menus.Part.Box, "each follower's answers are listed; annealing finds solutions while a relaxation closes the gap"
+		}
+		return plan, err
+	}
+	plan.Box = s.reading.Box
 	switch listed := isListed(s.reading.Market); {
 	case !listed && s.Masters:
 		return plan, method.ErrUnsuited
@@ -69,17 +84,15 @@ func (s *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.
 // Run implements method.Method.
 func (s *Method) Run(ctx context.Context, ledger method.Ledger) (err error) {
 	s.Ledger = ledger
-	listed, buyers := isListed(s.reading.Market), len(s.reading.Market.Buyers)
+	if s.menus != nil {
+		return s.searchMenus(ctx, s.menus)
+	}
 	// A solver that the user names is given the whole MIP, where that is of a size to solve.
-	switch forSolver := s.Masters || listed && buyers <= fewBuyers && !engine.InProcess(s.Solver); {
-	case forSolver:
-	case s.reading.Plain:
+	if !s.Masters && (!isListed(s.reading.Market) || len(s.reading.Market.Buyers) > fewBuyers || engine.InProcess(s.Solver)) {
 		if err := s.searchMarket(ctx, s.reading); !errors.Is(err, market.ErrTooHard) {
 			return err
 		}
 		return method.TooCoarse
-	case buyers > s.tuning.WholeUpTo:
-		err = s.searchRuled(ctx, s.reading)
 	}
 	for try := 0; try < 2 && err == nil && !ledger.Closed(); try++ {
 		err = s.solveMenuMIP(ctx, s.reading, try > 0)
@@ -89,7 +102,7 @@ func (s *Method) Run(ctx context.Context, ledger method.Ledger) (err error) {
 
 // Exact is the menu MIP of a part, or method.ErrUnsuited if it has none.
 func Exact(ctx context.Context, part *analysis.Part, o *oracle.Oracle) (*models.MIP, error) {
-	s := &Method{Completer: method.Completer{Setting: method.Setting{Oracle: o, Threads: o.Threads}, Part: part}}
+	s := &Method{Completer: method.Completer{Setting: method.Setting{Masters: true, Oracle: o, Threads: o.Threads}, Part: part}}
 	reading, err := s.readMenus(ctx, exportMenuLimit)
 	if reading == nil || err != nil || !isListed(reading.Market) {
 		return nil, cmp.Or(err, method.ErrUnsuited)
@@ -113,12 +126,21 @@ type Tuning struct {
 	WholeUpTo int
 	// Crowd is the number of buyers for each price above which prices are swept.
 	Crowd int
+	// MostOptions are looked at for one menu. With FewOptions in all, bilc's own tree tries the MIP first.
+	MostOptions, FewOptions int
+	// FewPrices is the most variables that boxes are divided by.
+	FewPrices int
+	// FirstSweeps is the length of the first annealing.
+	FirstSweeps int64
 }
 
 // Usual is the tuning that New uses.
 func Usual() Tuning { return usualTuning }
 
-var usualTuning = Tuning{MenuLimit: searchMenuLimit, FirstWork: 20_000_000, FirstBatch: 256, WholeUpTo: fewBuyers, Crowd: fewBuyers}
+var usualTuning = Tuning{
+	MenuLimit: searchMenuLimit, FirstWork: 20_000_000, FirstBatch: 256, WholeUpTo: fewBuyers, Crowd: 6,
+	MostOptions: 20_000, FewOptions: 200, FewPrices: 8, FirstSweeps: 25,
+}
 
 // fewBuyers is the size up to which a market is searched whole from the start.
 const fewBuyers = 30

@@ -111,7 +111,7 @@ func (c *marketSearch) plansAt(point []float64, parts ...*part) []*market.Plan {
 // sweep gives each crowded part a first plan, which for a single price may be known to be the best.
 func (c *marketSearch) sweep(ctx context.Context) error {
 	for _, p := range c.parts {
-		if !isListed(p.Market) || !p.Crowded(c.tuning.Crowd) {
+		if !isListed(p.Market) || !p.Crowded(fewBuyers) {
 			continue
 		}
 		idle, err := c.idle(ctx, p)

@@ -21,7 +21,7 @@ var errNoMenu = errors.New("a follower has no menu")
 // may stand in for a longer one. It returns nil if menus don't apply.
 func (s *Method) readMenus(ctx context.Context, limit int) (*reading, error) {
 	reading := newReading(s.Part)
-	if reading == nil {
+	if reading == nil || !s.Masters && !reading.Plain {
 		return nil, nil
 	}
 	buyers := reading.Market.Buyers

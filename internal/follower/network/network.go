@@ -1,0 +1,119 @@
+// Package network recognises a follower that sends one load along a cheapest path, and lists the paths that prices can
+// make the cheapest.
+package network
+
+import (
+	"math"
+	"slices"
+
+	"bilc/internal/base/queue"
+	"bilc/models"
+)
+
+// A Graph has an arc for each variable. A load leaves Source for Sink.
+type Graph struct {
+	Tail, Head   []int
+	Source, Sink int
+	Load         float64
+
+	leaving [][]int
+}
+
+// New reads a graph from equations over the variables from first to end. It reports false unless they conserve a
+// flow, of which one node has a supply and one a demand. An arc that is in one row alone has a further node at its other end.
+func New(rows []models.Constraint, first, end int) (*Graph, bool) {
+	entries := make([][]models.Term, end-first) // their Var is the row
+	for i, c := range rows {
+		for _, t := range c.Expr.Terms {
+			if c.Lower != c.Upper || len(entries[t.Var-first]) == 2 || math.Abs(t.Coef) != math.Abs(c.Expr.Terms[0].Coef) {
+				return nil, false
+			}
+			entries[t.Var-first] = append(entries[t.Var-first], models.Term{Var: i, Coef: t.Coef})
+		}
+	}
+	signs, ok := orient(rows, entries, first)
+	outside := len(rows)
+	g := &Graph{Tail: slices.Repeat([]int{outside}, end-first), Head: slices.Repeat([]int{outside}, end-first), Source: outside, Sink: outside}
+	if !ok || !g.findEnds(rows, signs) {
+		return nil, false
+	}
+	g.leaving = make([][]int, outside+1)
+	for arc, ends := range entries {
+		for _, e := range ends {
+			if signs[e.Var]*e.Coef > 0 {
+				g.Tail[arc] = e.Var
+			} else {
+				g.Head[arc] = e.Var
+			}
+		}
+		g.leaving[g.Tail[arc]] = append(g.leaving[g.Tail[arc]], arc)
+	}
+	return g, true
+}
+
+// orient finds a sign for each row, so that an arc's two entries have opposite ones.
+func orient(rows []models.Constraint, entries [][]models.Term, first int) ([]float64, bool) {
+	signs := make([]float64, len(rows))
+	for root := range rows {
+		if signs[root] != 0 {
+			continue
+		}
+		signs[root] = 1
+		for pending := []int{root}; len(pending) > 0; pending = pending[1:] {
+			i := pending[0]
+			for _, t := range rows[i].Expr.Terms {
+				for _, other := range entries[t.Var-first] {
+					switch wanted := -signs[i] * math.Copysign(1, t.Coef*other.Coef); {
+					case other.Var == i:
+					case signs[other.Var] == 0:
+						signs[other.Var], pending = wanted, append(pending, other.Var)
+					case signs[other.Var] != wanted:
+						return nil, false
+					}
+				}
+			}
+		}
+	}
+	return signs, true
+}
+
+func (g *Graph) findEnds(rows []models.Constraint, signs []float64) bool {
+	for i, c := range rows {
+		if c.Lower == 0 && c.Upper == 0 {
+			continue
+		}
+		if len(c.Expr.Terms) == 0 {
+			return false
+		}
+		supply, end := signs[i]*c.Lower/math.Abs(c.Expr.Terms[0].Coef), &g.Source
+		if supply < 0 {
+			end = &g.Sink
+		}
+		if *end != len(rows) || g.Load != 0 && g.Load != math.Abs(supply) {
+			return false
+		}
+		*end, g.Load = i, math.Abs(supply)
+	}
+	return g.Load > 0
+}
+
+// Distances gives the cost of the cheapest path from a node to each other. No cost is negative, and +Inf bars an arc.
+func (g *Graph) Distances(from int, costs []float64) []float64 {
+	distances := slices.Repeat([]float64{math.Inf(1)}, len(g.leaving))
+	var open queue.Queue[int]
+	distances[from] = 0
+	for open.Push(0, from); open.Len() > 0; {
+		distance := open.Least()
+		node := open.Pop()
+		if distance > distances[node] {
+			continue
+		}
+		for _, arc := range g.leaving[node] {
+			if head, further := g.Head[arc], distance+costs[arc]; further < distances[head] {
+				distances[head] = further
+				open.Push(further, head)
+			}
+		}
+	}
+	return distances
+}
