@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
@@ -83,41 +82,41 @@ func Lock(b *models.Bilevel, given []float64) *models.Bilevel {
 	}
 	locked := *b
 	locked.Vars, locked.Followers = lockedVars(b.Vars, known), slices.Clone(b.Followers)
-	locked.Leader.Constraints = allowLastDigits(b, known)
+	locked.Leader.Constraints = slices.Clone(b.Leader.Constraints)
+	for i, c := range b.Leader.Constraints {
+		locked.Leader.Constraints[i] = allowLastDigits(b, c, known)
+	}
 	for f := range locked.Followers {
 		rows := slices.Clone(b.Followers[f].Constraints)
 		for i := range rows {
-			rows[i] = substituteRow(rows[i], known)
+			rows[i] = substituteRow(allowLastDigits(b, rows[i], known), known)
 		}
 		locked.Followers[f].Constraints = rows
 	}
 	return &locked
 }
 
-// allowLastDigits gives the leader's rows, with room in each for known values that keep it only within their tolerance.
-// Once they are constants they have none, and a stored optimum would be infeasible.
-func allowLastDigits(b *models.Bilevel, known []float64) []models.Constraint {
-	rows, natural, point := slices.Clone(b.Leader.Constraints), gauge.New(b), plainPoint(b, known)
-	for i := range rows {
-		c := &rows[i]
-		rest := Substitute(c.Expr, known)
-		if len(rest.Products) > 0 {
-			continue
-		}
-		least, most := rest.Const, rest.Const
-		for _, t := range rest.Terms {
-			one, other := t.Coef*b.Vars[t.Var].Lower, t.Coef*b.Vars[t.Var].Upper
-			least, most = least+min(one, other), most+max(one, other)
-		}
-		slack := natural.Slack(c.Expr, point)
-		if c.Upper < least && least <= c.Upper+slack {
-			c.Upper = least
-		}
-		if c.Lower > most && most >= c.Lower-slack {
-			c.Lower = most
+// allowLastDigits gives a row room for the rounding of known values that were too long to be stored whole.
+// Once they are constants they have no tolerance, and a stored optimum would be infeasible.
+func allowLastDigits(b *models.Bilevel, c models.Constraint, known []float64) models.Constraint {
+	const typedDigits = 11
+	var room float64
+	allow := func(v int, coef float64) {
+		if value := known[v]; !math.IsNaN(value) && b.Vars[v].Step == 0 && numeric.Significant(value, typedDigits) != value {
+			room += numeric.Vertex * math.Abs(coef*value)
 		}
 	}
-	return rows
+	for _, t := range c.Expr.Terms {
+		allow(t.Var, t.Coef)
+	}
+	for _, p := range c.Expr.Products {
+		allow(p.Leader, p.Coef)
+	}
+	takesUpSlack := func(t models.Term) bool { return math.IsNaN(known[t.Var]) && b.Vars[t.Var].Step == 0 }
+	if c.Lower < c.Upper || !slices.ContainsFunc(c.Expr.Terms, takesUpSlack) {
+		c.Lower, c.Upper = c.Lower-room, c.Upper+room
+	}
+	return c
 }
 
 func lockedVars(vars []models.Variable, known []float64) []models.Variable {
