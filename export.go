@@ -12,7 +12,7 @@ import (
 
 // ExportOptions say what to export. The zero value asks for one MIP whose optimum is the model's.
 type ExportOptions struct {
-	// Form is "exact", the default, or "relaxation", "followers" or "mibs", as for "bilc export".
+	// Form is "exact", the default, or "relaxation", "followers", "mibs" or "kkt", as for "bilc export".
 	Form string
 	// Algorithm "a1" adds that algorithm's first cuts to the relaxation.
 	Algorithm string

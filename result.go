@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/pieces"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/render/summary"
@@ -13,7 +14,8 @@ import (
 )
 
 // Values maps names to numbers. A name is spelt as the leader would spell it, with no spaces or
-// quotes added: "price[p1]", "flow[n1,n2]", "advertiser[c1].buy[p1]", "advertiser[c1].cost".
+// quotes added: "price[p1]", "flow[n1,n2]", "advertiser[c1].buy[p1]", "advertiser[c1].cost", and for a dual that the leader
+// uses "dual(market.balance)".
 type Values map[string]float64
 
 // point has NaN for each variable that v lacks.
@@ -75,6 +77,9 @@ func newResult(program *models.Bilevel, raw *models.Result) *Result {
 		for _, entry := range resultfile.Entries(program, owner, raw.Point) {
 			r.Values[program.Qualify(owner, entry.Label)] = entry.Value
 		}
+	}
+	for v := beyond.Decisions(program); v < len(program.Vars); v++ {
+		r.Values[program.VarName(v)] = resultfile.Short(raw.Point[v])
 	}
 	return r
 }

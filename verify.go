@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/app/audit"
 	"bilc/internal/app/solve"
+	"bilc/internal/base/beyond"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/format/solution"
@@ -28,7 +29,7 @@ type Verdict struct {
 // give a verdict, and not an error.
 func (m *Model) Verify(ctx context.Context, values Values) (*Verdict, error) {
 	program := m.loaded.Program
-	point, err := values.requiredPoint(program, slices.Repeat([]bool{true}, len(program.Vars)))
+	point, err := values.requiredPoint(program, slices.Repeat([]bool{true}, beyond.Decisions(program)))
 	if err != nil {
 		return nil, err
 	}

@@ -29,6 +29,8 @@ type Result struct {
 	// AtRisk lists the leader's constraints, by index, that some tie would break.
 	AtRisk   []int
 	Warnings []string
+	// Duals is nil unless it was asked for. It then has, for each continuous follower, a dual for each of its Constraints.
+	Duals [][]float64
 	// AsDemanded is set where given values are Infeasible because followers ask for too much or too little.
 	AsDemanded *Demand
 	Stats      Stats

@@ -79,12 +79,12 @@ func (s *size) add(program *models.Bilevel, block *models.Block) {
 			s.Discrete++
 		}
 	}
-	s.Terms += len(block.Objective.Terms) + len(block.Objective.Products)
+	s.Terms += len(block.Objective.Terms) + len(block.Objective.Products) + len(block.Objective.Monomials)
 	for _, constraint := range block.Constraints {
 		if !pieces.IsHelper(constraint.Label) {
 			s.Constraints++
 		}
-		s.Terms += len(constraint.Expr.Terms) + len(constraint.Expr.Products)
+		s.Terms += len(constraint.Expr.Terms) + len(constraint.Expr.Products) + len(constraint.Expr.Monomials)
 	}
 }
 

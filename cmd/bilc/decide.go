@@ -56,6 +56,7 @@ func (f *inquiryFlags) run(body func(q *inquiry, args []string) error) func(*cob
 		}
 		q := &inquiry{inquiryFlags: f, cmd: cmd, model: model, used: &usedSolver{Solver: lazySolver(cmd, *f.solver)}}
 		q.oracle = newOracle(model.Program, q.used, f.limits.threads)
+		q.oracle.Notices = cmd.ErrOrStderr()
 		if err := body(q, args[1:]); err != nil {
 			return model.Locate(err)
 		}

@@ -33,6 +33,7 @@ Forms:
   relaxation  the first master of the cut loop, which gives only a bound; --algorithm a1 adds A1's cuts
   followers   each follower's own problem at the leader's values in --fix, as FILE-FOLLOWER.lp
   mibs        the model itself, if it has no products, as FILE.mps and FILE.aux for MibS
+  kkt         continuous followers' optimality conditions, with SOS1 sets and no bound on any multiplier
 
 An MPS file always minimises, so a maximised objective is negated in it.`,
 		Example: `  bilc export mpatron.bilevel --output exact.lp

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/app/audit"
 	"bilc/internal/base/safefile"
 	"bilc/internal/format/resultfile"
 	"bilc/internal/format/sheet"
@@ -21,15 +22,16 @@ import (
 
 // resultFlags say where a result goes, and in which form.
 type resultFlags struct {
-	json, all bool
-	output    string
-	report    reportFlag
+	json, all, duals bool
+	output           string
+	report           reportFlag
 }
 
 func addResultFlags(cmd *cobra.Command) *resultFlags {
 	f, flags := &resultFlags{}, cmd.Flags()
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.all, "all", false, "print long tables whole")
+	flags.BoolVar(&f.duals, "duals", false, "also give the duals of continuous followers' constraints")
 	flags.StringVarP(&f.output, "output", "o", "", "also write the result to `PATH`: .json, .xlsx, or else a folder of CSV files")
 	f.report.add(cmd)
 	return f
@@ -74,6 +76,9 @@ func (f *resultFlags) writesJSON() bool {
 // The program is nil if the command was stopped before it had one; no file is then touched.
 func (f *resultFlags) deliver(cmd *cobra.Command, program *models.Bilevel, result *models.Result) error {
 	stderr := cmd.ErrOrStderr()
+	if f.duals && program != nil {
+		audit.AddDuals(cmd.Context(), newOracle(program, f.report.solver, f.report.threads), result)
+	}
 	for _, warning := range result.Warnings {
 		printWarning(stderr, warning)
 	}

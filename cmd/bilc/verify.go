@@ -58,6 +58,9 @@ func (v *verifyCommand) run(q *inquiry, args []string) error {
 	if err != nil {
 		return err
 	}
+	for _, warning := range verdict.Warnings {
+		printWarning(q.cmd.ErrOrStderr(), warning)
+	}
 	if v.json {
 		err = resultfile.Encode(q.cmd.OutOrStdout(), verdict.Document(q.model.Program))
 	} else {

@@ -16,7 +16,7 @@ import (
 
 // Complete is Evaluate for values that may leave open what no follower sees. That is filled in at its best.
 func Complete(ctx context.Context, o *oracle.Oracle, solver backends.Solver, given []float64) (*Evaluation, error) {
-	b, options := o.Program, driver.Options{Solver: solver, Threads: o.Threads}
+	b, options := o.Program, driver.Options{Solver: solver, Threads: o.Threads, Notices: o.Notices}
 	given = given[:b.Leader.End]
 	if !slices.ContainsFunc(given[:pieces.DeclaredEnd(b, &b.Leader)], math.IsNaN) {
 		return Evaluate(ctx, o, given)
@@ -50,11 +50,10 @@ func Complete(ctx context.Context, o *oracle.Oracle, solver backends.Solver, giv
 func leastBroken(ctx context.Context, o *oracle.Oracle, options driver.Options, given []float64) ([]float64, error) {
 	b := o.Program
 	point := plainPoint(b, given)
-	response, err := o.RespondAfresh(ctx, point)
-	if err != nil || response.Point == nil {
+	known, err := respond(ctx, o, point)
+	if err != nil || known == nil {
 		return point, err
 	}
-	known := response.Point
 	copy(known, leaderPoint(b, given)[:b.Leader.End])
 	alone := LeaderAlone(b, known)
 	for row, c := range alone.Leader.Constraints {
@@ -79,7 +78,7 @@ func leastBroken(ctx context.Context, o *oracle.Oracle, options driver.Options, 
 
 // Settle is Complete for a file. If it gives a whole solution, its answers stand, however they break ties.
 func Settle(ctx context.Context, o *oracle.Oracle, solver backends.Solver, s *solution.Solution) (*Evaluation, error) {
-	if !slices.ContainsFunc(pieces.Filled(o.Program, s.Point), math.IsNaN) {
+	if s.RequireAll() == nil {
 		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN(), Own: s.Own}, Options{})
 		if err != nil {
 			return nil, err

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
@@ -46,12 +45,12 @@ func Rejected(reason string) *Evaluation {
 // Evaluate lets the followers answer the leader's values, which are the first entries of values.
 // It takes them as written, but for a discrete value that misses its step by a solver's tolerance.
 func Evaluate(ctx context.Context, o *oracle.Oracle, values []float64) (*Evaluation, error) {
-	if err := beyond.Refuse(o.Program, "evaluate"); err != nil {
-		return nil, err
-	}
 	b, e := o.Program, Rejected(Disallowed(o, values)) // until shown otherwise
 	if e.Reason != "" {
 		return e, nil
+	}
+	if o.Beyond {
+		return evaluateConvex(ctx, o, leaderPoint(b, values))
 	}
 	response, err := o.RespondAfresh(ctx, leaderPoint(b, values))
 	if err == nil && response.Point == nil { // a solver's 1e-14 for 0 may be all that leaves a follower no answer

@@ -4,8 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/beyond"
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/pieces"
+	"bilc/internal/base/poly"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/verify"
@@ -21,7 +24,11 @@ func Seen(b *models.Bilevel) []bool {
 		for _, p := range follower.Objective.Products {
 			seen[p.Leader] = true
 		}
+		for _, m := range follower.Objective.Monomials {
+			seen[m.Factors[0]] = seen[m.Factors[0]] || m.Factors[0] < b.Leader.End && m.Factors[len(m.Factors)-1] >= b.Leader.End
+		}
 		for _, c := range follower.Constraints {
+			linear.EachVariable(models.Expr{Monomials: c.Expr.Monomials}, func(v int) { seen[v] = seen[v] || v < b.Leader.End })
 			for _, t := range c.Expr.Terms {
 				seen[t.Var] = seen[t.Var] || t.Var < b.Leader.End
 			}
@@ -85,6 +92,9 @@ func Lock(b *models.Bilevel, given []float64) *models.Bilevel {
 	locked.Leader.Constraints = slices.Clone(b.Leader.Constraints)
 	for i, c := range b.Leader.Constraints {
 		locked.Leader.Constraints[i] = allowLastDigits(b, c, known)
+	}
+	if beyond.Linear(b) { // its search puts fixed values in itself
+		return &locked
 	}
 	for f := range locked.Followers {
 		rows := slices.Clone(b.Followers[f].Constraints)
@@ -152,7 +162,9 @@ func Substitute(e models.Expr, known []float64) models.Expr {
 			rest.Products = append(rest.Products, p)
 		}
 	}
-	rest.Terms = models.MergeTerms(rest.Terms)
+	higher := poly.Fix(models.Expr{Monomials: e.Monomials}, known)
+	rest.Const, rest.Monomials = numeric.Add(rest.Const, higher.Const), higher.Monomials
+	rest.Terms = models.MergeTerms(append(rest.Terms, higher.Terms...))
 	return rest
 }
 
@@ -170,7 +182,7 @@ func LeaderAlone(b *models.Bilevel, known []float64) *models.Bilevel {
 		Leader: models.Block{Label: b.Leader.Label, End: b.Leader.End, Sense: models.Minimize, ObjectiveDecl: b.Leader.ObjectiveDecl},
 	}
 	for _, c := range b.Leader.Constraints {
-		if row := substituteRow(c, known); len(row.Expr.Terms) > 0 {
+		if row := substituteRow(c, known); len(row.Expr.Terms)+len(row.Expr.Monomials) > 0 {
 			alone.Leader.Constraints = append(alone.Leader.Constraints, row)
 		}
 	}

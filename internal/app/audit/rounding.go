@@ -9,6 +9,7 @@ import (
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/pieces"
+	"bilc/internal/base/poly"
 	"bilc/internal/format/solution"
 	"bilc/models"
 )
@@ -42,12 +43,12 @@ type rounding struct {
 func newRounding(b *models.Bilevel, g *gauge.Gauge, s *solution.Solution) rounding {
 	r, digits := rounding{play: make([]float64, len(s.Point)), own: s.Own}, 0
 	for v, value := range s.Point {
-		if b.Vars[v].Step == 0 && !pieces.IsHelper(b.Vars[v].Label) {
+		if b.Vars[v].Step == 0 && !pieces.IsHelper(b.Vars[v].Label) && !math.IsNaN(value) {
 			digits = max(digits, significantDigits(value))
 		}
 	}
 	for v, value := range s.Point {
-		if b.Vars[v].Step == 0 {
+		if b.Vars[v].Step == 0 && !math.IsNaN(value) {
 			r.play[v] = r.playOf(value, g.Size(v), digits)
 		}
 	}
@@ -82,6 +83,9 @@ func (r rounding) slack(e models.Expr, point []float64) float64 {
 	}
 	for _, p := range e.Products {
 		slack += math.Abs(p.Coef) * (r.play[p.Leader]*math.Abs(point[p.Follower]) + r.play[p.Follower]*math.Abs(point[p.Leader]))
+	}
+	for _, t := range poly.Gradient(models.Expr{Monomials: e.Monomials}, point) {
+		slack += math.Abs(t.Coef) * r.play[t.Var]
 	}
 	return slack
 }

@@ -4,14 +4,15 @@ package audit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/pieces"
+	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
 	"bilc/internal/render/summary"
@@ -42,43 +43,53 @@ type Verdict struct {
 	// WorstCase and AtRisk are as in a result. They are NaN and nil where there are faults.
 	WorstCase float64
 	AtRisk    []int
+	Warnings  []string
 }
 
 // Verify decides whether s, which must give every value, is a solution of the oracle's program.
 // It works out afresh each objective and let that s states.
 func Verify(ctx context.Context, o *oracle.Oracle, s *solution.Solution, options Options) (*Verdict, error) {
-	if err := beyond.Refuse(o.Program, "verify"); err != nil {
-		return nil, err
-	}
 	filled := *s
 	filled.Point, s = pieces.Filled(o.Program, s.Point), &filled
 	v := &Verdict{Point: s.Point, WorstCase: math.NaN()}
-	var err error
-	if v.Faults, err = verify.Faults(ctx, o, s.Point, options.Margin); err != nil {
-		return nil, err
-	}
 	r := newRounding(o.Program, o.Gauge, s)
-	if len(v.Faults) > 0 && !options.Exact {
-		if o, err = v.forgive(ctx, o, r, options.Margin); err != nil {
-			return nil, err
-		}
+	o, err := v.judge(ctx, o, r, options)
+	if err != nil {
+		return nil, err
 	}
 	for _, fault := range v.Faults {
 		if fault.Better != nil {
 			fault.Message += ": " + strings.Join(summary.AnswerItems(o.Program, fault.Owner, fault.Better), ", ")
 		}
 	}
-	v.checkClaims(o, s, r, options.Exact)
+	if !slices.ContainsFunc(v.Point, math.IsNaN) { // faulty answers have no duals
+		v.checkClaims(o, s, r, options.Exact)
+	}
 	v.Objective = objectiveAt(o.Program, v.Point)
 	if len(v.Faults) > 0 {
 		v.Forgiven = nil
 		return v, nil
 	}
-	v.WorstCase, v.AtRisk, err = verify.Risks(ctx, o, v.Point)
+	v.WorstCase, v.AtRisk, err = driver.Risks(ctx, o, v.Point)
+	if errors.Is(err, driver.ErrHardTies) {
+		v.Warnings, err = []string{"the worst case could not be found: " + err.Error()}, nil
+	}
 	if sign := o.Program.Leader.Sense.Sign(); sign*v.WorstCase < sign*v.Objective {
 		v.WorstCase = v.Objective // the file's answers count as ties
 	}
 	return v, err
+}
+
+// judge finds the faults, and returns the oracle that judged them.
+func (v *Verdict) judge(ctx context.Context, o *oracle.Oracle, r rounding, options Options) (_ *oracle.Oracle, err error) {
+	if o.Beyond {
+		return o, v.judgeConvex(ctx, o, r, options)
+	}
+	v.Faults, err = verify.Faults(ctx, o, v.Point, options.Margin)
+	if err != nil || len(v.Faults) == 0 || options.Exact {
+		return o, err
+	}
+	return v.forgive(ctx, o, r, options.Margin)
 }
 
 // forgive keeps only the faults that rounding can't explain, and returns the oracle that judged them.
@@ -117,8 +128,10 @@ func (v *Verdict) checkClaims(o *oracle.Oracle, s *solution.Solution, r rounding
 		}
 		fault := &verify.Fault{Kind: BadClaim, Name: claim.Name, Owner: models.Leader,
 			Message: fmt.Sprintf("the file gives %s as %s, but its values make it %s", claim.Name, numeric.Text(claim.Value), numeric.Text(value))}
-		slack += r.slack(claim.Expr, v.Point) + math.Abs(claim.Expr.Value(s.Point)-value) +
-			r.playOfClaim(claim.Value, math.Max(size, o.Gauge.Typical(claim.Expr)))
+		slack += r.slack(claim.Expr, v.Point) + r.playOfClaim(claim.Value, math.Max(size, o.Gauge.Typical(claim.Expr)))
+		if written := claim.Expr.Value(s.Point); !math.IsNaN(written) {
+			slack += math.Abs(written - value)
+		}
 		if exact || !(off <= slack) {
 			v.Faults = append(v.Faults, fault)
 		} else if v.Forgiven == nil {

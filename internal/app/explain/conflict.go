@@ -44,9 +44,6 @@ type conflictSearch struct {
 // FindConflict narrows down why a model that is known to be infeasible has no solution. If the context
 // ends, the conflict so far is returned.
 func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options) (*summary.Conflict, error) {
-	if err := beyond.Refuse(b, "explain"); err != nil {
-		return nil, err
-	}
 	for v := range b.Vars {
 		if b.Vars[v].Lower > b.Vars[v].Upper && !pieces.IsHelper(b.Vars[v].Label) {
 			return &summary.Conflict{Bounds: []string{side{v, false}.spell(b), side{v, true}.spell(b)}, Minimal: true}, nil
@@ -58,6 +55,9 @@ func FindConflict(ctx context.Context, b *models.Bilevel, options driver.Options
 		defer cancel()
 	}
 	s := &conflictSearch{program: b, options: options}
+	if beyond.Linear(b) {
+		return s.amongLeadersRows(ctx)
+	}
 	conflict, err := s.amongRows(ctx)
 	if conflict == nil && (err == nil || ctx.Err() != nil) {
 		conflict, err = s.amongAnswers(ctx)

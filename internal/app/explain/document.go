@@ -31,13 +31,14 @@ type choiceDocument struct {
 }
 
 type followerDocument struct {
-	Name      string           `json:"name"`
-	Answer    choiceDocument   `json:"answer"`
-	Ties      []choiceDocument `json:"ties"`
-	MoreTies  bool             `json:"more_ties"`
-	RunnersUp []choiceDocument `json:"runners_up"`
-	Outside   *choiceDocument  `json:"outside_option"`
-	Captive   bool             `json:"captive"`
+	Name      string             `json:"name"`
+	Answer    choiceDocument     `json:"answer"`
+	Ties      []choiceDocument   `json:"ties"`
+	MoreTies  bool               `json:"more_ties"`
+	RunnersUp []choiceDocument   `json:"runners_up"`
+	Outside   *choiceDocument    `json:"outside_option"`
+	Captive   bool               `json:"captive"`
+	Duals     *resultfile.Values `json:"duals,omitempty"`
 }
 
 type rangeDocument struct {
@@ -84,6 +85,11 @@ func NewDocument(account *summary.Account) Document {
 		e = &summary.Explanation{}
 	}
 	d.Followers, d.Prices, d.Constraints = list.Map(e.Followers, a.follower), list.Map(e.Ranges, a.rangeOf), list.Map(e.Constraints, a.constraint)
+	for _, f := range e.Balances {
+		follower := a.follower(summary.Follower{Index: f.Index, Answer: f.Answer, MoreTies: true})
+		follower.Duals = resultfile.NestDuals(f.Duals)
+		d.Followers = append(d.Followers, follower)
+	}
 	if c := a.Conflict; c != nil {
 		d.Conflict = &summary.Conflict{Constraints: append([]string{}, c.Constraints...), Bounds: append([]string{}, c.Bounds...), Followers: append([]string{}, c.Followers...), Minimal: c.Minimal}
 	}

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/base/poly"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/render/summary"
 	"bilc/models"
@@ -16,8 +16,8 @@ import (
 
 // Explain looks into a point at which each follower's answer is a best one.
 func Explain(ctx context.Context, o *oracle.Oracle, point []float64, atRisk []int, focus Focus) (*summary.Explanation, error) {
-	if err := beyond.Refuse(o.Program, "explain"); err != nil {
-		return nil, err
+	if o.Beyond {
+		return explainBalances(ctx, o, point, atRisk, focus)
 	}
 	e := &summary.Explanation{Followers: make([]summary.Follower, len(focus.Followers))}
 	shares, reacting := objectiveShares(o, point), reactingShares(o.Program)
@@ -71,7 +71,7 @@ func measure(o *oracle.Oracle, point []float64, atRisk []int, named bool) []summ
 		}
 		m.Slack = numeric.Shortest(m.Slack, roundOff)
 		if math.Abs(m.Slack) <= o.Gauge.Slack(c.Expr, point) {
-			m.Slack, m.Tight = 0, len(c.Expr.Terms)+len(c.Expr.Products) > 0
+			m.Slack, m.Tight = 0, len(c.Expr.Terms)+len(poly.Higher(c.Expr)) > 0
 		}
 		_, m.AtRisk = slices.BinarySearch(atRisk, i)
 		all[i] = m

@@ -39,7 +39,7 @@ func DescribeResult(o *oracle.Oracle, f *report.Facts) {
 		return
 	}
 	f.Now, f.Visible = stateAt(o, point, f.Result.AtRisk), make([]bool, len(b.Vars))
-	f.TakesMargin = !slices.ContainsFunc(Roles(b), func(role Role) bool { return role.Linking != nil })
+	f.TakesMargin = !o.Beyond && !slices.ContainsFunc(Roles(b), func(role Role) bool { return role.Linking != nil })
 	for v := b.Leader.End; v < len(b.Vars); v++ {
 		f.Visible[v] = o.Visible(v)
 		f.TakesMargin = f.TakesMargin && (!o.Visible(v) || b.Vars[v].Step != 0)
@@ -48,7 +48,7 @@ func DescribeResult(o *oracle.Oracle, f *report.Facts) {
 
 // AddExplanation finds the ranges and the followers' alternatives for a report.
 func AddExplanation(ctx context.Context, o *oracle.Oracle, f *report.Facts) {
-	if f.Now == nil {
+	if f.Now == nil || o.Beyond {
 		return
 	}
 	focus := Everything(o.Program)
@@ -59,6 +59,10 @@ func AddExplanation(ctx context.Context, o *oracle.Oracle, f *report.Facts) {
 
 func stateAt(o *oracle.Oracle, point []float64, atRisk []int) *report.State {
 	s := &report.State{Point: point, Constraints: measure(o, point, atRisk, false)}
+	if o.Beyond {
+		s.Shares = sharesAt(o.Program, point)
+		return s
+	}
 	reacting := reactingShares(o.Program)
 	for f, terms := range objectiveShares(o, point) {
 		s.Shares = append(s.Shares, models.Expr{Terms: terms}.Value(point[o.Program.Followers[f].First:])+reacting[f].Value(point))

@@ -26,12 +26,13 @@ const (
 	Exact      Form = "exact"      // one MIP whose optimum is the program's
 	Relaxation Form = "relaxation" // the first master, whose optimum is a bound
 	Followers  Form = "followers"  // each follower's own problem, at given values of the leader's
+	KKT        Form = "kkt"        // the leader's problem with continuous followers' optimality conditions, as SOS1 sets
 	MibS       Form = "mibs"       // the program itself, as an MPS file and an auxiliary file
 )
 
 // Forms lists the forms' names.
 func Forms() []string {
-	return []string{string(Exact), string(Relaxation), string(Followers), string(MibS)}
+	return []string{string(Exact), string(Relaxation), string(Followers), string(MibS), string(KKT)}
 }
 
 // A Request says what to write, and where.
@@ -73,10 +74,13 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 	if err := solve.Room(b); err != nil {
 		return Report{}, err
 	}
-	if err := beyond.Refuse(b, "--form "+string(r.Form)); err != nil {
-		return Report{}, err
+	if refusal, ok := errors.AsType[*models.Refusal](beyond.Refuse(b, "--form "+string(r.Form))); ok && r.Form != KKT && r.Form != Followers {
+		refusal.Hint = "--form kkt writes the model with its followers' optimality conditions, and --form followers their own problems"
+		return Report{}, refusal
 	}
 	switch r.Form {
+	case KKT:
+		return writeKKT(b, r.Path, format)
 	case Exact:
 		return writeExact(ctx, b, r, format)
 	case Relaxation:

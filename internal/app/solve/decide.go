@@ -54,6 +54,7 @@ func decide(ctx context.Context, b *models.Bilevel, fix []float64, options drive
 		return driver.Solve(ctx, b, options)
 	}
 	o, program := oracle.New(b, options.Solver, cmp.Or(options.Threads, runtime.GOMAXPROCS(0))), locked(b, fix)
+	o.Notices = options.Notices
 	if fix != nil {
 		if reason := audit.Disallowed(o, fix); reason != "" {
 			return audit.Rejected(reason).Result, nil
@@ -85,7 +86,7 @@ func decide(ctx context.Context, b *models.Bilevel, fix []float64, options drive
 			return nil, err
 		}
 	}
-	if start != nil && result.Point != nil {
+	if start != nil && result.Point != nil && !o.Beyond {
 		if err := keepNear(late, o, program, options, start, result); err != nil {
 			result.Warnings = append(result.Warnings, "prices that make no difference were not moved toward the start: "+lapse(err))
 		}

@@ -31,7 +31,7 @@ func Refuse(b *models.Bilevel, work string) error {
 		return nil
 	}
 	return &models.Refusal{Span: span, Message: fmt.Sprintf("%s can't handle %s", work, what),
-		Hint: "solve, evaluate and verify can, and `bilc export --form kkt` writes the model for another solver"}
+		Hint: "that is for linear followers; `bilc evaluate` shows what these do at any values"}
 }
 
 func find(b *models.Bilevel) (what string, span models.Span) {
@@ -75,6 +75,17 @@ func findIn(b *models.Bilevel, owner int, e models.Expr, decl *models.Decl) (wha
 		}
 	})
 	return what, span
+}
+
+// Plays reports whether a follower uses another's variables.
+func Plays(b *models.Bilevel, f int) (plays bool) {
+	own := &b.Followers[f]
+	visit := func(v int) { plays = plays || v >= b.Leader.End && (v < own.First || v >= own.End) }
+	linear.EachVariable(own.Objective, visit)
+	for i := range own.Constraints {
+		linear.EachVariable(own.Constraints[i].Expr, visit)
+	}
+	return plays
 }
 
 // Spell writes a product of variables as a model would: price * buyer.amount^2.

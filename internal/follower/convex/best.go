@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"strings"
@@ -11,16 +12,24 @@ import (
 	"bilc/models"
 )
 
+// Column stands for a variable. If that has a step, it counts the steps.
+func Column(name string, v *models.Variable) models.Column {
+	if v.Step == 0 {
+		return models.Column{Name: name, Lower: v.Lower, Upper: v.Upper}
+	}
+	return models.Column{Name: name, Lower: math.Round(v.Lower / v.Step), Upper: math.Round(v.Upper / v.Step), Integer: true}
+}
+
 // Problem is a follower's own problem, to be minimised, with everything else as at a point. Its columns are the follower's variables.
 // A row with none of them is left out.
 func Problem(b *models.Bilevel, g *gauge.Gauge, f int, point []float64) *quadratic.Program {
 	block, p := &b.Followers[f], &quadratic.Program{}
 	for v := block.First; v < block.End; v++ {
-		p.AddColumn(models.Column{Name: b.Vars[v].Label.String(), Lower: b.Vars[v].Lower, Upper: b.Vars[v].Upper}, g.Size(v))
+		p.AddColumn(Column(b.Vars[v].Label.String(), &b.Vars[v]), g.Size(v)/cmp.Or(b.Vars[v].Step, 1))
 	}
 	own := func(v int) models.Expr {
 		if v >= block.First && v < block.End {
-			return poly.Variable(1, v-block.First)
+			return poly.Variable(cmp.Or(b.Vars[v].Step, 1), v-block.First)
 		}
 		return poly.Constant(point[v])
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"sync"
 	"sync/atomic"
 
@@ -26,6 +27,8 @@ type Oracle struct {
 
 	// Beyond says that the program has duals, quadratic terms or a game, so that only its Gauge is of use here.
 	Beyond bool
+	// Notices, unless it is nil, is told if a search for answers installs a solver.
+	Notices io.Writer
 	// Work counts steps of about a nanosecond.
 	Work *atomic.Int64
 
@@ -52,6 +55,7 @@ func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
 		for _, p := range e.Products {
 			o.visible[p.Follower] = true
 		}
+		linear.EachVariable(models.Expr{Monomials: e.Monomials}, func(v int) { o.visible[v] = true })
 	}
 	see(b.Leader.Objective)
 	for _, c := range b.Leader.Constraints {
@@ -74,6 +78,9 @@ func (o *Oracle) Fork() *Oracle {
 	fork.Work, fork.warm = new(atomic.Int64), make([]searcher, len(o.own))
 	return &fork
 }
+
+// Solver is the one that the oracle was made with.
+func (o *Oracle) Solver() backends.Solver { return o.solver }
 
 // Visible reports whether the leader's objective or constraints use a follower's variable.
 func (o *Oracle) Visible(v int) bool { return o.visible[v] }

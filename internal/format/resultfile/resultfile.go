@@ -28,6 +28,7 @@ type Document struct {
 	Warnings   []string      `json:"warnings,omitempty"`
 	AsDemanded *Demand       `json:"as_demanded,omitempty"`
 	Values     *Values       `json:"values"`
+	Duals      *Values       `json:"duals,omitempty"`
 	Stats      Stats         `json:"stats"`
 }
 
@@ -79,7 +80,7 @@ func New(b *models.Bilevel, r *models.Result) Document {
 		Stats: newStats(r.Stats),
 	}
 	if r.Point != nil {
-		d.Verified, d.Values = true, NewValues(b, r.Point)
+		d.Verified, d.Values, d.Duals = true, NewValues(b, r.Point), NewDuals(b, r)
 		d.Objective, d.Gap, d.WorstCase = Number(r.Objective), Number(Gap(r)), Number(r.WorstCase)
 	}
 	return d

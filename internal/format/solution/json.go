@@ -47,6 +47,7 @@ func (r *reader) readJSON(path string) {
 		return
 	}
 	r.walk(r.root, top["values"])
+	r.readDuals(top["duals"])
 }
 
 func (r *reader) claimObjective(value lang.JSON) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/pieces"
 	"bilc/internal/base/spell"
 	"bilc/internal/format/fault"
@@ -116,7 +117,7 @@ func (r *reader) finish() (*Solution, error) {
 	if faults.HasErrors() {
 		return nil, faults
 	}
-	for v, value := range r.Point {
+	for v, value := range r.Point[:beyond.Decisions(r.model)] {
 		if r.Own && math.IsNaN(value) && !pieces.IsHelper(r.model.Vars[v].Label) {
 			r.Point[v] = 0
 		}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/pieces"
 	"bilc/internal/format/fault"
 	"bilc/internal/format/tables"
@@ -95,7 +96,7 @@ func (s *Solution) RequireLeader() error {
 // Require is RequireAll for the variables that are needed.
 func (s *Solution) Require(needed func(v int) bool) error {
 	var faults fault.Tally[*models.Decl]
-	for v, value := range s.Point {
+	for v, value := range s.Point[:beyond.Decisions(s.model)] {
 		if math.IsNaN(value) && needed(v) && !pieces.IsHelper(s.model.Vars[v].Label) {
 			faults.Add(s.model.Vars[v].Label.Decl, func() lang.Diagnostic {
 				return lang.Errorf(s.source.Span(), "there is no value for %s", s.model.VarName(v)).

@@ -88,17 +88,17 @@ func (r *reader) readSummary(table *sheet.Table) bool {
 	for _, name := range []string{objectiveName, "bound", "worst_case", "seconds"} {
 		notation.Observe(summaryCell(table, name))
 	}
-	number := func(name string) (float64, bool) {
-		cell := summaryCell(table, name)
+	number := func(name string, cell sheet.Cell) (float64, bool) {
 		value, misfit := notation.Number(cell)
 		if misfit != nil {
 			r.faults = append(r.faults, misfit.At(table.Span(cell), "the "+name))
 		}
 		return value, misfit == nil && cell.Kind != sheet.Empty
 	}
-	if objective, ok := number(objectiveName); ok {
+	if objective, ok := number(objectiveName, summaryCell(table, objectiveName)); ok {
 		r.Objective = objective
 	}
-	version, ok := number("format")
+	r.readDualRows(table, number)
+	version, ok := number("format", summaryCell(table, "format"))
 	return ok && r.acceptResult(version, summaryCell(table, "status").Text, table.Span(summaryCell(table, "format")))
 }

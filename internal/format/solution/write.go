@@ -124,6 +124,9 @@ func summaryRows(b *models.Bilevel, result *models.Result) [][]sheet.Cell {
 	number("iterations", resultfile.Number(d.Stats.Iterations))
 	number("cuts", resultfile.Number(d.Stats.Cuts))
 	number("seconds", resultfile.Number(d.Stats.Seconds))
+	for _, dual := range resultfile.Duals(b, result) {
+		number("dual("+b.Qualify(dual.Follower, dual.Label)+")", resultfile.Number(dual.Value))
+	}
 	if d.AsDemanded != nil {
 		number("as_demanded", d.AsDemanded.Objective)
 		for _, breach := range d.AsDemanded.Broken {

@@ -45,11 +45,8 @@ type stretch struct{ first, end int }
 func New(b *models.Bilevel, g *gauge.Gauge) *Form {
 	f := &Form{Program: &quadratic.Program{}, source: b, gauge: g, followers: make([]follower, len(b.Followers))}
 	for v, variable := range b.Vars {
-		column, unit := models.Column{Name: b.VarName(v), Lower: variable.Lower, Upper: variable.Upper}, f.unit(v)
-		if variable.Step != 0 {
-			column.Lower, column.Upper, column.Integer = math.Round(variable.Lower/unit), math.Round(variable.Upper/unit), true
-		}
-		f.AddColumn(column, g.Size(v)/unit)
+		unit := f.unit(v)
+		f.AddColumn(convex.Column(b.VarName(v), &variable), g.Size(v)/unit)
 		if variable.Lower == variable.Upper {
 			f.images = append(f.images, poly.Constant(variable.Lower))
 		} else {

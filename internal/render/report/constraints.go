@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/poly"
 	"bilc/internal/base/spell"
 	"bilc/internal/render/chart"
 	"bilc/internal/render/summary"
@@ -19,7 +20,7 @@ func (r *Facts) constraints() section {
 	var measures []summary.Constraint
 	tight := 0
 	for i, m := range r.Now.Constraints {
-		if !m.Hidden && (len(all[i].Expr.Terms)+len(all[i].Expr.Products) > 0 || m.Slack < 0) {
+		if !m.Hidden && (len(all[i].Expr.Terms)+len(poly.Higher(all[i].Expr)) > 0 || m.Slack < 0) {
 			measures = append(measures, m)
 		}
 		if m.Tight {

@@ -105,7 +105,7 @@ func (r *Facts) addEarnings(l *listing, listingOf []*listing, rowOf []int) {
 			priceOf[p.Follower] = p.Leader
 		}
 	}
-	parts, whole := make([]models.Expr, len(l.indices)), objective.Const == 0
+	parts, whole := make([]models.Expr, len(l.indices)), objective.Const == 0 && len(objective.Monomials) == 0
 	for _, p := range objective.Products {
 		if listingOf[p.Leader] == l {
 			parts[rowOf[p.Leader]].Products = append(parts[rowOf[p.Leader]].Products, p)

@@ -99,7 +99,7 @@ func (r *Facts) Write(w io.Writer) error {
 	if r.Now != nil {
 		listings := r.listings()
 		p.Moves = r.movesTable(r.moves(listings))
-		p.Sections = []section{r.decisions(listings), r.followers(), r.constraints(), r.ranges()}
+		p.Sections = []section{r.decisions(listings), r.followers(), r.duals(), r.constraints(), r.ranges()}
 	}
 	p.Sections = slices.DeleteFunc(append(p.Sections, r.proof()), func(s section) bool { return s.Tables == nil && s.Chart == "" && s.Cards == nil })
 	t, err := template.New("report").Parse(pageTemplate)

@@ -30,6 +30,7 @@ func (a *Account) Write(w io.Writer, named bool, options Options) error {
 	}
 	if e := a.Explanation; e != nil {
 		p.followers(e.Followers)
+		p.balances(e.Balances)
 		p.ranges(e.Ranges, named)
 		if !named || len(e.Constraints) > 0 {
 			p.constraints(e.Constraints, named)
@@ -68,7 +69,7 @@ func (p *accountPrinter) headline() {
 		return
 	}
 	line := Printable(ObjectiveName(&p.Program.Leader)) + " = " + p.Bold(Number(r.Objective))
-	if worst := Number(r.WorstCase); worst != Number(r.Objective) {
+	if worst := Number(r.WorstCase); worst != Number(r.Objective) && !math.IsNaN(r.WorstCase) {
 		line += ", or " + worst + " if followers break their ties against the leader"
 	}
 	p.line("%s", line)

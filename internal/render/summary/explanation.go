@@ -22,6 +22,7 @@ type Account struct {
 // An Explanation covers some followers, variables and constraints, at one point.
 type Explanation struct {
 	Followers   []Follower
+	Balances    []Balance // in place of Followers, where the program has duals, quadratic terms or a game
 	Ranges      []Range
 	Constraints []Constraint
 }

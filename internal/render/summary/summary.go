@@ -56,6 +56,7 @@ func Write(w io.Writer, b *models.Bilevel, r *models.Result, options Options) er
 		p.ties(b, r)
 		p.leader(resultfile.Entries(b, models.Leader, r.Point))
 		p.followers(b, r.Point)
+		p.duals(b, resultfile.Duals(b, r))
 	case r.AsDemanded != nil:
 		p.demand(b, r.AsDemanded)
 	case r.Status == models.Unknown && numeric.IsFinite(r.Bound):
