@@ -13,14 +13,14 @@ import (
 	"bilc/models"
 )
 
-// Respond replaces the followers' values in a point of the form by their best answers, and works out their slacks.
+// Respond replaces some followers' values in a point of the form by their best answers, and works out their slacks.
 // The players of a game answer in turn, for some rounds, which need not reach an equilibrium. It reports whether all had an answer.
-func (f *Form) Respond(ctx context.Context, columns []float64, spend func(work int)) (bool, error) {
+func (f *Form) Respond(ctx context.Context, columns []float64, followers []int, spend func(work int)) (bool, error) {
 	const mostRounds = 20
 	point := f.Point(columns)
 	for round, moved := 0, true; moved && round < mostRounds; round++ {
 		moved = false
-		for i := range f.followers {
+		for _, i := range followers {
 			block, plays := &f.source.Followers[i], slices.ContainsFunc(f.followers[i].others, f.isDecision)
 			if round > 0 && !plays {
 				continue
@@ -37,28 +37,43 @@ func (f *Form) Respond(ctx context.Context, columns []float64, spend func(work i
 		}
 	}
 	for v, value := range point {
-		columns[v] = value / f.unit(v)
+		columns[v] = f.Column(v, value)
 	}
-	for i := range f.followers {
+	for _, i := range followers {
 		f.followers[i].FillSlacks(columns)
 	}
 	return true, nil
 }
 
+// FollowersIn lists the followers that have a variable among some columns, which are in order.
+func (f *Form) FollowersIn(columns []int) (followers []int) {
+	for _, j := range columns {
+		if f.isDecision(j) && f.Columns[j].Lower < f.Columns[j].Upper {
+			followers = append(followers, f.source.Vars[j].Owner)
+		}
+	}
+	return slices.Compact(followers)
+}
+
+// Sees reports whether a column bears on some follower's answer.
+func (f *Form) Sees(column int) bool { return f.seen[column] }
+
 // Settled reports whether no follower sees a variable of the leader's that can move.
 func (f *Form) Settled() bool {
-	return !slices.ContainsFunc(f.followers, func(own follower) bool { return len(own.others) > 0 && own.others[0] < f.source.Leader.End })
+	return !slices.Contains(f.seen[:f.source.Leader.End], true)
 }
 
 // Pin decides most pairs of each follower that sees only fixed variables. A convex problem's optimal answers and its optimal
 // multipliers go together in any combination, so what one solution has of a pair above 0, all have the other side of.
 func (f *Form) Pin(ctx context.Context) error {
+	point := make([]float64, len(f.Columns))
+	copy(point, f.Point(f.Origin()))
 	for i := range f.followers {
 		own := &f.followers[i]
 		if len(own.others) > 0 || own.pairs.first == own.pairs.end {
 			continue
 		}
-		solution, err := f.solveAlone(ctx, i)
+		solution, err := f.solveAlone(ctx, i, point)
 		if err != nil {
 			return err
 		}
@@ -75,8 +90,9 @@ func (f *Form) Pin(ctx context.Context) error {
 	return nil
 }
 
-// solveAlone gives the values of one follower's columns at some solution of its conditions, or nil.
-func (f *Form) solveAlone(ctx context.Context, i int) (func(column int) float64, error) {
+// solveAlone gives the values of one follower's columns at some solution of its conditions, or nil. The point has the
+// fixed variables' values, and room for the rest.
+func (f *Form) solveAlone(ctx context.Context, i int, point []float64) (func(column int) float64, error) {
 	own, block := &f.followers[i], &f.source.Followers[i]
 	local := func(column int) int {
 		if column < block.End {
@@ -96,17 +112,13 @@ func (f *Form) solveAlone(ctx context.Context, i int) (func(column int) float64,
 		pair[0].Column, pair[1].Column = local(pair[0].Column), local(pair[1].Column)
 		alone.Pairs = append(alone.Pairs, pair)
 	}
-	point := make([]float64, own.columns.end)
-	for v, image := range f.images {
-		point[v] = image.Const
-	}
 	best, err := convex.Best(ctx, f.source, f.gauge, i, point)
 	if err != nil || !numeric.IsFinite(best.Value) {
 		return nil, ctx.Err()
 	}
 	copy(point[block.First:], best.Point)
 	own.FillSlacks(point)
-	solution, err := alone.Complementary(ctx, slices.Concat(best.Point, point[own.columns.first:]), func(int) {})
+	solution, err := alone.Complementary(ctx, slices.Concat(best.Point, point[own.columns.first:own.columns.end]), func(int) {})
 	if solution == nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/gauge"
 	"bilc/internal/base/linear"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/poly"
 	"bilc/internal/follower/convex"
@@ -27,6 +28,8 @@ type Form struct {
 	// images has each variable in terms of the columns.
 	images    []models.Expr
 	followers []follower
+	// seen marks the variables that bear on the answer of a follower that doesn't own them.
+	seen []bool
 	// leaderRows is the first of the leader's rows, which come last when the form is made.
 	leaderRows int
 }
@@ -43,7 +46,7 @@ type stretch struct{ first, end int }
 
 // New writes the conditions of a program that has passed convex.Check.
 func New(b *models.Bilevel, g *gauge.Gauge) *Form {
-	f := &Form{Program: &quadratic.Program{}, source: b, gauge: g, followers: make([]follower, len(b.Followers))}
+	f := &Form{Program: &quadratic.Program{}, source: b, gauge: g, followers: make([]follower, len(b.Followers)), seen: make([]bool, len(b.Vars))}
 	for v, variable := range b.Vars {
 		unit := f.unit(v)
 		f.AddColumn(convex.Column(b.VarName(v), &variable), g.Size(v)/unit)
@@ -80,6 +83,19 @@ func (f *Form) Point(columns []float64) []float64 {
 		point[v] = numeric.Round(point[v], variable.Step)
 	}
 	return point
+}
+
+// Column is the value of a variable's column that is nearest to a value of the variable.
+func (f *Form) Column(v int, value float64) float64 {
+	if f.Columns[v].Integer {
+		value = math.Round(value / f.unit(v))
+	}
+	return min(max(value, f.Columns[v].Lower), f.Columns[v].Upper)
+}
+
+// Origin has each column as near to 0 as it may be.
+func (f *Form) Origin() []float64 {
+	return list.Map(f.Columns, func(c models.Column) float64 { return min(max(0, c.Lower), c.Upper) })
 }
 
 // Direction is Point for a ray.
@@ -131,7 +147,7 @@ func (f *Form) addFollower(i int, duals []int) {
 	for _, row := range f.Rows[own.rows.first:] {
 		linear.EachVariable(row.Expr, func(v int) {
 			if v < len(b.Vars) && (v < block.First || v >= block.End) {
-				own.others = append(own.others, v)
+				own.others, f.seen[v] = append(own.others, v), true
 			}
 		})
 	}

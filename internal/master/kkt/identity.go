@@ -81,7 +81,9 @@ func (s *identities) straighten(e models.Expr, sign float64) models.Expr {
 		return e
 	}
 	// Each of these lets more products stay than the one before.
-	own := func(m models.Monomial) bool { return s.isDecision(m.Factors[0]) && s.isDecision(m.Factors[len(m.Factors)-1]) }
+	own := func(m models.Monomial) bool {
+		return s.isDecision(m.Factors[0]) && s.isDecision(m.Factors[len(m.Factors)-1])
+	}
 	whole := func(m models.Monomial) bool { return own(m) || s.wholeFactor(m, s.box) >= 0 }
 	unpriced := func(m models.Monomial) bool { return whole(m) || m.Factors[len(m.Factors)-1] < len(s.source.Vars) }
 	none := func(models.Monomial) bool { return false }

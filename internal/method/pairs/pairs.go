@@ -5,15 +5,14 @@ package pairs
 import (
 	"context"
 	"errors"
-	"math"
 
 	"bilc/internal/analysis"
 	"bilc/internal/base/beyond"
+	"bilc/internal/base/list"
 	"bilc/internal/master/kkt"
 	"bilc/internal/method"
 	"bilc/internal/mip/program"
 	"bilc/internal/mip/quadratic"
-	"bilc/internal/verify"
 	"bilc/models"
 )
 
@@ -70,46 +69,10 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 	if term := m.form.NonConvex(); term != nil {
 		return m.searchGlobally(ctx, term)
 	}
-	s := quadratic.NewSearch(m.form.Program, keeper{m, ctx})
-	s.Memory, s.Pulse = m.Memory, ledger.Spend
-	defer func() { ledger.Count(s.Nodes, s.Cuts) }()
-	for s.Plant(); !s.Done(); {
-		err := s.Dive(ctx)
-		if bound := s.Bound(); !math.IsInf(bound, 1) {
-			ledger.Raise(bound)
-		}
-		if err != nil || ledger.Closed() {
+	if parts := m.form.Parts(); len(parts) > 1 {
+		if err := m.search(ctx, parts); !errors.Is(err, errEndless) && !errors.Is(err, method.TooCoarse) {
 			return err
 		}
 	}
-	if math.IsInf(s.Bound(), 1) {
-		return method.ErrNoChoice
-	}
-	return method.TooCoarse
-}
-
-// A keeper hands the tree's finds to the ledger.
-type keeper struct {
-	*Method
-	ctx context.Context //nolint:containedctx // it lasts for one search
-}
-
-func (k keeper) Cutoff() float64 { return k.ledger.Cutoff() }
-
-func (k keeper) Offer(columns []float64) error {
-	_, err := k.ledger.Offer(k.form.Point(columns))
-	return err
-}
-
-func (k keeper) Endless(columns, ray []float64) error {
-	point, err := verify.Certify(k.ctx, k.Oracle, k.Oracle.Gauge.Tidy(k.form.Point(columns)), 0)
-	if _, rejected := errors.AsType[*verify.Fault](err); rejected {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if holds, err := verify.Ray(k.ctx, k.Oracle, point, k.form.Direction(ray)); !holds {
-		return err
-	}
-	return &method.Proof{Status: models.Unbounded, Reason: "the leader can improve without limit while every follower keeps a best answer"}
+	return m.search(ctx, []quadratic.Part{{Program: m.form.Program, Source: list.Indices(len(m.form.Columns))}})
 }

@@ -15,7 +15,7 @@ import (
 func (p *Program) Face(point []float64) (limits []tree.Limit) {
 	for j, column := range p.Columns {
 		if column.Integer {
-			limits = append(limits, Side{j, math.Round(point[j])}.limit())
+			limits = append(limits, Side{j, math.Round(point[j])}.Limit())
 		}
 	}
 	for _, pair := range p.Pairs {
@@ -23,9 +23,30 @@ func (p *Program) Face(point []float64) (limits []tree.Limit) {
 		if p.distance(pair[1], point) < p.distance(nearer, point) {
 			nearer = pair[1]
 		}
-		limits = append(limits, nearer.limit())
+		limits = append(limits, nearer.Limit())
 	}
 	return limits
+}
+
+// Around has the limits that settle each pair of which just one side holds at a solution.
+func (p *Program) Around(point []float64) (limits []tree.Limit) {
+	for _, pair := range p.Pairs {
+		for k, side := range pair {
+			if !p.Columns[pair[0].Column].Integer && p.distance(pair[1-k], point) > tuning.tight {
+				limits = append(limits, side.Limit())
+				break
+			}
+		}
+	}
+	return limits
+}
+
+// Likelier is a pair's first side if that holds at a rough point, and else the second.
+func (p *Program) Likelier(pair Pair, rough []float64) Side {
+	if p.distance(pair[0], rough) <= tuning.tight {
+		return pair[0]
+	}
+	return pair[1]
 }
 
 // Polish goes from a rough solution to a point of its face at which the first-order conditions hold, or returns nil.
@@ -103,14 +124,11 @@ func (p *Program) settled(before, after []float64) bool {
 }
 
 // Complementary seeks any solution of a linear program whose pairs' sides are bounds, or returns nil if that takes long.
-// It tries first to keep the first side of each pair that holds at a rough point, and else the second.
+// It tries the likelier sides first.
 func (p *Program) Complementary(ctx context.Context, rough []float64, spend func(work int)) ([]float64, error) {
 	var away poly.Sum
 	for _, pair := range p.Pairs {
-		side := pair[1]
-		if p.distance(pair[0], rough) <= tuning.tight {
-			side = pair[0]
-		}
+		side := p.Likelier(pair, rough)
 		cost := 1 / p.Sizes[side.Column]
 		if side.Value != p.Columns[side.Column].Lower {
 			cost = -cost

@@ -42,7 +42,8 @@ type Side struct {
 	Value  float64
 }
 
-func (s Side) limit() tree.Limit {
+// Limit makes the side hold.
+func (s Side) Limit() tree.Limit {
 	return tree.Limit{Column: s.Column, Interval: numeric.Point(s.Value)}
 }
 
@@ -149,7 +150,7 @@ func (p *Program) Linear() *models.MIP {
 func (p *Program) disjunctions() []tree.Disjunction {
 	all := make([]tree.Disjunction, len(p.Pairs))
 	for i, pair := range p.Pairs {
-		all[i] = tree.Disjunction{pair[0].limit(), pair[1].limit()}
+		all[i] = tree.Disjunction{pair[0].Limit(), pair[1].Limit()}
 	}
 	return all
 }
