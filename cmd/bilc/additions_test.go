@@ -15,7 +15,7 @@ func TestExpectedAdditions(t *testing.T) {
 	folder := testenv.Root(t, "testdata/additions")
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		t.Run(row["case"], func(t *testing.T) {
-			if !slices.Contains([]string{"logic"}, row["needs"]) {
+			if !slices.Contains([]string{"logic", "duals", "quadratic", "games", "nonconvex"}, row["needs"]) {
 				t.Skip("bilc can't solve this kind yet")
 			}
 			args := append(strings.Fields(row["flags"]), filepath.Join(folder, row["case"]+".bilevel"))

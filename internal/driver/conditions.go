@@ -98,9 +98,6 @@ func newConditionsSearch(b *models.Bilevel, options Options) (*search, error) {
 		refusal.Hint = "solve without it"
 		return nil, refusal
 	}
-	if verify.DiscretePart(b) != nil {
-		return nil, beyond.Refuse(b, "a model with discrete followers")
-	}
 	options.Algorithm, options.Threads, options.Memory = Auto, cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), cmp.Or(options.Memory, memory.Limit())
 	s := &search{Options: options, record: newRecord(b, options), part: &analysis.Part{Program: b}}
 	s.oracle = s.judge

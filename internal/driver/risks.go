@@ -8,8 +8,11 @@ import (
 	"slices"
 
 	"bilc/internal/base/linear"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/poly"
+	"bilc/internal/follower/convex"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/master/kkt"
 	"bilc/internal/mip/quadratic"
@@ -28,6 +31,7 @@ func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase fl
 	if !o.Beyond {
 		return verify.Risks(ctx, o, point)
 	}
+	point = pieces.Filled(o.Program, point)
 	t, err := newTies(ctx, o, point)
 	if err != nil {
 		return math.NaN(), nil, err
@@ -35,6 +39,9 @@ func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase fl
 	leader := &o.Program.Leader
 	worstCase, _, hard := t.extreme(ctx, leader.Objective, leader.Sense.Sign())
 	for i, c := range leader.Constraints {
+		if n := len(atRisk); pieces.IsHelper(c.Label) || n > 0 && pieces.SameLabel(c.Label, leader.Constraints[atRisk[n-1]].Label) {
+			continue
+		}
 		for k, side := range []float64{c.Upper, c.Lower} {
 			if sign := float64(1 - 2*k); !math.IsInf(side, 0) && !slices.Contains(atRisk, i) && ctx.Err() == nil {
 				value, slack, err := t.extreme(ctx, c.Expr, sign)
@@ -64,15 +71,25 @@ func newTies(ctx context.Context, o *oracle.Oracle, point []float64) (*ties, err
 	for v := range b.Leader.End {
 		locked.Vars[v].Lower, locked.Vars[v].Upper = point[v], point[v]
 	}
+	locked.Followers = slices.Clone(b.Followers)
+	for f := range locked.Followers {
+		if block := &locked.Followers[f]; convex.Discrete(b, f) >= 0 {
+			cost := poly.Scale(block.Sense.Sign(), block.Objective)
+			tied := models.Constraint{Label: block.Label, Expr: cost, Lower: math.Inf(-1), Upper: cost.Value(point) + numeric.Digits*cost.Magnitude(point)}
+			block.Constraints = append(slices.Clip(block.Constraints), tied)
+		}
+	}
 	t := &ties{oracle: o, point: point, form: kkt.New(&locked, o.Gauge)}
 	if err := t.form.Pin(ctx); err != nil {
 		return nil, err
 	}
 	var visible []int
 	see := func(v int) {
-		if v >= b.Leader.End {
-			visible = append(visible, v)
-		}
+		pieces.EachSource(b, v, func(source int) {
+			if source >= b.Leader.End {
+				visible = append(visible, source)
+			}
+		})
 	}
 	linear.EachVariable(b.Leader.Objective, see)
 	for _, c := range b.Leader.Constraints {
@@ -88,25 +105,73 @@ func newTies(ctx context.Context, o *oracle.Oracle, point []float64) (*ties, err
 func (t *ties) extreme(ctx context.Context, e models.Expr, sign float64) (value, slack float64, err error) {
 	own, slack := e.Value(t.point), t.oracle.Gauge.Slack(e, t.point)
 	own = numeric.Shortest(own, numeric.LongSum*e.Magnitude(t.point))
-	cost := poly.Scale(-sign, t.form.Express(e))
-	if t.none || len(cost.Terms)+len(cost.Monomials) == 0 {
+	if t.none {
 		return own, slack, nil
 	}
-	form, err := t.form.WithObjective(cost).Easiest(ctx, riskWork)
+	var at []float64
+	if pieces.Reacts(t.oracle.Program, e) {
+		at, err = t.worstAfresh(ctx, e, sign)
+	} else {
+		at, err = t.least(ctx, t.form.WithObjective(poly.Scale(-sign, t.form.Express(e))))
+	}
+	switch {
+	case err != nil:
+		return math.NaN(), 0, cmp.Or(ctx.Err(), ErrHardTies)
+	case at == nil:
+		return sign * math.Inf(1), 0, nil
+	case sign*(e.Value(at)-own) <= slack:
+		return own, slack, nil
+	}
+	return numeric.Shortest(e.Value(at), numeric.Vertex*e.Magnitude(at)), t.oracle.Gauge.Slack(e, at), nil
+}
+
+// least gives the answers at which a form's objective is least, or nil if there is no least.
+func (t *ties) least(ctx context.Context, form *kkt.Form) ([]float64, error) {
+	if len(form.Objective.Terms)+len(form.Objective.Monomials) == 0 {
+		return t.point, nil
+	}
+	form, err := form.Easiest(ctx, riskWork)
 	if err != nil || form.NonConvex() != nil {
-		return math.NaN(), 0, cmp.Or(err, ErrHardTies)
+		return nil, ErrHardTies
 	}
 	form.Strengthen()
-	worst, err := quadratic.Minimize(ctx, form.Program, riskWork)
-	switch {
-	case err != nil || worst.Point == nil:
-		return math.NaN(), 0, cmp.Or(ctx.Err(), ErrHardTies)
-	case math.IsInf(worst.Value, -1):
-		return sign * math.Inf(1), 0, nil
+	least, err := quadratic.Minimize(ctx, form.Program, riskWork)
+	if err != nil || least.Point == nil {
+		return nil, ErrHardTies
+	} else if math.IsInf(least.Value, -1) {
+		return nil, nil
 	}
-	at := form.Point(worst.Point)
-	if value = e.Value(at); sign*(value-own) <= slack {
-		return own, slack, nil
+	return pieces.Filled(t.oracle.Program, form.Point(least.Point)), nil
+}
+
+// worstAfresh is for an expression with helpers that follow the answers. It is restated for the ranges that the ties leave.
+func (t *ties) worstAfresh(ctx context.Context, e models.Expr, sign float64) ([]float64, error) {
+	b := t.oracle.Program
+	search, err := pieces.Adverse(b, e, sign, t.point, func(terms []models.Term) (span numeric.Interval, err error) {
+		var low, high error
+		span.Lower, _, low = t.extreme(ctx, models.Expr{Terms: terms}, -1)
+		span.Upper, _, high = t.extreme(ctx, models.Expr{Terms: terms}, 1)
+		return span, cmp.Or(low, high)
+	})
+	if err != nil || search == nil {
+		return t.point, err
 	}
-	return numeric.Shortest(value, numeric.Vertex*e.Magnitude(at)), t.oracle.Gauge.Slack(e, at), nil
+	form := t.form.WithObjective(models.Expr{})
+	images := list.Map(search.Vars, func(v models.Variable) models.Expr {
+		column := convex.Column("", &v)
+		return poly.Variable(cmp.Or(v.Step, 1), form.AddColumn(column, numeric.Finite(max(-column.Lower, column.Upper))))
+	})
+	express := func(e models.Expr) models.Expr {
+		return poly.Substitute(e, func(v int) models.Expr {
+			if v >= len(b.Vars) {
+				return images[v-len(b.Vars)]
+			}
+			return form.Express(poly.Variable(1, v))
+		})
+	}
+	for _, c := range search.Rows {
+		form.AddRow("", c.Lower, express(c.Expr), c.Upper)
+	}
+	form.Objective = express(search.Objective)
+	return t.least(ctx, form)
 }

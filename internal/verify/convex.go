@@ -10,6 +10,7 @@ import (
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/poly"
 	"bilc/internal/base/spell"
 	"bilc/internal/follower/convex"
@@ -68,6 +69,7 @@ func plays(o *oracle.Oracle, point []float64) []float64 {
 // certifyConvex is Certify, with every fault.
 func certifyConvex(ctx context.Context, o *oracle.Oracle, point []float64) ([]float64, []*Fault, error) {
 	b := o.Program
+	point = pieces.Filled(b, point)
 	faults, broken := blockFaults(o, models.Leader, point), make([]bool, len(b.Followers))
 	for f := range b.Followers {
 		own := blockFaults(o, f, point)
@@ -95,7 +97,7 @@ func certifyConvex(ctx context.Context, o *oracle.Oracle, point []float64) ([]fl
 	}
 	if faults == nil {
 		if exact, err := Near(ctx, o, point, reach); exact != nil || err != nil {
-			return exact, nil, err
+			return pieces.Filled(b, exact), nil, err
 		}
 	}
 	for f, duals := range dualsByFollower(b) {

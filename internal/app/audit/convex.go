@@ -11,6 +11,7 @@ import (
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/pieces"
 	"bilc/internal/base/poly"
 	"bilc/internal/base/spell"
 	"bilc/internal/driver"
@@ -33,7 +34,7 @@ func search(ctx context.Context, o *oracle.Oracle, b *models.Bilevel) (*models.R
 // respond gives the leader's values with some best answers, whatever its constraints say, or nil.
 func respond(ctx context.Context, o *oracle.Oracle, point []float64) ([]float64, error) {
 	if !o.Beyond {
-		response, err := o.Respond(ctx, point)
+		response, err := o.RespondAfresh(ctx, point)
 		return response.Point, err
 	}
 	free := Lock(WithConstraints(o.Program, nil), point)
@@ -87,7 +88,7 @@ func (e *Evaluation) blameConvex(ctx context.Context, o *oracle.Oracle, point []
 		return err == nil && trial.Status == models.Infeasible, err
 	})
 	e.AtRisk = list.Union(e.AtFault, list.Map(e.AsDemanded.Broken, func(breach models.Breach) int { return breach.Constraint }))
-	named := list.Map(e.AtFault, func(i int) string { return b.Leader.Constraints[i].Label.String() })
+	named := slices.Compact(list.Map(e.AtFault, func(i int) string { return b.Leader.Constraints[i].Label.String() }))
 	e.Reason = "at these values, no choice among the followers' best answers keeps "
 	if len(named) > 1 {
 		e.Reason += "all of "
@@ -98,6 +99,7 @@ func (e *Evaluation) blameConvex(ctx context.Context, o *oracle.Oracle, point []
 
 func whyNoAnswers(ctx context.Context, o *oracle.Oracle, point []float64) (string, error) {
 	b := o.Program
+	point = plainPoint(b, point)
 	for f := range b.Followers {
 		if beyond.Plays(b, f) {
 			continue
@@ -138,7 +140,7 @@ func (v *Verdict) judgeConvex(ctx context.Context, o *oracle.Oracle, r rounding,
 	if err != nil || v.Faults == nil || options.Exact {
 		return err
 	}
-	exact, err := verify.Near(ctx, o, onSteps(b, v.Point), reach)
+	exact, err := verify.Near(ctx, o, pieces.Filled(b, onSteps(b, v.Point)), reach)
 	if exact != nil && verify.Check(ctx, o, exact, 0) == nil {
 		v.Forgiven, v.Faults, v.Point = v.Faults[0], nil, exact
 	}
@@ -147,17 +149,22 @@ func (v *Verdict) judgeConvex(ctx context.Context, o *oracle.Oracle, r rounding,
 
 func (v *Verdict) fillDuals(ctx context.Context, o *oracle.Oracle, reach []float64) (err error) {
 	b, decisions := o.Program, beyond.Decisions(o.Program)
-	plain := WithConstraints(b, nil)
-	plain.Vars = b.Vars[:decisions]
-	exact, err := verify.Near(ctx, o.For(plain), onSteps(plain, v.Point[:decisions]), reach)
+	plain, given := *b, slices.Clone(v.Point[:decisions])
+	plain.Vars, plain.Helpers, plain.Leader.Objective, plain.Leader.Constraints = b.Vars[:decisions], nil, models.Expr{}, nil
+	for j, value := range given {
+		if math.IsNaN(value) { // a helper that rests on a dual
+			given[j] = min(max(0, b.Vars[j].Lower), b.Vars[j].Upper)
+		}
+	}
+	exact, err := verify.Near(ctx, o.For(&plain), onSteps(&plain, given), reach)
 	if exact == nil && err == nil {
-		v.Faults, err = verify.Faults(ctx, o.For(plain), v.Point[:decisions], 0)
-		exact = v.Point[:decisions]
+		v.Faults, err = verify.Faults(ctx, o.For(&plain), given, 0)
+		exact = given
 	}
 	if err != nil || v.Faults != nil {
 		return err
 	}
-	known := slices.Concat(exact, v.Point[decisions:])
+	known := pieces.Filled(b, slices.Concat(exact, v.Point[decisions:]))
 	held := Lock(b, known)
 	held.Leader.Objective, held.Leader.Constraints = poly.Fix(b.Leader.Objective, known), nil
 	for j := b.Leader.End; j < len(known); j++ {
@@ -177,9 +184,9 @@ func (v *Verdict) fillDuals(ctx context.Context, o *oracle.Oracle, reach []float
 		if err != nil {
 			return err
 		} else if result.Point != nil {
-			v.Point = slices.Concat(v.Point[:decisions], result.Point[decisions:])
-			for j := decisions; j < len(reach); j++ {
-				reach[j] = o.Gauge.Play(j, v.Point[j])
+			v.Point = pieces.Filled(b, slices.Concat(v.Point[:decisions], result.Point[decisions:]))
+			for j, value := range v.Point {
+				reach[j] = max(reach[j], o.Gauge.Play(j, value))
 			}
 			return nil
 		}

@@ -122,6 +122,11 @@ func allowLastDigits(b *models.Bilevel, c models.Constraint, known []float64) mo
 	for _, p := range c.Expr.Products {
 		allow(p.Leader, p.Coef)
 	}
+	poly.Differentiate(models.Expr{Monomials: c.Expr.Monomials}, func(v int, coef float64, _ *models.Span, others []int) {
+		if other := known[others[0]]; !math.IsNaN(other) {
+			allow(v, coef*other)
+		}
+	})
 	takesUpSlack := func(t models.Term) bool { return math.IsNaN(known[t.Var]) && b.Vars[t.Var].Step == 0 }
 	if c.Lower < c.Upper || !slices.ContainsFunc(c.Expr.Terms, takesUpSlack) {
 		c.Lower, c.Upper = c.Lower-room, c.Upper+room

@@ -37,9 +37,9 @@ func explainBalances(ctx context.Context, o *oracle.Oracle, point []float64, atR
 		answer := summary.Choice{Values: point[block.First:block.End], Objective: block.Objective.Value(point), Share: shares[f]}
 		e.Balances = append(e.Balances, summary.Balance{Index: f, Answer: answer, Duals: duals[f]})
 	}
-	e.Constraints = slices.DeleteFunc(measure(o, point, atRisk), func(m summary.Constraint) bool {
+	e.Constraints = slices.DeleteFunc(measure(o, point, atRisk, focus.Named), func(m summary.Constraint) bool {
 		_, wanted := slices.BinarySearch(focus.Constraints, m.Index)
-		return !wanted
+		return !wanted || m.Hidden
 	})
 	return e, nil
 }
@@ -47,6 +47,9 @@ func explainBalances(ctx context.Context, o *oracle.Oracle, point []float64, atR
 // sharesAt has what each follower adds to the leader's objective. Followers that share a product share its value equally.
 func sharesAt(b *models.Bilevel, point []float64) []float64 {
 	shares := make([]float64, len(b.Followers))
+	for f, reacting := range reactingShares(b) {
+		shares[f] = reacting.Value(point)
+	}
 	parts := list.Map(b.Leader.Objective.Terms, func(t models.Term) models.Monomial { return models.Monomial{Factors: []int{t.Var}, Coef: t.Coef} })
 	for _, m := range append(parts, poly.Higher(b.Leader.Objective)...) {
 		theirs := slices.DeleteFunc(slices.Clone(m.Factors), func(v int) bool { return v < b.Leader.End })
@@ -63,9 +66,7 @@ func (s *conflictSearch) amongLeadersRows(ctx context.Context) (*summary.Conflic
 	kept, err := audit.Minimal(list.Indices(len(b.Leader.Constraints)), func(kept []int) (bool, error) {
 		return s.infeasible(ctx, audit.WithConstraints(b, kept))
 	})
-	for _, i := range kept {
-		conflict.Constraints = append(conflict.Constraints, b.Leader.Constraints[i].Label.String())
-	}
+	conflict.Constraints = s.namesOf(list.Map(kept, func(i int) row { return row{models.Leader, &b.Leader.Constraints[i]} }))
 	for f := range b.Followers {
 		conflict.Followers = append(conflict.Followers, b.Followers[f].Label.String())
 	}

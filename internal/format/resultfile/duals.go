@@ -26,8 +26,10 @@ func Duals(b *models.Bilevel, r *models.Result) (all []Dual) {
 	}
 	for f, rates := range r.Duals {
 		for i, rate := range rates {
-			e := entry(f, b.Followers[f].Constraints[i].Label)
-			e.Value = Short(e.Value + rate) // a two-sided constraint may be two rows
+			if label := b.Followers[f].Constraints[i].Label; label.Decl.Kind == models.DeclConstraint {
+				e := entry(f, label)
+				e.Value = Short(e.Value + rate) // a constraint may be several rows
+			}
 		}
 	}
 	for v := beyond.Decisions(b); v < len(b.Vars); v++ {

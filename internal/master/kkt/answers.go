@@ -45,10 +45,10 @@ func (f *Form) Respond(ctx context.Context, columns []float64, followers []int, 
 	return true, nil
 }
 
-// FollowersIn lists the followers that have a variable among some columns, which are in order.
+// FollowersIn lists the continuous followers that have a variable among some columns, which are in order.
 func (f *Form) FollowersIn(columns []int) (followers []int) {
 	for _, j := range columns {
-		if f.isDecision(j) && f.Columns[j].Lower < f.Columns[j].Upper {
+		if f.isDecision(j) && f.Columns[j].Lower < f.Columns[j].Upper && f.followers[f.source.Vars[j].Owner].cost == 0 {
 			followers = append(followers, f.source.Vars[j].Owner)
 		}
 	}

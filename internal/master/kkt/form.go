@@ -20,7 +20,7 @@ import (
 )
 
 // A Form is the single-level program, in which the leader minimises. Its first columns are the variables; one with a step
-// counts its steps. A discrete follower has only its rows here.
+// counts its steps. A discrete follower has only its rows here, and a column for its cost.
 type Form struct {
 	*quadratic.Program
 	source *models.Bilevel
@@ -40,6 +40,8 @@ type follower struct {
 	rows, pairs, columns stretch
 	// others are the columns of others that bear on its answer.
 	others []int
+	// cost is the column of a discrete follower's cost.
+	cost int
 }
 
 type stretch struct{ first, end int }
@@ -136,13 +138,15 @@ func (f *Form) addFollower(i int, duals []int) {
 	b := f.source
 	block, own := &b.Followers[i], &f.followers[i]
 	rows := f.rowsOf(i, block)
+	own.rows.first, own.pairs.first, own.columns.first = len(f.Rows), len(f.Pairs), len(f.Columns)
 	if convex.Discrete(b, i) >= 0 {
 		f.Rows = append(f.Rows, rows...)
-		return
+		own.cost = f.AddColumn(models.Column{Name: "cost." + block.Label.String(), Lower: math.Inf(-1), Upper: math.Inf(1)}, f.gauge.Typical(block.Objective))
+		cost, _ := f.Cost(i)
+		f.AddRow(f.Columns[own.cost].Name, 0, poly.Plus(f.Express(cost), -1, poly.Variable(1, own.cost)), 0)
+	} else {
+		own.Conditions = f.AddConditions(poly.Scale(block.Sense.Sign(), f.Express(block.Objective)), rows, block.First, block.End)
 	}
-	cost := poly.Scale(block.Sense.Sign(), f.Express(block.Objective))
-	own.rows.first, own.pairs.first, own.columns.first = len(f.Rows), len(f.Pairs), len(f.Columns)
-	own.Conditions = f.AddConditions(cost, rows, block.First, block.End)
 	own.rows.end, own.pairs.end, own.columns.end = len(f.Rows), len(f.Pairs), len(f.Columns)
 	for _, row := range f.Rows[own.rows.first:] {
 		linear.EachVariable(row.Expr, func(v int) {
@@ -167,6 +171,13 @@ func (f *Form) addFollower(i int, duals []int) {
 			f.images[v] = dual
 		}
 	}
+}
+
+// Cost gives what a discrete follower minimises, without the parts that it has no say in, and the column that holds that.
+func (f *Form) Cost(i int) (models.Expr, int) {
+	block := &f.source.Followers[i]
+	_, own := linear.Split(block.Objective.Terms, block.First)
+	return poly.Scale(block.Sense.Sign(), models.Expr{Terms: own, Products: block.Objective.Products}), f.followers[i].cost
 }
 
 // isDecision reports whether a column is a follower's own variable.

@@ -3,16 +3,19 @@
 package pairs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"bilc/internal/analysis"
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/list"
+	"bilc/internal/follower/oracle"
 	"bilc/internal/master/kkt"
 	"bilc/internal/method"
 	"bilc/internal/mip/program"
 	"bilc/internal/mip/quadratic"
+	"bilc/internal/verify"
 	"bilc/models"
 )
 
@@ -33,10 +36,18 @@ type Method struct {
 
 	form   *kkt.Form
 	ledger method.Ledger
+	// discrete answers for the discrete followers, and is nil if there are none.
+	discrete *oracle.Oracle
 }
 
 // Accepts implements method.Method. The part need have only its program, which has passed convex.Check.
 func (m *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.Plan, err error) {
+	if linear := verify.DiscretePart(part.Program); linear != nil {
+		m.discrete = m.Oracle.For(linear).Fork()
+		if err := checkLinks(part.Program); err != nil {
+			return plan, err
+		}
+	}
 	form := kkt.New(part.Program, m.Oracle.Gauge)
 	if err := form.Pin(ctx); err != nil {
 		return plan, err
@@ -46,7 +57,13 @@ func (m *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.
 		return plan, err
 	}
 	m.form.Strengthen()
-	if term := m.form.NonConvex(); term != nil {
+	if term := m.form.NonConvex(); term != nil && m.discrete != nil {
+		return plan, &models.Refusal{
+			Span:    *cmp.Or(term.Span, &part.Program.Leader.Label.Decl.Span),
+			Message: m.spell(term) + " is not convex, which can't be solved exactly in a model that has a discrete follower",
+			Hint:    "give one of the factors a step and bounds, such as `step 0.01`, or make every follower continuous",
+		}
+	} else if term != nil {
 		return method.Plan{Name: "kkt-global", About: "the followers' optimality conditions, in SCIP, since " + m.spell(term) + " is not convex"}, nil
 	}
 	return method.Plan{Name: "kkt-convex", About: "the followers' optimality conditions, with branching on complementary pairs and tangents to squares"}, nil
@@ -69,7 +86,7 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 	if term := m.form.NonConvex(); term != nil {
 		return m.searchGlobally(ctx, term)
 	}
-	if parts := m.form.Parts(); len(parts) > 1 {
+	if parts := m.form.Parts(); len(parts) > 1 && m.discrete == nil {
 		if err := m.search(ctx, parts); !errors.Is(err, errEndless) && !errors.Is(err, method.TooCoarse) {
 			return err
 		}

@@ -48,8 +48,8 @@ func (m *Method) search(ctx context.Context, parts []quadratic.Part) error {
 	f := &forest{Method: m, ctx: ctx, columns: make([]float64, len(m.form.Columns))}
 	for _, own := range parts {
 		p := &part{Part: own, forest: f, value: math.Inf(1), followers: m.form.FollowersIn(own.Source)}
-		p.tree = quadratic.NewSearch(p.Program, p)
-		p.tree.Memory, p.tree.Pulse = m.Memory/int64(len(parts)), m.ledger.Spend
+		p.tree = p.newTree()
+		p.tree.Memory = m.Memory / int64(len(parts))
 		p.tree.Heuristics = append(p.tree.Heuristics, p)
 		p.tree.Plant()
 		f.parts = append(f.parts, p)
@@ -72,6 +72,15 @@ func (m *Method) search(ctx context.Context, parts []quadratic.Part) error {
 		open = slices.DeleteFunc(open, func(p *part) bool { return p.tree.Done() })
 	}
 	return method.TooCoarse
+}
+
+func (p *part) newTree() *quadratic.Search {
+	s := quadratic.NewSearch(p.Program, p)
+	s.Pulse = p.forest.ledger.Spend
+	if p.forest.discrete != nil {
+		s.Object = p.object
+	}
+	return s
 }
 
 // report gives the ledger the parts' solution and bound.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
-	"bilc/internal/mip/quadratic"
 	"bilc/internal/mip/tree"
 )
 
@@ -54,8 +53,7 @@ func (p *part) answer(ctx context.Context, own []float64, limits []tree.Limit) e
 
 func (p *part) explore(ctx context.Context, limits []tree.Limit) error {
 	if p.aside == nil {
-		p.aside = quadratic.NewSearch(p.Program, p)
-		p.aside.Pulse = p.forest.ledger.Spend
+		p.aside = p.newTree()
 	}
 	before := p.aside.Work()
 	p.aside.Plant(limits...)

@@ -35,6 +35,9 @@ type Keeper interface {
 // A Search is branch and cut on a convex program.
 type Search struct {
 	*tree.Tree
+	// Object, unless it is nil, may turn a solution down for reasons of its own, with cuts or with choices.
+	Object func(context.Context, *tree.Tree) (choices []tree.Choice, objects bool, err error)
+
 	program *Program
 	keeper  Keeper
 	curves  []curve
@@ -83,10 +86,15 @@ func (s *Search) Separate(_ context.Context, t *tree.Tree) error {
 
 // Enforce implements tree.Judge.
 func (s *Search) Enforce(ctx context.Context, t *tree.Tree) ([]tree.Choice, error) {
+	t.Refine()
+	if s.Object != nil {
+		if choices, objects, err := s.Object(ctx, t); objects || err != nil {
+			return choices, err
+		}
+	}
 	if t.Ray != nil {
 		return nil, s.enforceRay(t)
 	}
-	t.Refine()
 	point, curved, near := slices.Clone(t.X[:len(s.program.Columns)]), false, true
 	for i := range s.curves {
 		if c := &s.curves[i]; !c.implied {
@@ -143,7 +151,6 @@ func (s *Search) enforceRay(t *tree.Tree) error {
 	if t.Proposed() > 0 {
 		return nil
 	}
-	t.Refine()
 	n := len(s.program.Columns)
 	return s.keeper.Endless(slices.Clone(t.X[:n]), t.Ray[:n])
 }
