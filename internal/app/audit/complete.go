@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"bilc/backends"
+	"bilc/internal/base/beyond"
 	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
@@ -78,7 +79,8 @@ func leastBroken(ctx context.Context, o *oracle.Oracle, options driver.Options, 
 
 // Settle is Complete for a file. If it gives a whole solution, its answers stand, however they break ties.
 func Settle(ctx context.Context, o *oracle.Oracle, solver backends.Solver, s *solution.Solution) (*Evaluation, error) {
-	if s.RequireAll() == nil {
+	if !slices.ContainsFunc(pieces.Filled(o.Program, s.Point)[o.Program.Leader.End:beyond.Decisions(o.Program)], math.IsNaN) &&
+		!slices.ContainsFunc(s.Point[:pieces.DeclaredEnd(o.Program, &o.Program.Leader)], math.IsNaN) {
 		verdict, err := Verify(ctx, o, &solution.Solution{Point: s.Point, Objective: math.NaN(), Own: s.Own}, Options{})
 		if err != nil {
 			return nil, err
