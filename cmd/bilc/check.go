@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,7 +32,7 @@ func newCheckCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		plan, err := solve.Describe(cmd.Context(), model.Program, driver.Options{Solver: lazySolver(cmd, "")})
+		plan, err := solve.Describe(cmd.Context(), model.Program, driver.Options{Solver: lazySolver(cmd, ""), Explain: true})
 		if err != nil {
 			return model.Locate(err)
 		}
@@ -46,13 +47,15 @@ func newCheckCommand() *cobra.Command {
 
 // findings are what check says of a sound model.
 type findings struct {
-	Format    int    `json:"format"`
-	Class     string `json:"class"`
-	Method    string `json:"method"`
-	About     string `json:"about"`
-	Followers int    `json:"followers"`
-	Leader    size   `json:"leader_size"`
-	Following size   `json:"followers_size"`
+	Format    int      `json:"format"`
+	Class     string   `json:"class"`
+	Method    string   `json:"method"`
+	About     string   `json:"about"`
+	Methods   []string `json:"methods"`
+	Hindrance string   `json:"hindrance,omitempty"`
+	Followers int      `json:"followers"`
+	Leader    size     `json:"leader_size"`
+	Following size     `json:"followers_size"`
 }
 
 // A size counts the parts of one or more blocks.
@@ -65,6 +68,7 @@ type size struct {
 
 func newFindings(program *models.Bilevel, plan driver.Plan) findings {
 	f := findings{Format: 1, Class: plan.Class, Method: plan.Method, About: plan.About, Followers: len(program.Followers)}
+	f.Methods, f.Hindrance = append([]string{}, plan.Methods...), plan.Hindrance
 	f.Leader.add(program, &program.Leader)
 	for i := range program.Followers {
 		f.Following.add(program, &program.Followers[i])
@@ -98,7 +102,14 @@ func (f findings) print(w io.Writer, path string) error {
 	if f.Followers > 0 {
 		followers = fmt.Sprintf("%d, with %s", f.Followers, f.Following)
 	}
-	_, err := fmt.Fprintf(w, "%s has no faults.\nleader:    %s\nfollowers: %s\nclass:     %s\nmethod:    %s (%s)\n",
-		path, f.Leader, followers, f.Class, f.Method, f.About)
+	more := ""
+	if len(f.Methods) > 1 {
+		more = "methods:   " + strings.Join(f.Methods, ", ") + "\n"
+	}
+	if f.Hindrance != "" {
+		more += "hint:      " + f.Hindrance + "\n"
+	}
+	_, err := fmt.Fprintf(w, "%s has no faults.\nleader:    %s\nfollowers: %s\nclass:     %s\nmethod:    %s (%s)\n%s",
+		path, f.Leader, followers, f.Class, f.Method, f.About, more)
 	return err
 }

@@ -55,11 +55,11 @@ func describeConditions(ctx context.Context, b *models.Bilevel, options Options)
 	}
 	lead, err := s.leadByConditions(ctx)
 	if proven, ok := errors.AsType[*method.Proof](err); ok {
-		return Plan{"convex-follower", "none", fmt.Sprintf("the model is %s: %s", proven.Status, proven.Reason)}, nil
+		return Plan{Class: "convex-follower", Method: "none", About: fmt.Sprintf("the model is %s: %s", proven.Status, proven.Reason)}, nil
 	} else if err != nil {
 		return Plan{}, err
 	}
-	plan := Plan{"convex-follower", lead.plan.Name, lead.plan.About}
+	plan := Plan{Class: "convex-follower", Method: lead.plan.Name, About: lead.plan.About, Methods: []string{lead.plan.Name}}
 	if len(b.Followers) == 0 {
 		plan.Class = "single-level"
 	}

@@ -52,6 +52,8 @@ type Options struct {
 	Start []float64
 	// Masters makes auto use a method that hands whole MIPs to the solver, where there is a choice.
 	Masters bool
+	// Explain asks Describe for the methods beside the lead, and for a hindrance.
+	Explain bool
 	// Notices, unless it is nil, is told if SCIP is installed.
 	Notices io.Writer
 
@@ -59,13 +61,6 @@ type Options struct {
 	OnProgress func(models.Progress)
 	// OnRound is called after each solve of a master. An error ends the search.
 	OnRound func(Round) error
-}
-
-// A Plan says what kind of model this is, and how it would be solved.
-type Plan struct {
-	Class  string // single-level, pricing, linking or lp-follower; a mixture joins them with " + "
-	Method string // its name in a result's stats, such as "menu"
-	About  string // the method, in a line
 }
 
 // A search is one run of the driver.
@@ -80,6 +75,8 @@ type search struct {
 	takeovers int
 	// limit is the clock at which a stage is given up, or 0.
 	limit int64
+	// pause, unless it is nil, is told of all work, and may hold the search up.
+	pause func(work int64)
 }
 
 // Solve searches for the leader's optimum until it is proven or the context ends. A model that can't
@@ -123,7 +120,7 @@ func describeLinear(ctx context.Context, b *models.Bilevel, options Options) (Pl
 		if proven, ok := errors.AsType[*method.Proof](err); ok {
 			plan.Method, plan.About = "none", fmt.Sprintf("the model is %s: %s", proven.Status, proven.Reason)
 		} else if err == nil {
-			plan.Method, plan.About = lead.plan.Name, lead.plan.About
+			s.describe(ctx, lead, &plan)
 		}
 		return err
 	})
@@ -147,7 +144,8 @@ func newSearch(b *models.Bilevel, options Options) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{Options: options, record: record, part: part, oracle: record.judge, methods: table(options, part)}
+	s := &search{Options: options, record: record, part: part, oracle: record.judge}
+	s.methods = s.table()
 	if part.Program != b {
 		s.oracle = record.judge.For(part.Program)
 	}
@@ -180,6 +178,10 @@ func (s *search) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	return s.runFrom(ctx, lead)
+}
+
+func (s *search) runFrom(ctx context.Context, lead *worker) (err error) {
 	s.measureWithin(lead.plan.Box)
 	if err := s.completer(lead).OfferStart(ctx); err != nil {
 		return err
@@ -222,6 +224,9 @@ func (s *search) prepare(ctx context.Context) (*worker, error) {
 // nextLead takes from the table the first method that accepts the part. With none left, the error is method.ErrUnsuited.
 func (s *search) nextLead(ctx context.Context) (*worker, error) {
 	for len(s.methods) > 0 {
+		if s.methods[0].beside != nil && s.methods[0].beside.only {
+			break
+		}
 		w := s.newWorker(s.methods[0])
 		s.methods = s.methods[1:]
 		if err := w.accept(ctx); !errors.Is(err, method.ErrUnsuited) {

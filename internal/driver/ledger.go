@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"bilc/internal/analysis"
@@ -36,6 +37,8 @@ func (s standing) with(other standing) standing {
 // A worker is a method at work, and its ledger.
 type worker struct {
 	*record
+	entry   entry
+	pause   func(work int64)
 	part    *analysis.Part
 	method  method.Method
 	setting method.Setting
@@ -50,6 +53,8 @@ type worker struct {
 
 	// work is all that was counted, and due what isn't on the clock yet. After a trial, a step may count rate times.
 	work, due, trial, rate int64
+	// found is the work at its last solution.
+	found atomic.Int64
 
 	// The stage's lock guards these. A worker with no stage writes straight to the record.
 	stage                  *stage
@@ -65,7 +70,12 @@ type worker struct {
 const memoryParts = 4
 
 func (s *search) newWorker(e entry) *worker {
-	w := &worker{record: s.record, part: s.part, verifier: s.judge.Fork(), view: s.agreed, rate: 1, turn: make(chan struct{}, 1)}
+	w := &worker{record: s.record, entry: e, part: s.part, verifier: s.judge.Fork(), view: s.agreed, rate: 1, turn: make(chan struct{}, 1)}
+	w.pause = func(work int64) {
+		if s.pause != nil {
+			s.pause(work)
+		}
+	}
 	w.setting = method.Setting{
 		Algorithm: s.Algorithm, Solver: s.Solver, Oracle: s.oracle.Fork(), Gap: s.Gap, Threads: s.Threads, Seed: s.Seed,
 		Memory: s.Memory / memoryParts, Start: s.Start, Masters: s.Masters, Grace: s.grace,
@@ -77,13 +87,11 @@ func (s *search) newWorker(e entry) *worker {
 			return s.OnRound(round)
 		}
 	}
-	if e.make != nil {
-		w.method = e.make(w.setting)
-	}
 	return w
 }
 
 func (w *worker) accept(ctx context.Context) (err error) {
+	w.method = w.entry.make(w.setting)
 	w.plan, err = w.method.Accepts(ctx, w.part)
 	return emptyIsProof(err)
 }
@@ -156,6 +164,7 @@ func (w *worker) Offer(point []float64) (bool, error) {
 		return false, nil
 	}
 	if err == nil {
+		w.found.Store(-1)
 		w.publish(standing{point: point, best: w.value(point), bound: math.Inf(-1)})
 	}
 	return err == nil, err
@@ -182,12 +191,21 @@ func (w *worker) Count(iterations, cuts int) {
 	w.iterations, w.cuts = w.iterations+iterations, w.cuts+cuts
 }
 
+// A fading method's share halves once it has gone without a solution for a part of what the last took, and fadeStart. It
+// never falls below one part in leastShare, so that each proof is challenged.
+const fadeStart, fadeRate, leastShare = second / 200, 2, 25
+
 func (w *worker) Spend(work int64) error {
 	work += w.verifier.Work.Swap(0) + w.setting.Oracle.Work.Swap(0)
 	w.work += work
+	w.pause(work)
 	// The method that holds the best bound is the likeliest to close it. One that has just begun is given a chance to.
 	if w.work > w.trial && w.standing().prover != w.plan.Name {
 		work *= w.rate
+	}
+	if share := w.entry.beside; share != nil && share.fades && w.standing().point != nil {
+		w.found.CompareAndSwap(-1, w.work)
+		work *= min(leastShare, 1+fadeRate*(w.work-w.found.Load())/(w.found.Load()+fadeStart))
 	}
 	w.due += work
 	if w.stage == nil {

@@ -4,7 +4,9 @@ import (
 	"bilc/internal/analysis"
 	"bilc/internal/method"
 	"bilc/internal/method/bnc"
+	"bilc/internal/method/dual"
 	"bilc/internal/method/interdict"
+	"bilc/internal/method/local"
 	"bilc/internal/method/loop"
 	"bilc/internal/method/pricing"
 	"bilc/internal/mip/engine"
@@ -14,6 +16,8 @@ import (
 type entry struct {
 	name string
 	make func(method.Setting) method.Method
+	// special marks a method that is far faster than the general ones where it applies. Nothing runs beside one that is alone.
+	special, alone bool
 	// beside, unless it is nil, lets the method also run beside an earlier one of the table.
 	beside *share
 }
@@ -24,6 +28,10 @@ type share struct {
 	after int64
 	// rate is the work that whichever has the better bound gets for each step of the other.
 	rate int64
+	// only keeps the method from ever leading. Those come last in the table.
+	only bool
+	// fades makes its work count for more and more while it finds no better solution.
+	fades bool
 }
 
 const second = 1_000_000_000 // steps of work
@@ -31,11 +39,14 @@ const second = 1_000_000_000 // steps of work
 // The methods. The loop and the tree take any model, and each is strong where the other is weak: the tree has none of a
 // MIP solver's presolve or general cuts, and the loop begins the solver's tree anew for each round.
 var (
-	byMenus        = entry{name: "pricing", make: pricing.New}
-	byMenuMIP      = entry{name: "menu MIP", make: pricing.NewMIP}
-	byInterdiction = entry{name: "interdict", make: interdict.New}
+	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
+	byMenuMIP      = entry{name: "menu MIP", make: pricing.NewMIP, special: true}
+	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
+	byDuals        = entry{name: "dual", make: dual.New, special: true}
 	byTree         = entry{name: "bnc", make: bnc.New}
 	byLoop         = entry{name: "loop", make: loop.New}
+	byAnnealing    = entry{name: "local", make: local.New, beside: &share{after: second / 200, only: true, fades: true}}
+	byTrying       = entry{name: "enumeration", make: local.NewEnumeration, beside: &share{after: second / 5, only: true}}
 )
 
 // small is the number of variables up to which the tree leads on any model. Its bounds are proven, and it starts at no cost.
@@ -43,16 +54,36 @@ const small = 100
 
 // table lists the methods for a part, the likeliest first. The first that accepts it leads, and the next takes over
 // if that one stalls.
-func table(options Options, part *analysis.Part) []entry {
+func (s *search) table() []entry {
+	byPieces := entry{name: "pieces", make: func(method.Setting) method.Method { return &decomposition{whole: s} }, special: true, alone: true}
 	switch {
-	case options.Algorithm != Auto:
+	case s.Algorithm != Auto:
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
-	case options.Masters || !part.Some(needsBranching) && (len(part.Box) > small || !engine.InProcess(options.Solver)):
-		return []entry{byMenus, byMenuMIP, byInterdiction, byLoop, byTree}
+	case s.Masters:
+		return []entry{byMenus, byMenuMIP, byInterdiction, byLoop, byTree, byAnnealing}
+	case !s.part.Some(needsBranching) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
+		return []entry{byPieces, byMenus, byMenuMIP, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
 	}
 	alongside := byLoop
 	alongside.beside = &share{after: second / 10, rate: 8}
-	return []entry{byMenus, byInterdiction, byTree, alongside}
+	if len(s.part.Box) <= small && engine.InProcess(s.Solver) {
+		duals := byDuals
+		duals.beside = &share{after: second / 100}
+		return []entry{byPieces, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
+	}
+	return []entry{byPieces, byMenus, byInterdiction, byDuals, byTree, alongside, byAnnealing, byTrying}
+}
+
+// besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.
+func (s *search) besides(lead *worker) (workers []*worker) {
+	for _, e := range s.methods {
+		if e.beside != nil && !lead.entry.alone && (e.beside.fades || !lead.entry.special) {
+			w := s.newWorker(e)
+			w.now.clock, w.setting.Box = e.beside.after, lead.plan.Box
+			workers = append(workers, w)
+		}
+	}
+	return workers
 }
 
 // needsBranching reports whether a master with cuts for the follower is weak until something is branched on.

@@ -143,8 +143,7 @@ func (r *record) verdict(proven *method.Proof) *models.Result {
 	}
 	result.Status, result.Point, result.Objective = models.Feasible, final.point, r.own(final.best)
 	if r.doubt == "" && contradicted {
-		r.doubt = fmt.Sprintf("the solver ruled out a solution worth %s that bilc has verified, so its bound is not to be trusted; "+
-			"the model may be badly scaled", numeric.Text(result.Objective))
+		r.doubt = contradiction(result.Objective)
 	}
 	switch {
 	case r.doubt != "":
@@ -155,6 +154,11 @@ func (r *record) verdict(proven *method.Proof) *models.Result {
 		result.Status, result.Reason = models.Optimal, ""
 	}
 	return result
+}
+
+func contradiction(objective float64) string {
+	return fmt.Sprintf("the solver ruled out a solution worth %s that bilc has verified, so its bound is not to be trusted; "+
+		"the model may be badly scaled", numeric.Text(objective))
 }
 
 // assess adds what the solution risks by resting on ties, if there is time to find out.

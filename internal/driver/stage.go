@@ -61,15 +61,11 @@ const (
 // runStage runs the lead and whatever the table puts beside it, until the search is closed or the lead has ended.
 func (s *search) runStage(ctx context.Context, lead *worker) error {
 	st := &stage{workers: []*worker{lead}, free: s.Threads, lagged: s.Threads > 1, limit: s.limit}
-	for _, e := range s.methods {
-		if e.beside != nil {
-			w := s.newWorker(e)
-			w.now.clock = e.beside.after
-			if s.Threads == 1 {
-				w.trial, w.rate, lead.rate = e.beside.after, e.beside.rate, e.beside.rate
-			}
-			st.workers = append(st.workers, w)
+	for _, w := range s.besides(lead) {
+		if share := w.entry.beside; s.Threads == 1 && share.rate > 0 {
+			w.trial, w.rate, lead.rate = share.after, share.rate, share.rate
 		}
+		st.workers = append(st.workers, w)
 	}
 	for i, w := range st.workers {
 		w.stage, w.now.worker, w.view, w.waiting = st, i, s.agreed, true

@@ -40,7 +40,7 @@ func (c *Completer) OfferResponse(ctx context.Context, point []float64) error {
 // OfferRepriced offers the point's answers at the best prices that keep them, or else at its own.
 func (c *Completer) OfferRepriced(ctx context.Context, point []float64) error {
 	if c.Part.Some((*analysis.Follower).HasPrices) {
-		repriced, err := c.reprice(ctx, point)
+		repriced, err := c.Reprice(ctx, point)
 		if err != nil && !IsStop(err) {
 			return err
 		}
@@ -56,9 +56,9 @@ func (c *Completer) OfferRepriced(ctx context.Context, point []float64) error {
 	return err
 }
 
-// reprice fixes the point's answers and solves for the leader's variables, adding value cuts as they are
+// Reprice fixes the point's answers and solves for the leader's variables, adding value cuts as they are
 // needed. It returns nil if no prices keep those answers.
-func (c *Completer) reprice(ctx context.Context, point []float64) ([]float64, error) {
+func (c *Completer) Reprice(ctx context.Context, point []float64) ([]float64, error) {
 	r := master.Reprice(c.Part, point)
 	leaders := c.Part.Program.Leader.End
 	at := slices.Clone(point)

@@ -79,6 +79,8 @@ type Setting struct {
 	Memory int64
 	// Start is the user's point to begin from, or nil. It needn't be feasible, and NaN marks a missing value.
 	Start []float64
+	// Box, unless it is nil, is that of the method which this one runs beside.
+	Box []numeric.Interval
 	// Masters asks for a method that hands whole MIPs to the solver, where there is a choice.
 	Masters bool
 	// OnRound, unless it is nil, watches each solve of a master. An error ends the search.

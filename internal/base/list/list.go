@@ -30,3 +30,13 @@ func Union[T cmp.Ordered](lists ...[]T) []T {
 	slices.Sort(all)
 	return slices.Compact(all)
 }
+
+// Count is how often a value occurs.
+func Count[T comparable](items []T, value T) (count int) {
+	for _, item := range items {
+		if item == value {
+			count++
+		}
+	}
+	return count
+}

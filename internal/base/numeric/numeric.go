@@ -40,14 +40,26 @@ func Shortest(v, reach float64) float64 {
 	case reach < 0.5 && math.Abs(v-math.Round(v)) <= reach:
 		return math.Round(v)
 	}
-	var text [32]byte
-	for decimals := range 16 {
-		short, err := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], v, 'e', decimals, 64)), 64)
-		if err == nil && math.Abs(short-v) <= reach {
+	exponent := int(math.Floor(math.Log10(math.Abs(v))))
+	for digits := 1; digits <= 16; digits++ {
+		if short := rounded(v, digits, exponent); math.Abs(short-v) <= reach {
 			return short
 		}
 	}
 	return v
+}
+
+// rounded is Significant for a v of that decimal exponent, by arithmetic where that is exact.
+func rounded(v float64, digits, exponent int) float64 {
+	const exactPower, exactDigits = 22, 15
+	switch places := digits - 1 - exponent; {
+	case digits > exactDigits || places > exactPower || places < -exactPower:
+		return Significant(v, digits)
+	case places < 0:
+		return math.Round(v/math.Pow10(-places)) * math.Pow10(-places)
+	default:
+		return math.Round(v*math.Pow10(places)) / math.Pow10(places)
+	}
 }
 
 // Significant rounds v to so many significant digits.

@@ -19,15 +19,7 @@ func IsInteger(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1/Di
 
 // HasDigits reports whether v is a decimal of at most so many significant digits.
 func HasDigits(v float64, digits int) bool {
-	if v == 0 || !IsFinite(v) {
-		return true
-	}
-	places := digits - 1 - int(math.Floor(math.Log10(math.Abs(v))))
-	if places < 0 || places > 22 { // only the powers of ten between these are exact
-		return Significant(v, digits) == v
-	}
-	scale := math.Pow10(places)
-	return math.Round(v*scale)/scale == v
+	return v == 0 || !IsFinite(v) || rounded(v, digits, int(math.Floor(math.Log10(math.Abs(v))))) == v
 }
 
 // Rounding is how far a continuous value may be from the one that is meant. A short decimal is meant as it stands.

@@ -147,6 +147,6 @@ func (t *Task) without(values []float64) []*Task {
 		return parts
 	}
 	away.lower = math.Round(away.lower) // a count of steps, but for round-off
-	same.rows, same.reshaped = append(slices.Clip(same.rows), away), true
+	same.rows, same.extended = append(slices.Clip(same.rows), away), true
 	return append(parts, same)
 }

@@ -46,10 +46,15 @@ func Problem(b *models.Bilevel, follower int, point []float64) *models.MIP {
 func (t *Task) unit(j int) float64 { return cmp.Or(t.vars[j].Step, 1) }
 
 func (t *Task) column(j int) models.Column {
-	if step := t.vars[j].Step; step != 0 {
-		return models.Column{Lower: numeric.Ceil(t.Lower[j]/step, 1), Upper: numeric.Floor(t.Upper[j]/step, 1), Cost: t.Cost[j] * step, Integer: true}
+	return counting(t.Lower[j], t.Upper[j], t.Cost[j], t.vars[j].Step)
+}
+
+// counting is the column of a variable, which counts its steps if it has any.
+func counting(lower, upper, cost, step float64) models.Column {
+	if step != 0 {
+		return models.Column{Lower: numeric.Ceil(lower/step, 1), Upper: numeric.Floor(upper/step, 1), Cost: cost * step, Integer: true}
 	}
-	return models.Column{Lower: t.Lower[j], Upper: t.Upper[j], Cost: t.Cost[j]}
+	return models.Column{Lower: lower, Upper: upper, Cost: cost}
 }
 
 // inColumns restates terms in the task's columns, which start at some index.
@@ -142,13 +147,15 @@ func (t *Task) isLP() bool {
 // searcher returns a tree that holds the task. It is the follower's own, which starts warm, if the oracle keeps those and it is free.
 func (t *Task) searcher() (s *searcher, release func()) {
 	s, release = &searcher{}, func() {}
-	if kept := t.oracle.warm; kept != nil && !t.reshaped && kept[t.follower].TryLock() {
+	if kept := t.oracle.warm; kept != nil && !t.extended && kept[t.follower].TryLock() {
 		s, release = &kept[t.follower], kept[t.follower].Unlock
 	}
-	if s.Plain == nil {
-		mip := &models.MIP{}
+	sameTerms := func(a, b row) bool { return slices.Equal(a.terms, b.terms) }
+	if s.Plain == nil || t.reshaped && !slices.EqualFunc(s.rows, t.rows, sameTerms) {
+		mip, earlier := &models.MIP{}, s.Plain
 		t.addTo(mip)
-		s.Plain = tree.NewPlain(mip)
+		s.Plain, s.rows = tree.NewPlain(mip), t.rows
+		s.Inherit(earlier)
 		t.oracle.Work.Add(int64(5000 + 600*(len(t.vars)+len(t.rows))))
 		return s, release
 	}

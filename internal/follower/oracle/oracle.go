@@ -36,7 +36,8 @@ type Oracle struct {
 	visible []bool
 	origin  []float64 // a point of zeros
 	// own gives each of a follower's rows in its own variables, numbered from 0.
-	own []func() [][]models.Term
+	own     []func() [][]models.Term
+	entries []transpose
 	// warm, unless it is nil, keeps each follower's tree from one solve to the next.
 	warm []searcher
 }
@@ -45,6 +46,7 @@ type Oracle struct {
 func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
 	o := &Oracle{Program: b, Gauge: gauge.New(b), Threads: threads, Work: new(atomic.Int64), solver: solver, visible: make([]bool, len(b.Vars)), origin: make([]float64, len(b.Vars))}
 	o.Beyond = beyond.Linear(b)
+	o.entries = make([]transpose, len(b.Followers))
 	for f := range b.Followers {
 		o.own = append(o.own, sync.OnceValue(func() [][]models.Term { return ownTerms(&b.Followers[f]) }))
 	}

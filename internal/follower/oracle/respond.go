@@ -1,12 +1,14 @@
 package oracle
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
 	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
 	"bilc/internal/mip/tree"
 	"bilc/models"
 )
@@ -21,6 +23,8 @@ type Response struct {
 	Kept bool
 	// Unbounded reports that the leader's gain from ties has no limit. Point is then just one choice.
 	Unbounded bool
+	// Unsure reports that the numbers were too hard to tell for certain which choice suits the leader best.
+	Unsure bool
 	// Ties holds each follower's best answers.
 	Ties []*Ties
 }
@@ -28,11 +32,21 @@ type Response struct {
 // Respond lets every follower answer the leader's values in the point, and breaks their ties jointly
 // in the leader's favour.
 func (o *Oracle) Respond(ctx context.Context, point []float64) (Response, error) {
+	return o.RespondAndChoose(ctx, point, nil)
+}
+
+// RespondAndChoose is Respond that also sets some of the leader's variables at their best. No follower may see those, and no
+// product hold one.
+func (o *Oracle) RespondAndChoose(ctx context.Context, point []float64, free []int) (Response, error) {
+	point = slices.Clone(point)
+	for _, v := range free {
+		point[v] = 0
+	}
 	all, err := o.AllTies(ctx, point)
 	if err != nil {
 		return Response{}, err
 	}
-	r := Response{Point: slices.Clone(point), Ties: all}
+	r := Response{Point: point, Ties: all}
 	for f, ties := range all {
 		if ties.Best.Values == nil {
 			return Response{Stuck: f, Ties: all}, nil
@@ -51,10 +65,11 @@ func (o *Oracle) Respond(ctx context.Context, point []float64) (Response, error)
 	}
 	r.Kept = o.keeps(r.Point)
 	choice := slices.ContainsFunc(all, func(ties *Ties) bool { return len(ties.list) != 1 })
-	if r.Kept && !r.Unbounded || !choice {
+	if len(free) == 0 && (r.Kept && !r.Unbounded || !choice) {
 		return r, nil
 	}
-	return r, o.breakJointly(ctx, &r, shares)
+	r.Kept = r.Kept && len(free) == 0
+	return r, o.breakJointly(ctx, &r, shares, free)
 }
 
 func (o *Oracle) keeps(point []float64) bool {
@@ -71,14 +86,23 @@ type joint struct {
 	models.MIP
 	ties  []*Ties
 	first []int // each follower's first column: one for each listed answer, or else those of its face
+	// free has the column of each of the leader's variables that is to be chosen.
+	free map[int]int
+	vars []models.Variable
 }
 
-func (o *Oracle) breakJointly(ctx context.Context, r *Response, objective []Share) error {
+func (o *Oracle) breakJointly(ctx context.Context, r *Response, objective []Share, free []int) error {
 	j := newJoint(r.Ties)
+	j.free, j.vars = map[int]int{}, o.Program.Vars
+	for _, v := range free {
+		j.free[v] = j.AddColumn(counting(j.vars[v].Lower, j.vars[v].Upper, 0, j.vars[v].Step))
+	}
 	for i := range o.Program.Leader.Constraints {
 		c := &o.Program.Leader.Constraints[i]
 		constant, shares := o.Shares(c.Expr, 1, r.Point)
-		if fixed, terms := j.restate(shares); len(terms) > 0 {
+		fixed, terms := j.restate(shares)
+		terms = j.appendFree(terms, c.Expr, 1)
+		if len(terms) > 0 {
 			j.AddRow(models.Row{Name: c.Label.String(), Lower: c.Lower - constant - fixed, Upper: c.Upper - constant - fixed, Terms: terms})
 		} else if o.Gauge.Excess(c, r.Point) > 0 {
 			r.Unbounded = false
@@ -86,22 +110,33 @@ func (o *Oracle) breakJointly(ctx context.Context, r *Response, objective []Shar
 		}
 	}
 	_, costs := j.restate(objective)
-	for _, term := range costs {
+	for _, term := range j.appendFree(costs, o.Program.Leader.Objective, o.Program.Leader.Sense.Sign()) {
 		j.Columns[term.Var].Cost = term.Coef
 	}
 	s := &searcher{Plain: tree.NewPlain(&j.MIP)}
 	err := o.search(ctx, s, nil)
 	r.Unbounded = math.IsInf(s.Least, -1)
 	if errors.Is(err, errUnsure) {
-		err = nil
+		r.Unsure, err = true, nil
 	}
 	if err != nil || s.Best == nil {
 		return err
 	}
 	if point := slices.Clone(r.Point); j.read(s.Best, point) && o.keeps(point) {
 		r.Point, r.Kept = point, true
+	} else {
+		r.Unsure = true
 	}
 	return nil
+}
+
+func (j *joint) appendFree(terms []models.Term, e models.Expr, factor float64) []models.Term {
+	for _, t := range e.Terms {
+		if column, free := j.free[t.Var]; free {
+			terms = append(terms, linear.Term(factor*t.Coef*cmp.Or(j.vars[t.Var].Step, 1), column))
+		}
+	}
+	return terms
 }
 
 func newJoint(all []*Ties) *joint {
@@ -142,6 +177,9 @@ func (j *joint) restate(shares []Share) (constant float64, terms []models.Term) 
 
 // read copies the chosen answers into the point, and reports whether each is truly a best one.
 func (j *joint) read(solution, point []float64) bool {
+	for v, column := range j.free {
+		point[v] = numeric.Round(solution[column]*cmp.Or(j.vars[v].Step, 1), j.vars[v].Step)
+	}
 	for f, ties := range j.ties {
 		own, values := solution[j.first[f]:], ties.Best.Values
 		if ties.list == nil {

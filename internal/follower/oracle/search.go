@@ -21,6 +21,7 @@ import (
 type searcher struct {
 	sync.Mutex
 	*tree.Plain
+	rows []row // that the tree was made from
 	// patience is the tree's work before the solver is asked. It follows what the solver has needed.
 	patience int64
 }

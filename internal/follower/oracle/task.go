@@ -42,8 +42,9 @@ type Task struct {
 	// loose allows each continuous value the whole of its tolerance.
 	loose bool
 	rows  []row
-	// broken says that a row with none of the follower's variables is false, and reshaped that the rows' terms aren't its usual ones.
-	broken, reshaped bool
+	// broken says that a row with none of the follower's variables is false, reshaped that the rows' terms depend on the leader,
+	// and extended that there are more rows than its own.
+	broken, reshaped, extended bool
 }
 
 // A row is a constraint of the follower with the leader's values put in.

@@ -50,6 +50,9 @@ func (t *Task) Ties(ctx context.Context) (*Ties, error) {
 	return ties, err
 }
 
+// Easy reports whether Least costs little: the answers are listed, or are the face of an LP.
+func (s *Ties) Easy() bool { return s.list != nil || s.Best.face != nil }
+
 // AllTies finds every follower's best answers at the leader's values in the point.
 func (o *Oracle) AllTies(ctx context.Context, point []float64) ([]*Ties, error) {
 	all := make([]*Ties, len(o.Program.Followers))
@@ -128,7 +131,7 @@ func (s *Ties) all() *Task {
 			best.terms, best.upper = append(best.terms, linear.Term(cost, j)), best.upper+2*reach*(numeric.Digits*t.weight[j]+t.rounding[j])
 		}
 	}
-	t.rows, t.reshaped = append(slices.Clip(t.rows), best), true
+	t.rows, t.extended = append(slices.Clip(t.rows), best), true
 	return t
 }
 

@@ -34,6 +34,13 @@ func NewPlain(mip *models.MIP) *Plain {
 	return p
 }
 
+// Inherit starts from the basis of another tree, if that isn't nil and has as many columns and rows.
+func (p *Plain) Inherit(other *Plain) {
+	if other != nil && len(other.lp.Basis()) == len(p.lp.Basis()) {
+		p.lp.SetBasis(other.lp.Basis())
+	}
+}
+
 // SetColumn changes a column's cost and bounds.
 func (p *Plain) SetColumn(j int, cost, lower, upper float64) {
 	column := &p.MIP.Columns[j]
