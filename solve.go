@@ -25,6 +25,8 @@ type Options struct {
 	// Margin is the amount by which each follower's answer must beat every answer that the leader
 	// can tell from it.
 	Margin float64
+	// Pessimistic finds the best worst case, among the decisions that keep the leader's constraints however ties fall.
+	Pessimistic bool
 	// Start gives values to begin from. It may lack names, and have names that the model lacks.
 	Start Values
 	// OnProgress is called, by one goroutine at a time, when the best solution or the bound moves.
@@ -42,6 +44,7 @@ func (m *Model) Solve(ctx context.Context, options Options) (*Result, error) {
 		return nil, err
 	}
 	job := solve.Begin(options.Solver, options.Notices)
+	job.Pessimistic = options.Pessimistic
 	steering := driver.Options{
 		Algorithm: algorithm, Gap: options.Gap, Threads: options.Threads, Seed: options.Seed,
 		Margin: options.Margin, OnProgress: options.OnProgress,

@@ -3,7 +3,6 @@ package main
 import (
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -15,9 +14,6 @@ func TestExpectedAdditions(t *testing.T) {
 	folder := testenv.Root(t, "testdata/additions")
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		t.Run(row["case"], func(t *testing.T) {
-			if !slices.Contains([]string{"logic", "duals", "quadratic", "games", "nonconvex"}, row["needs"]) {
-				t.Skip("bilc can't solve this kind yet")
-			}
 			args := append(strings.Fields(row["flags"]), filepath.Join(folder, row["case"]+".bilevel"))
 			if row["status"] == "refused" {
 				expectRefusal(t, args...)

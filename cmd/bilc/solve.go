@@ -29,6 +29,7 @@ type solveCommand struct {
 	progress          *string
 	margin            float64
 	start             string
+	pessimistic       bool
 	quiet             bool
 }
 
@@ -54,10 +55,12 @@ Exit codes: 0 optimal or feasible, 1 a fault in the model or data, 2 a wrong com
 	}
 	flags := cmd.Flags()
 	flags.Var(amount{&s.margin, math.MaxFloat64}, "margin", "make each follower's answer beat its other choices by `AMOUNT`, so that no tie matters")
+	flags.BoolVar(&s.pessimistic, "pessimistic", false, "find the best worst case: followers break their ties against the leader")
 	flags.StringVar(&s.start, "start", "", "begin from an earlier `SOLUTION`, keep near it where that costs nothing, and show the change")
 	s.fix = addFixFlag(cmd, "lock the leader's values that are in `SOLUTION`")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
 	s.progress = addChoiceFlag(cmd, "progress", "text", "show progress on standard error as `FORM`", []string{"text", "json"})
+	cmd.MarkFlagsMutuallyExclusive("pessimistic", "keep-files")
 	cmd.RunE = s.run
 	return cmd
 }
@@ -105,6 +108,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 func (s *solveCommand) prepare(cmd *cobra.Command, job *solve.Job, path string) (*load.Model, driver.Options, error) {
 	options := s.search.options()
 	options.Algorithm, options.Margin = driver.Algorithm(*s.algorithm), s.margin
+	job.Pessimistic = s.pessimistic
 	model, err := s.data.open(cmd, path)
 	if err != nil {
 		return nil, options, err

@@ -48,10 +48,12 @@ func locked(b *models.Bilevel, fix []float64) *models.Bilevel {
 	return audit.Lock(b, fix)
 }
 
+type solveFunc func(context.Context, *models.Bilevel, driver.Options) (*models.Result, error)
+
 // decide searches with the fixed values locked, and then keeps to the start where that costs nothing.
-func decide(ctx context.Context, b *models.Bilevel, fix []float64, options driver.Options) (*models.Result, error) {
+func decide(ctx context.Context, b *models.Bilevel, fix []float64, options driver.Options, solve solveFunc) (*models.Result, error) {
 	if fix == nil && options.Start == nil {
-		return driver.Solve(ctx, b, options)
+		return solve(ctx, b, options)
 	}
 	o, program := oracle.New(b, options.Solver, cmp.Or(options.Threads, runtime.GOMAXPROCS(0))), locked(b, fix)
 	o.Notices = options.Notices
@@ -72,7 +74,7 @@ func decide(ctx context.Context, b *models.Bilevel, fix []float64, options drive
 	}
 	searching, cancel := Reserve(ctx)
 	defer cancel()
-	result, err := driver.Solve(searching, program, options)
+	result, err := solve(searching, program, options)
 	switch {
 	case err != nil && result == nil && searching.Err() != nil:
 		return stopped(), nil

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"bilc/internal/app/pessimistic"
 	"bilc/internal/base/memory"
 	"bilc/internal/base/parallel"
 	"bilc/internal/driver"
@@ -19,6 +20,8 @@ import (
 type Job struct {
 	// Fix has the leader's values to lock, with NaN for the others. It may be nil.
 	Fix []float64
+	// Pessimistic has followers break their ties against the leader.
+	Pessimistic bool
 
 	solverName string
 	notices    io.Writer
@@ -72,6 +75,13 @@ func (j *Job) search(ctx context.Context, program *models.Bilevel, options drive
 	if err := Room(program); err != nil {
 		return nil, err
 	}
+	solve := driver.Solve
+	if j.Pessimistic {
+		if err := pessimistic.Check(locked(program, j.Fix), options); err != nil {
+			return nil, err
+		}
+		solve = pessimistic.Solve
+	}
 	open := opener(ctx, j.solverName, j.notices)
 	if !j.hasLibrary() {
 		// A model that would be refused is no reason to install a solver, or to say that one is missing.
@@ -85,7 +95,7 @@ func (j *Job) search(ctx context.Context, program *models.Bilevel, options drive
 		return nil, err
 	}
 	options.Solver = solver
-	return decide(ctx, program, j.Fix, options)
+	return decide(ctx, program, j.Fix, options, solve)
 }
 
 // Stopped is the result of a job whose context ended before its search began.

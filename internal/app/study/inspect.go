@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"bilc/internal/app/pessimistic"
 	"bilc/internal/app/solve"
 	"bilc/internal/base/parallel"
 	"bilc/internal/base/spell"
@@ -135,12 +136,15 @@ func (in *input) checkMethods(ctx context.Context, model *load.Model) error {
 		return nil
 	}
 	for i, m := range in.methods {
-		if m.fixed || slices.ContainsFunc(in.methods[:i], func(asked method) bool { return asked.algorithm == m.algorithm && asked.margin == m.margin }) {
+		if m.fixed || slices.ContainsFunc(in.methods[:i], func(asked method) bool { return asked.algorithm == m.algorithm && asked.asksAs(m) }) {
 			continue
 		}
 		options := driver.Options{
 			Algorithm: driver.Algorithm(m.algorithm), Margin: m.margin, Threads: 1,
 			Solver: solve.Lazy(ctx, m.solver, io.Discard),
+		}
+		if err := pessimistic.Check(model.Program, options); err != nil && m.pessimistic {
+			return model.Locate(err)
 		}
 		if _, err := driver.Describe(ctx, model.Program, options); err != nil {
 			return model.Locate(err)

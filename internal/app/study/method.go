@@ -12,15 +12,16 @@ const inProcess = "highs"
 
 // A solveTable is a plan's [[solve]].
 type solveTable struct {
-	Algorithms words    `toml:"algorithms"`
-	Solvers    words    `toml:"solvers"`
-	TimeLimit  duration `toml:"time-limit"`
-	CPULimit   duration `toml:"cpu-limit"`
-	Gap        fraction `toml:"gap"`
-	Margin     amount   `toml:"margin"`
-	Threads    ordinal  `toml:"threads"`
-	Seed       count    `toml:"seed"`
-	First      ordinal  `toml:"first"`
+	Algorithms  words    `toml:"algorithms"`
+	Solvers     words    `toml:"solvers"`
+	TimeLimit   duration `toml:"time-limit"`
+	CPULimit    duration `toml:"cpu-limit"`
+	Gap         fraction `toml:"gap"`
+	Margin      amount   `toml:"margin"`
+	Pessimistic bool     `toml:"pessimistic"`
+	Threads     ordinal  `toml:"threads"`
+	Seed        count    `toml:"seed"`
+	First       ordinal  `toml:"first"`
 }
 
 func (e *experiment) readMethods(t table, names Names) {
@@ -28,7 +29,7 @@ func (e *experiment) readMethods(t table, names Names) {
 	t.decode(&s)
 	m := method{
 		timeLimit: float64(s.TimeLimit), cpuLimit: float64(s.CPULimit), gap: float64(s.Gap), margin: float64(s.Margin),
-		threads: int(s.Threads), seed: int(s.Seed), first: int(s.First),
+		threads: int(s.Threads), seed: int(s.Seed), first: int(s.First), pessimistic: s.Pessimistic,
 	}
 	for _, m.algorithm = range t.choices("algorithms", s.Algorithms, names.Algorithms, "auto") {
 		for _, m.solver = range t.choices("solvers", s.Solvers, names.Solvers, "") {
@@ -67,12 +68,21 @@ func (m method) options() []option {
 		}
 		return decimal(x)
 	}
+	pessimistic := ""
+	if m.pessimistic {
+		pessimistic = "true"
+	}
 	return []option{
 		{"algorithm", m.algorithm}, {"solver", m.solver},
 		{"time-limit", unlessZero(m.timeLimit)}, {"cpu-limit", unlessZero(m.cpuLimit)},
 		{"gap", unlessZero(m.gap)}, {"margin", unlessZero(m.margin)},
-		{"threads", strconv.Itoa(m.threads)}, {"seed", unlessZero(float64(m.seed))},
+		{"threads", strconv.Itoa(m.threads)}, {"seed", unlessZero(float64(m.seed))}, {"pessimistic", pessimistic},
 	}
+}
+
+// asksAs reports whether two methods seek the same optimum.
+func (m method) asksAs(other method) bool {
+	return m.margin == other.margin && m.pessimistic == other.pessimistic
 }
 
 func (m method) flags() []string {

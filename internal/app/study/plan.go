@@ -60,6 +60,8 @@ type method struct {
 	timeLimit, cpuLimit, gap, margin float64
 	threads, seed                    int
 
+	pessimistic bool
+
 	// fixed marks the method that solves with the plan's fix, to stand beside the others.
 	fixed bool
 

@@ -218,7 +218,7 @@ func (o outcome) proof() string {
 }
 
 func (o outcome) contradicts(other outcome) bool {
-	if o.input != other.input || o.method.fixed != other.method.fixed || o.method.margin != other.method.margin || o.proof() == "" || other.proof() == "" {
+	if o.input != other.input || o.method.fixed != other.method.fixed || !o.method.asksAs(other.method) || o.proof() == "" || other.proof() == "" {
 		return false
 	}
 	return o.Status != other.Status || o.Status == models.Optimal && !measure.Agree(objective(o), objective(other))

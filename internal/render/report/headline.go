@@ -112,6 +112,8 @@ func (r *Facts) gapCard() card {
 		return card{"Gap", "unknown", "the search ended with no bound", warn}
 	case gap > 0:
 		return card{"Gap", summary.Percent(gap), "no decision can beat " + r.money(r.Result.Bound), warn}
+	case r.Result.Stats.Algorithm == "pessimistic":
+		return card{"Gap", "0%", "proven: no decision has a better worst case", good}
 	case r.lockedCount() > 0:
 		return card{"Gap", "0%", "proven: no decision with the values that were fixed does better", good}
 	case r.Margin > 0:
