@@ -52,7 +52,7 @@ func TestFixedValuesGiveTheOptimumOfEnumeration(t *testing.T) {
 		for seed := range testenv.Seeds(25) {
 			b, random := generate(seed), rand.New(rand.NewPCG(uint64(seed), 2))
 			fix, card := draw(b, random, 0.5), draw(b, random, 1)
-			got, err := decide(t.Context(), b, fix, options)
+			got, err := decide(t.Context(), b, fix, options, driver.Solve)
 			if _, refused := errors.AsType[*models.Refusal](err); refused {
 				continue
 			}
