@@ -30,7 +30,7 @@ var tuning = struct {
 	// settling is the last part of a run, in which the rules are enforced.
 	settling float64
 }{
-	hot: 0.05, warm: 0.015, cold: 0.002, grow: 1.1, fade: 0.98, firstWeight: 0.5, leastWeight: 0.02,
+	hot: 0.1, warm: 0.015, cold: 0.002, grow: 1.1, fade: 0.98, firstWeight: 0.5, leastWeight: 0.02,
 	hold: 0.4, reach: 4, crowd: 2, mostPushes: 400, settling: 0.05,
 }
 
@@ -58,14 +58,21 @@ type Annealer struct {
 type dependent struct {
 	follower int
 	bit      uint64
+	// coefs has the variable's coefficient in the cost of each option that holds it.
+	coefs []models.Term
 }
 
 // A follower has each option's mask, and its cost at the point: +Inf if it isn't available.
 type follower struct {
 	*menu.Follower
-	masks  []uint64
-	costs  []float64
+	masks []uint64
+	costs []float64
+	// slopes has each cost's rate along the direction, during a survey.
+	slopes []float64
+	linked bool
 	choice int
+	// size is the greatest of its options'.
+	size float64
 	// moving has the bits of the prices that the direction moves, and lines delimits its lines.
 	moving uint64
 	lines  [2]int
@@ -109,10 +116,7 @@ func New(m *menu.Market, seed uint64) *Annealer {
 		record: record{best: menu.Solution{X: make([]float64, n), Choices: make([]int, len(m.Followers))}, moved: newMarks(n), changed: newMarks(len(m.Followers))},
 	}
 	for i, f := range m.Followers {
-		a.followers[i].Follower = f
-		for place, v := range f.Prices {
-			a.dependents[v] = append(a.dependents[v], dependent{i, 1 << (place % 64)})
-		}
+		a.enrol(i, f)
 	}
 	for r, rule := range m.Rules {
 		for _, t := range rule.Terms {
@@ -130,6 +134,22 @@ func New(m *menu.Market, seed uint64) *Annealer {
 	a.scale = typicalGain(m)
 	a.ledger = newLedger(m, a.scale)
 	return a
+}
+
+func (a *Annealer) enrol(i int, f *menu.Follower) {
+	for place, v := range f.Prices {
+		a.dependents[v] = append(a.dependents[v], dependent{follower: i, bit: 1 << (place % 64)})
+	}
+	own := &a.followers[i]
+	own.Follower, own.costs, own.slopes = f, make([]float64, len(f.Options)), make([]float64, len(f.Options))
+	for k := range f.Options {
+		o := &f.Options[k]
+		own.masks, own.size, own.linked = append(own.masks, o.Mask), max(own.size, o.Size), own.linked || len(o.Needs) > 0
+		for _, t := range o.Cost.Terms {
+			d := &a.dependents[t.Var][len(a.dependents[t.Var])-1]
+			d.coefs = append(d.coefs, linear.Term(t.Coef, k))
+		}
+	}
 }
 
 // typicalGain is the mean, over the followers that matter, of the spread of their options' worths.
@@ -161,9 +181,9 @@ func (a *Annealer) Place(x []float64, choices []int) bool {
 	}
 	for i := range a.followers {
 		f := &a.followers[i]
-		f.masks, f.costs, f.choice = f.masks[:0], f.costs[:0], -1
+		f.choice = -1
 		for k := range f.Options {
-			f.masks, f.costs = append(f.masks, f.Options[k].Mask), append(f.costs, a.costOf(&f.Options[k]))
+			f.costs[k] = a.costOf(&f.Options[k])
 			if !math.IsInf(f.costs[k], 1) && (f.choice < 0 || f.costs[k] < f.costs[f.choice]) {
 				f.choice = k
 			}
@@ -193,7 +213,7 @@ func (a *Annealer) costOf(o *menu.Option) float64 {
 // ties reports whether an option costs the follower no more than its choice, to the digits of the point.
 func (a *Annealer) ties(f *follower, k int) bool {
 	o := &f.Options[k]
-	return f.costs[k]-f.costs[f.choice] <= numeric.Exact*(o.Size+o.Cost.Size(a.x))
+	return !math.IsInf(f.costs[k], 1) && f.costs[k]-f.costs[f.choice] <= numeric.Exact*(o.Size+o.Cost.Size(a.x))
 }
 
 // recount works the sums out afresh, so that round-off doesn't pile up.
@@ -278,7 +298,7 @@ func (a *Annealer) Run(heat Heat, pace Pace) error {
 			moves++
 			if moves%sweep == 0 {
 				a.recount()
-				a.reweigh(cooled > 1)
+				a.reweigh(max(0, 1-cooled))
 			}
 		}
 		var err error
@@ -302,6 +322,9 @@ func (a *Annealer) settle(pace Pace) error {
 	}()
 	for round, calm := 0, 0; round < mostRounds && calm < lastSweeps; round++ {
 		a.recount()
+		for i := range a.followers {
+			a.retie(i, 0)
+		}
 		targets := a.movable
 		if a.broken > 0 {
 			targets = a.culprits()

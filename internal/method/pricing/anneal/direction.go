@@ -16,6 +16,8 @@ type course struct {
 	// whole says that a variable with a step moves, so that t must be whole.
 	whole  bool
 	length float64
+	// switching says that switches are pushed as readily as other variables.
+	switching bool
 	// pending has the variables whose rules are yet to be mended.
 	pending            []int
 	concerned, checked marks
@@ -28,6 +30,9 @@ type course struct {
 // move tries a direction that begins with one variable.
 func (a *Annealer) move(v int, temperature float64) {
 	a.work += 150
+	if dependents := a.dependents[v]; len(dependents) > 0 {
+		a.retie(dependents[a.random.IntN(len(dependents))].follower, temperature)
+	}
 	if a.begin(v) && a.mend() && a.survey() {
 		for a.random.Float64() < tuning.hold && a.bend() {
 			if !a.mend() || !a.survey() {
@@ -49,6 +54,7 @@ func (a *Annealer) move(v int, temperature float64) {
 // begin moves a variable up or down, by a distance that decides which others are pushed.
 func (a *Annealer) begin(v int) bool {
 	span, step, sign := a.market.Box[v], a.market.Steps[v], float64(2*a.random.IntN(2)-1)
+	a.switching = a.isSwitch(v) && a.random.IntN(2) == 0
 	if menu.End(span, sign) == a.x[v] {
 		sign = -sign
 	}
@@ -64,6 +70,11 @@ func (a *Annealer) begin(v int) bool {
 		distance /= 1024
 	}
 	return a.turn(v, sign*distance) != 0
+}
+
+// isSwitch reports whether a variable has two values at most.
+func (a *Annealer) isSwitch(v int) bool {
+	return a.market.Box[v].Upper-a.market.Box[v].Lower <= a.market.Steps[v]
 }
 
 // turn adds to a variable's move, rounded away from 0 to its step and cut off at the box. It returns what it added.
@@ -119,6 +130,7 @@ func (a *Annealer) headroom(rule *menu.Rule) (room, rate, slack float64) {
 // push lowers a sum by moving one of its variables, and returns by how much. It favours variables that are in few rules,
 // and never sends one back.
 func (a *Annealer) push(terms []models.Term, excess float64) float64 {
+	const lastResort = 1e-9
 	var picked models.Term
 	total := 0.0
 	for _, t := range terms {
@@ -129,8 +141,8 @@ func (a *Annealer) push(terms []models.Term, excess float64) float64 {
 		}
 		weight := 1 / float64(1+len(a.rules[t.Var]))
 		weight *= weight
-		if step*math.Abs(t.Coef) > 4*excess {
-			weight /= 8
+		if !a.switching && a.isSwitch(t.Var) {
+			weight *= lastResort
 		}
 		total += weight
 		if a.random.Float64()*total < weight {

@@ -85,13 +85,15 @@ func (l *ledger) countBroken() {
 // mostWeight keeps a rule that can't be mended from hiding the objective in round-off.
 const mostWeight = 1e6
 
-// reweigh raises the weights of the broken rules. Unless it is firm, it lowers the others'.
-func (l *ledger) reweigh(firm bool) {
+// reweigh raises the weights of the broken rules. It lowers the others', less and less as the part of the run
+// that is left falls to 0.
+func (l *ledger) reweigh(left float64) {
+	grow, fade := tuning.grow, math.Pow(tuning.fade, left)
 	for r := range l.accounts {
 		if c := &l.accounts[r]; c.isBroken() {
-			c.weight = min(c.weight*tuning.grow, mostWeight*c.unit)
-		} else if !firm {
-			c.weight = max(c.weight*tuning.fade, tuning.leastWeight*c.unit)
+			c.weight = min(c.weight*grow, mostWeight*c.unit)
+		} else {
+			c.weight = max(c.weight*fade, tuning.leastWeight*c.unit)
 		}
 	}
 }

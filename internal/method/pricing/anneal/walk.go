@@ -34,7 +34,12 @@ func (a *Annealer) survey() bool {
 	a.concerned.clear()
 	for _, v := range a.turned.list {
 		for _, d := range a.dependents[v] {
-			a.followers[d.follower].moving |= d.bit
+			f := &a.followers[d.follower]
+			f.moving |= d.bit
+			for _, t := range d.coefs {
+				f.slopes[t.Var] += t.Coef * a.direction[v]
+			}
+			a.work += int64(5 + len(d.coefs))
 			a.concerned.add(d.follower)
 		}
 	}
@@ -50,6 +55,30 @@ func (a *Annealer) survey() bool {
 func (a *Annealer) trace(f *follower) {
 	first := len(a.lines)
 	a.lines = append(a.lines, a.lineOf(f, f.choice))
+	if f.linked {
+		a.traceLinked(f, first)
+	} else {
+		// Only a line that falls faster than its own can come below it. Runs of parallel ones are common.
+		own, run := f.slopes[f.choice], line{option: -1, from: math.Inf(-1), to: math.Inf(1)}
+		for k, slope := range f.slopes {
+			switch {
+			case slope >= own || slope == run.slope && run.option >= 0 && f.costs[k] >= run.cost:
+				continue
+			case slope != run.slope && run.option >= 0:
+				a.addLine(first, run)
+			}
+			run.option, run.cost, run.slope = k, f.costs[k], slope
+		}
+		if run.option >= 0 {
+			a.addLine(first, run)
+		}
+	}
+	clear(f.slopes)
+	f.lines = [2]int{first, len(a.lines)}
+	a.work += int64(40 + 2*len(f.masks))
+}
+
+func (a *Annealer) traceLinked(f *follower, first int) {
 	still, least := -1, math.Inf(1)
 	for k, mask := range f.masks {
 		if mask&f.moving == 0 {
@@ -63,17 +92,14 @@ func (a *Annealer) trace(f *follower) {
 	if still >= 0 && still != f.choice {
 		a.addLine(first, line{still, least, 0, math.Inf(-1), math.Inf(1)})
 	}
-	f.lines = [2]int{first, len(a.lines)}
-	a.work += int64(40 + 2*len(f.masks))
 }
 
 func (a *Annealer) lineOf(f *follower, k int) line {
-	o := &f.Options[k]
-	l := line{k, f.costs[k], linear.Dot(o.Cost.Terms, a.direction), math.Inf(-1), math.Inf(1)}
-	a.work += int64(12 + len(o.Cost.Terms) + 20*len(o.Needs))
-	if len(o.Needs) == 0 {
+	o, l := &f.Options[k], line{k, f.costs[k], f.slopes[k], math.Inf(-1), math.Inf(1)}
+	if !f.linked || len(o.Needs) == 0 {
 		return l
 	}
+	a.work += int64(15 + 20*len(o.Needs))
 	l.cost = o.Cost.At(a.x)
 	// Conditions hold variables with steps, so they change between two whole values of t.
 	for _, need := range o.Needs {
@@ -99,6 +125,7 @@ func (a *Annealer) addLine(first int, l line) {
 		return
 	}
 	const lookBack = 6
+	a.work += 10
 	for i := max(first+1, len(a.lines)-lookBack); i < len(a.lines); i++ {
 		if known := &a.lines[i]; known.slope == l.slope && max(0, known.from) == max(0, l.from) && known.to == l.to {
 			if l.cost < known.cost {
@@ -326,4 +353,24 @@ func (a *Annealer) arrive(at stop) {
 		a.work += int64(len(f.masks))
 	}
 	a.note()
+}
+
+// retie draws a follower's choice anew from the options that tie.
+func (a *Annealer) retie(i int, temperature float64) {
+	f := &a.followers[i]
+	a.work += int64(20 + len(f.costs))
+	for k, cost := range f.costs {
+		if k == f.choice || cost-f.costs[f.choice] > numeric.Tie*(math.Abs(cost)+f.size) || !a.ties(f, k) {
+			continue
+		}
+		var sum tally
+		a.enter(&sum, &f.Options[f.choice], -1)
+		a.enter(&sum, &f.Options[k], 1)
+		better := sum.level-a.riseAt(0) > -temperature*a.random.ExpFloat64()
+		if a.close(0, better); better {
+			f.choice, a.value = k, a.value+sum.level
+			a.changed.add(i)
+			a.note()
+		}
+	}
 }
