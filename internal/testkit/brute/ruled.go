@@ -7,7 +7,7 @@ import "bilc/models"
 func RuledPricing(seed int) *models.Bilevel {
 	m := market{draft: newDraft("ruled", seed)}
 	m.coarse = m.chance(0.5)
-	prices, step := 1+m.IntN(3), m.pick(0, 0, 2, 1.5)
+	prices, step := 1+m.IntN(3), m.pick(0, 0, 2, 1.5, 1.2)
 	for k := range prices {
 		m.addVariable("price", k, m.pick(0, 0, 6), 6+m.pick(0, 6, 6), step)
 	}

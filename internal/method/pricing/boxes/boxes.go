@@ -135,8 +135,8 @@ func (s *Search) Step(bar float64) *Leaf {
 	}
 	below, above := slices.Clone(n.box), slices.Clone(n.box)
 	span, step := n.box[v], s.market.Steps[v]
-	below[v].Upper = menu.FloorTo((span.Lower+span.Upper)/2, step)
-	above[v].Lower = below[v].Upper + step
+	below[v].Upper = numeric.Floor((span.Lower+span.Upper)/2, step)
+	above[v].Lower = numeric.Round(below[v].Upper+step, step)
 	s.push(s.narrow(n, below), bar)
 	s.push(s.narrow(n, above), bar)
 	return nil
@@ -355,11 +355,13 @@ func (s *Search) propagate(box menu.Box) bool {
 				return false
 			}
 			for _, t := range rule.Terms {
-				span, reach := &box[t.Var], menu.FloorTo(room/math.Abs(t.Coef), s.market.Steps[t.Var])
-				if t.Coef > 0 {
-					span.Upper = min(span.Upper, span.Lower+reach)
+				span, step := &box[t.Var], s.market.Steps[t.Var]
+				if reach := menu.FloorTo(room/math.Abs(t.Coef), step); reach >= span.Upper-span.Lower {
+					continue
+				} else if t.Coef > 0 {
+					span.Upper = min(span.Upper, numeric.Round(span.Lower+reach, step))
 				} else {
-					span.Lower = max(span.Lower, span.Upper-reach)
+					span.Lower = max(span.Lower, numeric.Round(span.Upper-reach, step))
 				}
 			}
 			s.Work += int64(15 * len(rule.Terms))
