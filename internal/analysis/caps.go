@@ -76,16 +76,25 @@ func (p *Part) findCeilings(ctx context.Context, o *oracle.Oracle, follower int)
 		return nil
 	}
 	lower, upper := p.Declared(f)
+	// A follower that is hard to solve is solved once for all the items that are left.
+	const mostWork = 50_000_000
+	began, forAll, least := o.Work.Load(), false, 0.0
 	for j, item := range p.Program.Vars[f.First:f.End] {
 		if !f.Priced(j) || item.Step == 0 || item.Lower < 0 {
 			continue
 		}
-		lower[j] = math.Max(item.Lower, item.Step)
-		_, least, err := o.Answer(ctx, follower, cost, lower, upper)
-		if err != nil {
-			return err
+		if !forAll {
+			forAll = o.Work.Load()-began > mostWork && !math.IsInf(least, -1)
+			if !forAll {
+				lower[j] = math.Max(item.Lower, item.Step)
+			}
+			var err error
+			_, least, err = o.Answer(ctx, follower, cost, lower, upper)
+			if err != nil {
+				return err
+			}
+			lower[j] = item.Lower
 		}
-		lower[j] = item.Lower
 		room := 0.0
 		if !math.IsInf(least, 1) {
 			room = numeric.Shortest(f.ReserveCost+p.Margin-least-constant, numeric.Exact*math.Abs(f.ReserveCost))

@@ -144,6 +144,7 @@ func TestInfeasibilityNamesTheLinkedFollower(t *testing.T) {
 	}
 }
 
+// What the linear methods refuse is also refused by the exports, though the optimality conditions may solve it.
 func TestRefusalsPointAtTheTerm(t *testing.T) {
 	for _, c := range []struct {
 		leader, follower string
@@ -158,7 +159,7 @@ func TestRefusalsPointAtTheTerm(t *testing.T) {
 		{"var x >= 0, <= 4  minimize loss: x", "var y >= 0, <= 9  maximize worth: y  subject to a:\nx * y <= 3", Auto, "3:1: the continuous variable x"},
 	} {
 		b := sample.Model(t, "leader l { "+c.leader+" }\nfollower f { "+c.follower+" }")
-		_, err := Describe(t.Context(), b, Options{Solver: testenv.Solver(t), Algorithm: c.algorithm})
+		_, err := describeLinear(t.Context(), b, Options{Solver: testenv.Solver(t), Algorithm: c.algorithm})
 		if refusal, ok := errors.AsType[*models.Refusal](err); !ok || refusal.Hint == "" || !strings.Contains(err.Error(), "t.bilevel:"+c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}

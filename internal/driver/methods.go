@@ -9,6 +9,7 @@ import (
 	"bilc/internal/method/local"
 	"bilc/internal/method/loop"
 	"bilc/internal/method/pricing"
+	"bilc/internal/method/ranking"
 	"bilc/internal/mip/engine"
 )
 
@@ -39,6 +40,7 @@ const second = 1_000_000_000 // steps of work
 // The methods. The loop and the tree take any model, and each is strong where the other is weak: the tree has none of a
 // MIP solver's presolve or general cuts, and the loop begins the solver's tree anew for each round.
 var (
+	byRanking      = entry{name: "ranking", make: ranking.New, special: true, alone: true}
 	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
 	byMenuMIP      = entry{name: "menu MIP", make: pricing.NewMIP, special: true}
 	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
@@ -62,16 +64,16 @@ func (s *search) table() []entry {
 	case s.Masters:
 		return []entry{byMenus, byMenuMIP, byInterdiction, byLoop, byTree, byAnnealing}
 	case !s.part.Some(needsBranching) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
-		return []entry{byPieces, byMenus, byMenuMIP, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
+		return []entry{byPieces, byRanking, byMenus, byMenuMIP, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
 	}
 	alongside := byLoop
 	alongside.beside = &share{after: second / 10, rate: 8}
 	if len(s.part.Box) <= small && engine.InProcess(s.Solver) {
 		duals := byDuals
 		duals.beside = &share{after: second / 100}
-		return []entry{byPieces, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
+		return []entry{byPieces, byRanking, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
 	}
-	return []entry{byPieces, byMenus, byInterdiction, byDuals, byTree, alongside, byAnnealing, byTrying}
+	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTree, alongside, byAnnealing, byTrying}
 }
 
 // besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.

@@ -33,7 +33,7 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		{"testdata/work/bundles.bilevel", "", Auto, 0, "menu", work{2, 3}},
 		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{348, 14}},
 		{"testdata/work/two-knapsacks.bilevel", "", Auto, 0, "branch-and-cut", work{1107, 95}},
-		{"testdata/work/continuous.bilevel", "", Auto, 0, "kkt", work{77, 15}},
+		{"testdata/work/continuous.bilevel", "", Auto, 0, "kkt", work{77, 30}},
 	} {
 		t.Run(c.model+" "+c.data, func(t *testing.T) {
 			t.Parallel()

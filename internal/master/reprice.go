@@ -60,20 +60,20 @@ func newRepricing(p *analysis.Part, point []float64) *Repricing {
 // addLeader adds the leader's objective and the rows that still hold a variable, with their bounds moved.
 func (r *Repricing) addLeader(move func(bound, constant float64) float64) {
 	leader := &r.part.Program.Leader
-	objective := r.atAnswers(leader.Objective)
+	objective := r.AtAnswers(leader.Objective)
 	r.MIP.Offset = objective.Const
 	for _, t := range objective.Terms {
 		r.MIP.Columns[t.Var].Cost = t.Coef
 	}
 	for _, c := range leader.Constraints {
-		if e := r.atAnswers(c.Expr); len(e.Terms) > 0 {
+		if e := r.AtAnswers(c.Expr); len(e.Terms) > 0 {
 			r.MIP.AddRow(models.Row{Name: c.Label.String(), Lower: move(c.Lower, e.Const), Upper: move(c.Upper, e.Const), Terms: e.Terms})
 		}
 	}
 }
 
-// atAnswers puts the followers' values into a leader's expression.
-func (r *Repricing) atAnswers(e models.Expr) models.Expr {
+// AtAnswers puts the followers' values into a leader's expression.
+func (r *Repricing) AtAnswers(e models.Expr) models.Expr {
 	rest := models.Expr{Const: e.Const}
 	for _, t := range e.Terms {
 		if t.Var < r.part.Program.Leader.End {

@@ -12,13 +12,17 @@ import (
 
 // Best returns a best answer.
 func (t *Task) Best(ctx context.Context) (Answer, error) {
-	if answers, ok := t.native(0, 1); ok {
+	if answers, ok := t.byKnapsack(0, 1); ok {
 		if len(answers) == 0 {
 			return Answer{Cost: math.Inf(1)}, nil
 		}
 		return answers[0], nil
 	}
-	answer, err := t.solve(ctx, nil)
+	solve := func(ctx context.Context) (Answer, error) { return t.solve(ctx, nil) }
+	if c := t.asChoice(); c != nil {
+		solve = c.best
+	}
+	answer, err := solve(ctx)
 	if err == nil && math.IsInf(answer.Cost, 1) && t.loosen() {
 		return t.solve(ctx, nil)
 	}
@@ -62,6 +66,23 @@ func (t *Task) loosen() (loosened bool) {
 	return loosened
 }
 
+// native is Within for a task that needs no LP. Else it reports false.
+func (t *Task) native(ctx context.Context, slack float64, limit int) ([]Answer, bool, error) {
+	if answers, ok := t.byKnapsack(slack, limit); ok {
+		return answers, true, nil
+	}
+	c := t.asChoice()
+	if c == nil {
+		return nil, false, nil
+	}
+	best, err := c.best(ctx)
+	if err != nil || best.Values == nil || t.oracle.races[t.follower].lost.Load() {
+		return nil, false, err
+	}
+	answers, err := c.ranked(ctx, best, slack, limit)
+	return answers, err == nil, err
+}
+
 // Ranked lists up to limit answers, cheapest first: the best one for each choice of the discrete
 // variables that are Distinct. It is empty if the follower has no best answer.
 func (t *Task) Ranked(ctx context.Context, limit int) ([]Answer, error) {
@@ -70,8 +91,8 @@ func (t *Task) Ranked(ctx context.Context, limit int) ([]Answer, error) {
 
 // Within is Ranked for the answers that cost at most slack more than the best.
 func (t *Task) Within(ctx context.Context, slack float64, limit int) ([]Answer, error) {
-	if answers, ok := t.native(slack, limit); ok {
-		return answers, nil
+	if answers, ok, err := t.native(ctx, slack, limit); ok || err != nil {
+		return answers, err
 	}
 	// Lawler's method: after each answer, split the rest of its region into regions that lack it.
 	type region struct {

@@ -125,8 +125,8 @@ func (t *Task) impliedBounds() (lower, upper []float64) {
 	return lower, upper
 }
 
-// native lists answers as knapsack.Solve does. It reports false if the solver must do it instead.
-func (t *Task) native(slack float64, limit int) ([]Answer, bool) {
+// byKnapsack lists answers as knapsack.Solve does. It reports false if the task is none for that.
+func (t *Task) byKnapsack(slack float64, limit int) ([]Answer, bool) {
 	const longest = 1 << 12 // tables grow with a variable's range, and a tree only with its logarithm
 	k, ok := t.Knapsack()
 	if !ok || slices.ContainsFunc(k.Items, func(item knapsack.Item) bool { return item.Count > longest }) {

@@ -106,7 +106,7 @@ func (t *Task) solve(ctx context.Context, settle func(context.Context, []float64
 	}
 	s, release := t.searcher()
 	defer release()
-	s.Settle, s.Slack = settle, nil
+	s.Settle, s.Slack, s.limit = settle, nil, t.patience
 	if t.isLP() && settle == nil {
 		s.Slack = make([]float64, len(t.vars))
 		for j := range t.vars {

@@ -39,14 +39,15 @@ type Oracle struct {
 	own     []func() [][]models.Term
 	entries []transpose
 	// warm, unless it is nil, keeps each follower's tree from one solve to the next.
-	warm []searcher
+	warm  []searcher
+	races []race
 }
 
-// New makes an oracle. Followers with one row go to native knapsack code, and others to bilc's tree or the solver.
+// New makes an oracle. Knapsacks, stable sets and covers go to native code, and other followers to bilc's tree or the solver.
 func New(b *models.Bilevel, solver backends.Solver, threads int) *Oracle {
 	o := &Oracle{Program: b, Gauge: gauge.New(b), Threads: threads, Work: new(atomic.Int64), solver: solver, visible: make([]bool, len(b.Vars)), origin: make([]float64, len(b.Vars))}
 	o.Beyond = beyond.Linear(b)
-	o.entries = make([]transpose, len(b.Followers))
+	o.entries, o.races = make([]transpose, len(b.Followers)), make([]race, len(b.Followers))
 	for f := range b.Followers {
 		o.own = append(o.own, sync.OnceValue(func() [][]models.Term { return ownTerms(&b.Followers[f]) }))
 	}
@@ -77,7 +78,7 @@ func (o *Oracle) For(variant *models.Bilevel) *Oracle {
 // so which of several best answers it gives depends on what it was asked before.
 func (o *Oracle) Fork() *Oracle {
 	fork := *o
-	fork.Work, fork.warm = new(atomic.Int64), make([]searcher, len(o.own))
+	fork.Work, fork.warm, fork.races = new(atomic.Int64), make([]searcher, len(o.own)), make([]race, len(o.own))
 	return &fork
 }
 

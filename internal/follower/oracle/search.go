@@ -24,16 +24,30 @@ type searcher struct {
 	rows []row // that the tree was made from
 	// patience is the tree's work before the solver is asked. It follows what the solver has needed.
 	patience int64
+	// limit, unless it is 0, is the work at which a search is given up, and spent what it has taken.
+	limit, spent int64
 }
 
 const firstPatience = 30_000_000
 
-var errUnsure = errors.New("the numbers are too hard to be sure of an optimum")
+var (
+	errUnsure    = errors.New("the numbers are too hard to be sure of an optimum")
+	errImpatient = errors.New("the search has reached its limit")
+)
+
+func (s *searcher) spend(work int64) error {
+	s.spent += work
+	if s.limit > 0 && s.spent > s.limit {
+		return errImpatient
+	}
+	return nil
+}
 
 // search leaves the optimum in the searcher's Best and Least.
 func (o *Oracle) search(ctx context.Context, s *searcher, start []float64) error {
 	began := s.Work()
 	defer func() { o.Work.Add(s.Work() - began) }()
+	s.spent, s.Pulse = 0, func(work int64) error { return cmp.Or(ctx.Err(), s.spend(work)) }
 	s.Begin(start)
 	proven, err := s.Search(ctx, max(s.patience, firstPatience))
 	if err == nil && !s.Done() {
@@ -57,7 +71,7 @@ func (o *Oracle) ask(ctx context.Context, s *searcher) (bool, error) {
 	work := int64(0)
 	counted := engine.WithPulse(ctx, func(steps int64) error {
 		work += steps
-		return nil
+		return s.spend(steps)
 	})
 	solution, err := o.solver.Solve(counted, s.MIP, backends.Options{Lean: true, Strict: true, Start: s.Best})
 	o.Work.Add(work)
@@ -66,7 +80,7 @@ func (o *Oracle) ask(ctx context.Context, s *searcher) (bool, error) {
 	case err != nil:
 		return false, err
 	case solution.Status == backends.Stopped:
-		return false, stopped(ctx)
+		return false, cmp.Or(s.spend(0), stopped(ctx))
 	case solution.Status == backends.Infeasible:
 		return s.Best == nil, nil
 	}

@@ -41,7 +41,9 @@ type Task struct {
 	weight, rounding []float64
 	// loose allows each continuous value the whole of its tolerance.
 	loose bool
-	rows  []row
+	// patience, unless it is 0, is the work at which a solve is given up.
+	patience int64
+	rows     []row
 	// broken says that a row with none of the follower's variables is false, reshaped that the rows' terms depend on the leader,
 	// and extended that there are more rows than its own.
 	broken, reshaped, extended bool

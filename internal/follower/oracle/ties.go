@@ -28,7 +28,11 @@ func (t *Task) Ties(ctx context.Context) (*Ties, error) {
 	for j, weight := range t.weight {
 		size += (numeric.Exact*weight + t.rounding[j]) * math.Min(t.Upper[j]-t.Lower[j], maxCount*t.vars[j].Step)
 	}
-	if answers, ok := t.native(2*size, maxTies); ok && len(answers) > 0 && len(answers) < maxTies {
+	answers, listed, err := t.native(ctx, 2*size, maxTies)
+	if err != nil {
+		return &Ties{task: t}, err
+	}
+	if listed && len(answers) > 0 && len(answers) < maxTies {
 		ties := &Ties{Best: answers[0], task: t}
 		for _, answer := range answers { // the order of the list is only good to the round-off of whole sums
 			if t.Saving(ties.Best.Values, answer.Values) > 0 {

@@ -1,0 +1,104 @@
+// Package subsets lists the cheap stable sets of a graph, and the cheap covers of a set. The LP of either is weak, so a
+// search on bits with a bound that costs a microsecond is far faster than a MIP solver, up to a few hundred items.
+package subsets
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// A Family is the subsets of some items that a follower may choose.
+type Family interface {
+	// Each visits, once each, the subsets that cost at most the search's ceiling.
+	Each(costs []float64, s *Search) error
+}
+
+// A Search steers a listing.
+type Search struct {
+	// Ceiling may be lowered by a visit.
+	Ceiling float64
+	// Visit must not keep the slice. An error from it, or from Pulse, ends the listing.
+	Visit func(chosen []int, cost float64) error
+	// Pulse is told of the work, in steps of about a nanosecond.
+	Pulse func(work int64) error
+
+	chosen []int
+	work   int
+}
+
+func (s *Search) pulse() error {
+	const often = 200_000
+	if s.work < often {
+		return nil
+	}
+	return s.report()
+}
+
+func (s *Search) report() error {
+	work := s.work
+	s.work = 0
+	return s.Pulse(int64(work))
+}
+
+// A set has a bit for each number.
+type set []uint64
+
+func newSet(size int) set { return make(set, (size+63)/64) }
+
+func newSets(count, size int) []set {
+	words := (size + 63) / 64
+	all, sets := make(set, count*words), make([]set, count)
+	for i := range sets {
+		sets[i] = all[i*words : (i+1)*words : (i+1)*words]
+	}
+	return sets
+}
+
+func fullSet(size int) set {
+	s := newSet(size)
+	for i := range size {
+		s.add(i)
+	}
+	return s
+}
+
+func (s set) add(i int)    { s[i>>6] |= 1 << (i & 63) }
+func (s set) remove(i int) { s[i>>6] &^= 1 << (i & 63) }
+
+// setWithout makes it a less b.
+func (s set) setWithout(a, b set) {
+	for k := range s {
+		s[k] = a[k] &^ b[k]
+	}
+}
+
+// shared counts the members that another has too.
+func (s set) shared(other set) (count int) {
+	for k, word := range s {
+		count += bits.OnesCount64(word & other[k])
+	}
+	return count
+}
+
+// first is the least member, or -1.
+func (s set) first() int {
+	for k, word := range s {
+		if word != 0 {
+			return k<<6 + bits.TrailingZeros64(word)
+		}
+	}
+	return -1
+}
+
+// within yields the members that another has too.
+func (s set) within(other set) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for k, word := range s {
+			for word &= other[k]; word != 0; word &= word - 1 {
+				if !yield(k<<6 + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
+}
