@@ -1,7 +1,8 @@
 // Package interdict solves knapsack interdiction exactly, with no solver: the leader removes items within a
 // budget, so that the best knapsack that the follower can still pack is worth as little as possible.
 //
-// The method is the branch and bound of Weninger and Fukasawa (2023), doi 10.1007/978-3-031-32726-1_31.
+// The method is the branch and bound of Weninger and Fukasawa (2023), doi 10.1007/978-3-031-32726-1_31, with a table that
+// keeps only the states which a better solution can reach.
 package interdict
 
 import (
@@ -13,13 +14,16 @@ import (
 	"bilc/models"
 )
 
-// A Game is a knapsack interdiction, restated in whole numbers wherever its data allow that.
-type Game struct {
+// A game is a knapsack interdiction, restated in whole numbers wherever its data allow that.
+type game struct {
 	items            []item // those worth packing, by falling profit per weight
 	budget, capacity float64
-	// The leader's objective is offset plus rate times the follower's profit.
+	// The leader minimises offset plus rate times the follower's profit, which may be whole.
 	offset, rate float64
-	variables    int // of the leader
+	whole        bool
+	// vars are the program's, of which so many are the leader's. Presolve may have fixed some at 0.
+	vars      []models.Variable
+	variables int
 }
 
 type item struct {
@@ -27,21 +31,23 @@ type item struct {
 	remover              int // the leader's variable; -1, with an infinite cost, if there is none
 }
 
-// Recognise reports whether a program is a knapsack interdiction, whatever its senses, signs and units.
-func Recognise(b *models.Bilevel) (*Game, bool) {
-	notBinary := func(v models.Variable) bool { return v.Lower != 0 || v.Upper != 1 || v.Step != 1 }
+// recognise reports whether a program is a knapsack interdiction, whatever its senses, signs and units.
+func recognise(b *models.Bilevel) (*game, bool) {
+	notBinary := func(v models.Variable) bool { return v.Lower != 0 || v.Upper != 0 && (v.Upper != 1 || v.Step != 1) }
 	if len(b.Followers) != 1 || b.Leader.End == 0 || slices.ContainsFunc(b.Vars, notBinary) {
 		return nil, false
 	}
 	follower := &b.Followers[0]
-	g := &Game{items: make([]item, follower.End-follower.First), variables: b.Leader.End}
+	g := &game{items: make([]item, follower.End-follower.First), vars: b.Vars, variables: b.Leader.End}
 	if !g.readProfits(&b.Leader, follower) || !g.readFollowerRows(follower) || !g.readBudget(&b.Leader) {
 		return nil, false
 	}
 	g.items = slices.DeleteFunc(g.items, func(it item) bool { return it.profit <= 0 })
-	g.rate *= g.recount(func(it *item) *float64 { return &it.profit }, nil)
 	g.recount(func(it *item) *float64 { return &it.weight }, &g.capacity)
+	g.items = slices.DeleteFunc(g.items, func(it item) bool { return it.weight > g.capacity })
 	g.recount(func(it *item) *float64 { return &it.cost }, &g.budget)
+	g.rate *= g.recount(func(it *item) *float64 { return &it.profit }, nil)
+	g.whole = !slices.ContainsFunc(g.items, func(it item) bool { return !numeric.IsInteger(it.profit) })
 	slices.SortStableFunc(g.items, func(a, b item) int {
 		return cmp.Or(cmp.Compare(b.profit*a.weight, a.profit*b.weight), cmp.Compare(b.profit, a.profit), cmp.Compare(a.cost, b.cost))
 	})
@@ -49,26 +55,31 @@ func Recognise(b *models.Bilevel) (*Game, bool) {
 }
 
 // readProfits requires the two objectives to be opposed.
-func (g *Game) readProfits(leader, follower *models.Block) bool {
-	own := slices.DeleteFunc(slices.Clone(follower.Objective.Terms), func(t models.Term) bool { return t.Var < follower.First })
-	damage := leader.Objective.Terms
+func (g *game) readProfits(leader, follower *models.Block) bool {
+	own := slices.DeleteFunc(g.unfixed(follower.Objective.Terms), func(t models.Term) bool { return t.Var < follower.First })
+	damage := g.unfixed(leader.Objective.Terms)
 	if len(own) == 0 || len(own) != len(damage) || len(leader.Objective.Products)+len(follower.Objective.Products) > 0 {
 		return false
 	}
-	g.offset, g.rate = leader.Objective.Const, -follower.Sense.Sign()*damage[0].Coef/own[0].Coef
+	sign := leader.Sense.Sign()
+	g.offset, g.rate = sign*leader.Objective.Const, -sign*follower.Sense.Sign()*damage[0].Coef/own[0].Coef
 	for k, t := range own {
 		profit := -follower.Sense.Sign() * t.Coef
-		if damage[k].Var != t.Var || math.Abs(damage[k].Coef-g.rate*profit) > numeric.Exact*math.Abs(damage[k].Coef) {
+		if damage[k].Var != t.Var || math.Abs(sign*damage[k].Coef-g.rate*profit) > numeric.Exact*math.Abs(damage[k].Coef) {
 			return false
 		}
 		g.items[t.Var-follower.First].profit = profit
 	}
-	return g.rate*leader.Sense.Sign() > 0
+	return g.rate > 0
 }
 
-// packing restates a constraint as non-negative terms that add up to at most a non-negative limit.
-func packing(c models.Constraint) (terms []models.Term, limit float64, ok bool) {
-	terms, lower, limit := slices.Clone(c.Expr.Terms), c.Lower, c.Upper
+func (g *game) unfixed(terms []models.Term) []models.Term {
+	return slices.DeleteFunc(slices.Clone(terms), func(t models.Term) bool { return g.vars[t.Var].Upper == 0 })
+}
+
+// packing restates a constraint as non-negative terms that add up to at most a non-negative limit. It has none if it can't bind.
+func (g *game) packing(c models.Constraint) (terms []models.Term, limit float64, ok bool) {
+	terms, lower, limit := g.unfixed(c.Expr.Terms), c.Lower, c.Upper
 	if len(terms) > 0 && terms[0].Coef < 0 {
 		lower, limit = -limit, -lower
 		for k := range terms {
@@ -76,17 +87,21 @@ func packing(c models.Constraint) (terms []models.Term, limit float64, ok bool) 
 		}
 	}
 	negative := func(t models.Term) bool { return t.Coef < 0 }
-	return terms, limit, lower <= 0 && limit >= 0 && len(c.Expr.Products) == 0 && !slices.ContainsFunc(terms, negative)
+	ok = lower <= 0 && limit >= 0 && len(c.Expr.Products) == 0 && !slices.ContainsFunc(terms, negative)
+	if len(terms) == 1 && terms[0].Coef <= limit {
+		terms = nil
+	}
+	return terms, limit, ok
 }
 
 // readFollowerRows accepts one knapsack row, and rows that each forbid one item together with its remover.
-func (g *Game) readFollowerRows(follower *models.Block) bool {
+func (g *game) readFollowerRows(follower *models.Block) bool {
 	for j := range g.items {
 		g.items[j].remover, g.items[j].cost = -1, math.Inf(1)
 	}
 	used, loaded := make([]bool, g.variables), false
 	for _, c := range follower.Constraints {
-		terms, limit, ok := packing(c)
+		terms, limit, ok := g.packing(c)
 		switch {
 		case !ok:
 			return false
@@ -110,11 +125,11 @@ func (g *Game) readFollowerRows(follower *models.Block) bool {
 	return true
 }
 
-func (g *Game) readBudget(leader *models.Block) bool {
+func (g *game) readBudget(leader *models.Block) bool {
 	if len(leader.Constraints) != 1 {
 		return len(leader.Constraints) == 0
 	}
-	terms, limit, ok := packing(leader.Constraints[0])
+	terms, limit, ok := g.packing(leader.Constraints[0])
 	costs := make([]float64, g.variables)
 	for _, t := range terms {
 		if t.Var >= leader.End {
@@ -135,7 +150,7 @@ func (g *Game) readBudget(leader *models.Block) bool {
 const finest = 1 << 30
 
 // recount restates a field of the items, and its limit, in their largest common unit, and returns that unit.
-func (g *Game) recount(field func(*item) *float64, limit *float64) float64 {
+func (g *game) recount(field func(*item) *float64, limit *float64) float64 {
 	var values []float64
 	total := 0.0
 	for j := range g.items {
@@ -145,7 +160,7 @@ func (g *Game) recount(field func(*item) *float64, limit *float64) float64 {
 	}
 	unit, whole := numeric.Grain(values), true
 	if unit == 0 {
-		unit, whole = total/finest, false
+		unit, whole = cmp.Or(total/finest, 1), false
 	}
 	for j := range g.items {
 		value := field(&g.items[j])

@@ -32,7 +32,7 @@ type Ledger struct {
 	oracle *oracle.Oracle
 }
 
-// Run has a method search a program on one thread. The setting needs no solver and no oracle.
+// Run has a method search a program. The setting needs no solver, no oracle and no threads.
 func Run(t testing.TB, newMethod func(method.Setting) method.Method, s method.Setting, b *models.Bilevel) *Ledger {
 	t.Helper()
 	part, err := analysis.Analyze(b, gauge.New(b), 0, analysis.Bounds)
@@ -42,7 +42,7 @@ func Run(t testing.TB, newMethod func(method.Setting) method.Method, s method.Se
 	if s.Solver == nil {
 		s.Solver = testenv.Solver(t)
 	}
-	s.Algorithm, s.Oracle, s.Threads, s.Grace = cmp.Or(s.Algorithm, method.Auto), oracle.New(part.Program, s.Solver, 1), 1, t.Context()
+	s.Algorithm, s.Oracle, s.Threads, s.Grace = cmp.Or(s.Algorithm, method.Auto), oracle.New(part.Program, s.Solver, 1), max(1, s.Threads), t.Context()
 	s.Memory = cmp.Or(s.Memory, memory.GB)
 	l, m := &Ledger{Objective: math.Inf(1), Bound: math.Inf(-1), ctx: t.Context(), oracle: oracle.New(b, s.Solver, 1)}, newMethod(s)
 	l.Plan, l.Err = m.Accepts(t.Context(), part)
