@@ -28,7 +28,7 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		{"testdata/models/mspot.bilevel", "testdata/markets/spotS-1.json", Auto, 0, "menu", work{3, 6}},
 		{"testdata/models/mspot.bilevel", "testdata/markets/spot-2.json", Auto, 0.05, "shortlist", work{6, 161}},
 		{"testdata/models/mpatron.bilevel", "testdata/markets/tiny-1.json", A1, 0, "a1", work{5, 2001}},
-		{"testdata/models/interdiction.bilevel", "", Auto, 0, "knapsack-interdiction", work{}},
+		{"testdata/models/interdiction.bilevel", "", Auto, 0, "knapsack-interdiction", work{12, 1}},
 		{"testdata/models/tolls.bilevel", "", Auto, 0, "menu", work{2, 2}},
 		{"testdata/work/bundles.bilevel", "", Auto, 0, "menu", work{2, 3}},
 		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{348, 14}},
