@@ -139,11 +139,19 @@ func replace(e *models.Expr, by func(v int) (models.Expr, bool)) bool {
 	return true
 }
 
+// replaceInRow moves the constants to the row's bounds. What is only the round-off of their sum is left out.
 func replaceInRow(c *models.Constraint, by func(v int) (models.Expr, bool)) bool {
+	terms := c.Expr.Terms
 	if !replace(&c.Expr, by) {
 		return false
 	}
-	c.Lower, c.Upper, c.Expr.Const = numeric.Less(c.Lower, c.Expr.Const), numeric.Less(c.Upper, c.Expr.Const), 0
+	var moved numeric.Activity
+	for _, t := range terms {
+		if value, ok := by(t.Var); ok {
+			moved.Add(t.Coef, value.Const, true)
+		}
+	}
+	c.Lower, c.Upper, c.Expr.Const = moved.Room(c.Lower), moved.Room(c.Upper), 0
 	return true
 }
 

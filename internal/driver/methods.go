@@ -57,7 +57,7 @@ const small = 100
 // table lists the methods for a part, the likeliest first. The first that accepts it leads, and the next takes over
 // if that one stalls.
 func (s *search) table() []entry {
-	byPieces := entry{name: "pieces", make: func(method.Setting) method.Method { return &decomposition{whole: s} }, special: true, alone: true}
+	byPieces := s.byPieces()
 	switch {
 	case s.Algorithm != Auto:
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
@@ -74,6 +74,10 @@ func (s *search) table() []entry {
 		return []entry{byPieces, byRanking, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
 	}
 	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTree, alongside, byAnnealing, byTrying}
+}
+
+func (s *search) byPieces() entry {
+	return entry{name: "pieces", make: func(method.Setting) method.Method { return &decomposition{whole: s} }, special: true, alone: true}
 }
 
 // besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.

@@ -61,14 +61,17 @@ func (r *record) elapsed() float64 { return time.Since(r.started).Seconds() }
 // value is the leader's objective at a point, as one to minimise.
 func (r *record) value(point []float64) float64 {
 	objective := r.judge.Program.Leader.Objective
-	return r.sign * numeric.Shortest(objective.Value(point), 20*numeric.Exact*objective.Magnitude(point))
+	constant := math.Abs(objective.Const)
+	objective.Const = 0
+	value := r.judge.Program.Leader.Objective.Value(point)
+	return r.sign * numeric.Shortest(value, numeric.LongSum*objective.Magnitude(point)+numeric.RoundOff*constant)
 }
 
 // Tolerance is relative to the value, or near 0 to a size that is well below a typical term: large terms may cancel,
 // as prices and unit costs do, and leave a profit that matters.
 func (r *record) Tolerance(value float64) float64 {
 	constant := r.sign * r.judge.Program.Leader.Objective.Const
-	return numeric.Proof*math.Max(math.Min(math.Abs(value), math.Abs(value-constant)), r.typical/100) + numeric.Exact*math.Abs(constant)
+	return numeric.Proof*math.Max(math.Min(math.Abs(value), math.Abs(value-constant)), r.typical/100) + 2*numeric.Digits*math.Abs(constant)
 }
 
 func (r *record) cutoffFor(best float64) float64 {

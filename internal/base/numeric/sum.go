@@ -47,6 +47,16 @@ func (a Activity) Beyond(bound float64) float64 {
 	return a.Value()
 }
 
+// Room is what the value leaves of a bound, as the short decimal that it is but for round-off.
+func (a Activity) Room(bound float64) float64 {
+	if !IsFinite(bound) {
+		return bound
+	}
+	room := 0 - a.Beyond(bound)
+	a.Add(-1, bound, true)
+	return Shortest(room, a.Slack*OneRounding/Digits)
+}
+
 // Excess is by how much the value lies outside a range, or 0 within the slack.
 func (a Activity) Excess(lower, upper float64) (excess float64) {
 	if IsFinite(upper) {

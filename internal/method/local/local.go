@@ -88,13 +88,14 @@ func (s *Search) Run(ctx context.Context, ledger method.Ledger) error {
 		if best, _ := ledger.Best(); best != nil {
 			s.load(best)
 			clear(s.stuck)
+			err = s.polish(ctx)
 		} else {
 			err = s.begin(ctx, func(int) float64 { return s.random.NormFloat64() })
 		}
 		for k := 0.0; k < moves && err == nil; k++ {
 			err = s.step(ctx, math.Exp(s.loss)*tuning.hot*math.Pow(tuning.cold/tuning.hot, k/moves))
 			if err == nil && int(k+1)%(4*len(s.seen)) == 0 {
-				err = s.reprice(ctx)
+				err = s.polish(ctx)
 			}
 		}
 		if err != nil {
@@ -143,7 +144,7 @@ func (s *Search) step(ctx context.Context, temperature float64) error {
 			s.weights[i] = min(s.weights[i]*tuning.pressure, math.MaxFloat32)
 		}
 	}
-	s.work += int64(300 + 10*len(s.weights))
+	s.work += int64(1500 + 10*len(s.weights))
 	if kept {
 		if err := s.offer(ctx, false); err != nil {
 			return err
@@ -223,18 +224,4 @@ func (s *Search) offer(ctx context.Context, jointly bool) error {
 	}
 	_, err := s.ledger.Offer(point)
 	return err
-}
-
-// reprice moves to the best prices that keep the answers. Those lie on ties, which no random move hits.
-func (s *Search) reprice(ctx context.Context) error {
-	if !s.Some((*analysis.Follower).HasPrices) || s.rivals != nil || slices.Contains(s.stuck, true) {
-		return nil
-	}
-	completer := method.Completer{Setting: s.setting, Part: s.Part}
-	point, err := completer.Reprice(ctx, s.point)
-	if point == nil || err != nil {
-		return err
-	}
-	s.load(point)
-	return s.offer(ctx, false)
 }

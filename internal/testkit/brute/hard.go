@@ -11,6 +11,7 @@ import (
 // Hard has generators of models whose numbers mislead floating point. SolveInFractions solves them.
 var Hard = map[string]func(seed int) *models.Bilevel{
 	"decimal ties": decimalTies, "big-Ms": bigMs, "wide terms": wideTerms, "nearly parallel rows": nearlyParallel,
+	"decimal sums": decimalSums,
 }
 
 // decimal rids a sum or product of short decimals of its round-off, as a user would type it.
@@ -41,6 +42,44 @@ func decimalTies(seed int) *models.Bilevel {
 		d.addRow(follower, 1, plus(variable(1, own), 1, variable(1, rival)), d.pick(1, inf))
 		addProduct(&loss, -rate, price, own)
 	}
+	d.setCost(&d.model.Leader, loss)
+	return d.model
+}
+
+// decimalSums has rows that only just hold at one point, where their terms nearly cancel.
+func decimalSums(seed int) *models.Bilevel {
+	d := newDraft("sums", seed)
+	var at []float64
+	var loss, cost models.Expr
+	add := func(name string, count int) {
+		for k := range count {
+			v := d.addVariable(name, k, 0, d.between(1, 3), 1)
+			at = append(at, d.between(0, int(d.model.Vars[v].Upper)))
+			addTerm(&loss, d.between(-30, 30)/10, v)
+		}
+	}
+	add("link", 3)
+	for v, value := range at {
+		if d.chance(0.6) {
+			d.model.Vars[v].Lower, d.model.Vars[v].Upper = value, value
+		}
+	}
+	follower := d.addFollower()
+	add("own", 2)
+	for range 2 + d.IntN(3) {
+		var row models.Expr
+		tenths := 0.0
+		for v := range at {
+			if coef := d.pick(-1, 1) * d.between(28, 32); d.chance(0.5) {
+				addTerm(&row, coef/10, v)
+				tenths += coef * at[v]
+			}
+		}
+		d.addRow(follower, tenths/10, row, d.pick(tenths/10, inf))
+	}
+	addTerm(&cost, d.between(-9, 9)/10, 3)
+	addTerm(&cost, d.between(-9, 9)/10, 4)
+	d.setCost(follower, cost)
 	d.setCost(&d.model.Leader, loss)
 	return d.model
 }
