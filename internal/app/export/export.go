@@ -14,6 +14,7 @@ import (
 	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/driver"
+	"bilc/internal/format/mibs"
 	"bilc/internal/format/mipfile"
 	"bilc/models"
 )
@@ -74,8 +75,44 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 	if err := solve.Room(b); err != nil {
 		return Report{}, err
 	}
+	report, err := writeForm(ctx, b, r, format)
+	if refusal, ok := errors.AsType[*models.Refusal](err); ok && r.Form != Followers {
+		advised := *refusal
+		advised.Hint = strings.Trim(refusal.Hint+"; "+strings.Join(otherForms(ctx, b, r), "; "), "; ")
+		return Report{}, &advised
+	}
+	return report, err
+}
+
+// otherForms advises only those that the program has.
+func otherForms(ctx context.Context, b *models.Bilevel, r Request) (advice []string) {
+	has := func(form Form, build func(context.Context, *models.Bilevel, driver.Options) (*models.MIP, error)) bool {
+		if r.Form == form {
+			return false
+		}
+		_, err := parallel.Abandonable(ctx, func(ctx context.Context) (*models.MIP, error) { return build(ctx, b, r.Search) })
+		return err == nil
+	}
+	if has(Exact, driver.Exact) {
+		advice = append(advice, "--form exact writes one MIP that any solver reads")
+	} else if has(Relaxation, driver.Relaxation) {
+		advice = append(advice, "--form relaxation writes a bound")
+	}
+	if checkKKT(b) == nil {
+		advice = append(advice, "--form kkt writes the model with its followers' optimality conditions")
+	}
+	if _, err := mibs.NewPair(b); err == nil && !beyond.Linear(b) {
+		advice = append(advice, "--form mibs writes it for MibS")
+	}
+	if len(b.Followers) > 0 {
+		advice = append(advice, "--form followers writes the followers' own problems")
+	}
+	return advice
+}
+
+func writeForm(ctx context.Context, b *models.Bilevel, r Request, format mipfile.Format) (Report, error) {
 	if refusal, ok := errors.AsType[*models.Refusal](beyond.Refuse(b, "--form "+string(r.Form))); ok && r.Form != KKT && r.Form != Followers {
-		refusal.Hint = "--form kkt writes the model with its followers' optimality conditions, and --form followers their own problems"
+		refusal.Hint = ""
 		return Report{}, refusal
 	}
 	switch r.Form {
@@ -95,12 +132,6 @@ func Write(ctx context.Context, b *models.Bilevel, r Request) (Report, error) {
 
 func writeExact(ctx context.Context, b *models.Bilevel, r Request, format mipfile.Format) (Report, error) {
 	mip, err := parallel.Abandonable(ctx, func(ctx context.Context) (*models.MIP, error) { return driver.Exact(ctx, b, r.Search) })
-	if refusal, ok := errors.AsType[*models.Refusal](err); ok {
-		const otherForms = "--form relaxation writes a bound, --form followers the followers' own problems, and --form mibs a model for MibS"
-		advised := *refusal
-		advised.Hint = strings.TrimPrefix(refusal.Hint+"; "+otherForms, "; ")
-		return Report{}, &advised
-	}
 	if err != nil {
 		return Report{}, err
 	}

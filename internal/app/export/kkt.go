@@ -14,18 +14,24 @@ import (
 	"bilc/models"
 )
 
-func writeKKT(b *models.Bilevel, path string, format mipfile.Format) (Report, error) {
+func checkKKT(b *models.Bilevel) error {
 	if err := convex.Check(b); err != nil {
-		return Report{}, err
+		return err
 	}
 	for f := range b.Followers {
 		if v := convex.Discrete(b, f); v >= 0 {
-			return Report{}, &models.Refusal{
+			return &models.Refusal{
 				Span:    b.Vars[v].Label.Decl.Span,
-				Message: fmt.Sprintf("%s has no optimality conditions to write, because %s is not continuous", b.Followers[f].Label, b.VarName(v)),
-				Hint:    "--form kkt is for continuous followers; for others, try --form exact",
+				Message: fmt.Sprintf("%s has no optimality conditions to write, because %s", b.Followers[f].Label, convex.WhyDiscrete(b, v)),
 			}
 		}
+	}
+	return nil
+}
+
+func writeKKT(b *models.Bilevel, path string, format mipfile.Format) (Report, error) {
+	if err := checkKKT(b); err != nil {
+		return Report{}, err
 	}
 	form := kkt.New(b, gauge.New(b))
 	form.Simplify()

@@ -99,7 +99,6 @@ func (p *Pair) refuseProducts(e models.Expr, decl *models.Decl) error {
 	return &models.Refusal{
 		Span:    span,
 		Message: fmt.Sprintf("MibS's format is linear, and can't hold %s times %s", p.program.VarName(product.Leader), p.program.VarName(product.Follower)),
-		Hint:    "--form exact writes one MIP that any solver reads",
 	}
 }
 

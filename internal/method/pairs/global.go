@@ -24,8 +24,13 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 	if err != nil {
 		return err
 	}
-	for _, strict := range []bool{false, true} {
-		outcome, err := scip.SolveGlobally(ctx, file, engine.Options{Gap: max(m.Gap, numeric.Proof/10), Threads: m.Threads, Seed: m.Seed, Strict: strict})
+	attempts := []engine.Options{{NodeLimit: tuning.glanceNodes}, {}, {Strict: true}}
+	if len(units) > tuning.glanceColumns {
+		attempts = attempts[1:]
+	}
+	for _, options := range attempts {
+		options.Gap, options.Threads, options.Seed = max(m.Gap, numeric.Proof/10), m.Threads, m.Seed
+		outcome, err := scip.SolveGlobally(ctx, file, options)
 		if err != nil {
 			return &backends.Failure{Solver: scip.Name(), Err: err}
 		}
@@ -45,12 +50,12 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 			return method.ErrNoChoice
 		case outcome.Status == engine.NoOptimum:
 			return method.Stall("SCIP finds that the model is unbounded or infeasible, which bilc can't verify; give the variables of " + m.spell(term) + " bounds")
-		case strict && math.Abs(bound-best) <= m.ledger.Tolerance(best)*numeric.Solver/numeric.Proof:
+		case options.Strict && math.Abs(bound-best) <= m.ledger.Tolerance(best)*numeric.Solver/numeric.Proof:
 			m.ledger.Raise(best)
 		default:
 			m.ledger.Raise(bound)
 		}
-		if m.ledger.Closed() || outcome.Status == engine.Stopped {
+		if m.ledger.Closed() || ctx.Err() != nil || outcome.Status == engine.Stopped && options.NodeLimit == 0 {
 			return ctx.Err()
 		}
 	}

@@ -26,7 +26,9 @@ var tuning = struct {
 	// Heuristics get one part in seekShare of the work, and a search of one neighbourhood at most faceDives.
 	seekShare int64
 	faceDives int
-}{probeWork: 1e9, seekShare: 4, faceDives: 20}
+	// SCIP first gets glanceNodes on a form of up to glanceColumns, which most need no more than.
+	glanceNodes, glanceColumns int
+}{probeWork: 1e9, seekShare: 4, faceDives: 20, glanceNodes: 1000, glanceColumns: 100}
 
 // Method is the search.
 type Method struct {

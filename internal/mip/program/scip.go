@@ -19,6 +19,9 @@ func invokeSCIP(j *job) invocation {
 	const mostThreads = 64
 	settings := j.fill("limits/time = $seconds", "limits/gap = $gap", "limits/absgap = $absolute_gap", fmt.Sprint("lp/threads = ", min(j.Threads, mostThreads)),
 		"randomization/randomseedshift = $seed", "numerics/feastol = $strict", "limits/totalnodes = $nodes", "")
+	if j.global && j.NodeLimit > 0 { // local searches would take nearly all the time of a short solve
+		settings = append(settings, "nlp/disable = TRUE\n")
+	}
 	call := invocation{
 		args:  []string{"-s", "p.set"},
 		files: []file{{"p.set", strings.Join(settings, "\n")}, {"start.sol", j.startText("%[2]s %[3]s\n")}},
