@@ -10,10 +10,21 @@ import (
 	"bilc/models"
 )
 
-func TestExpectedAdditions(t *testing.T) {
-	folder := testenv.Root(t, "testdata/additions")
+func TestExpectedAdditions(t *testing.T) { solveEach(t, testenv.Root(t, "testdata/additions")) }
+
+func TestPublishedQuadraticProblems(t *testing.T) {
+	solveEach(t, testenv.Shared(t, "public/quadratic"))
+}
+
+func TestFaultsOfTheFirstRelease(t *testing.T) { followRows(t, "testdata/faults") }
+
+func solveEach(t *testing.T, folder string) {
+	t.Helper()
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		t.Run(row["case"], func(t *testing.T) {
+			if row["needs"] == "nonconvex" {
+				testenv.Named(t, "scip")
+			}
 			args := append(strings.Fields(row["flags"]), filepath.Join(folder, row["case"]+".bilevel"))
 			if row["status"] == "refused" {
 				expectRefusal(t, args...)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"bilc/internal/base/linear"
+	"bilc/internal/base/pieces"
 	"bilc/models"
 )
 
@@ -49,24 +50,35 @@ func (p *Part) classify(f *Follower) error {
 		f.Class = Linking
 	}
 	for _, link := range f.Links {
-		if f.Class != Linking || vars[link].Step != 0 {
-			continue
+		if f.Class == Linking && vars[link].Step == 0 {
+			return RefuseLink(p.Program, f.Block, link, f.LinkSpan(link))
 		}
-		why := "which has whole-number variables, so the leader may have no best choice at all"
-		if !discrete {
-			why = "where it multiplies a variable or stands beside such a product"
-		}
-		refusal := &models.Refusal{
-			Span:    f.LinkSpan(link),
-			Message: fmt.Sprintf("the continuous variable %s is in a constraint of %s, %s", p.Program.VarName(link), f.Label, why),
-			Hint:    fmt.Sprintf("give %s a step and bounds, such as `step 0.01`", vars[link].Label.Decl.Name),
-		}
-		if discrete {
-			return refusal
-		}
-		return NotLinear{refusal}
 	}
 	return nil
+}
+
+// RefuseLink says why a continuous variable of the leader's can't be in a follower's constraint.
+func RefuseLink(b *models.Bilevel, f *models.Block, link int, span models.Span) error {
+	pieces.EachSource(b, link, func(source int) {
+		if b.Vars[source].Step == 0 {
+			link = source
+		}
+	})
+	refusal := &models.Refusal{
+		Span:    span,
+		Message: fmt.Sprintf("the continuous variable %s is in a constraint of %s, ", b.VarName(link), f.Label),
+		Hint:    fmt.Sprintf("give %s a step and bounds, such as `step 0.01`", b.Vars[link].Label.Decl.Name),
+	}
+	whole := slices.IndexFunc(b.Vars[f.First:f.End], func(v models.Variable) bool { return v.Step != 0 })
+	if whole < 0 {
+		refusal.Message += "where it multiplies a variable or stands beside such a product"
+		return NotLinear{refusal}
+	}
+	refusal.Message += "which has whole-number variables, so the leader may have no best choice at all"
+	if pieces.IsHelper(b.Vars[f.First+whole].Label) {
+		refusal.Hint += "; " + pieces.WhyDiscrete(b, f.First+whole)
+	}
+	return refusal
 }
 
 // LinkSpan is the place of the first of the follower's constraints, or of its term, that holds the link.

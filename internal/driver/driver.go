@@ -140,6 +140,9 @@ func newSearch(b *models.Bilevel, options Options) (*search, error) {
 	if options.Algorithm != Auto || options.Masters {
 		depth = analysis.Bounds
 	}
+	if options.Masters && len(b.Followers) == 0 { // it is written as itself
+		depth = analysis.Links
+	}
 	part, err := analysis.Analyze(b, record.judge.Gauge, options.Margin, depth)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/gauge"
+	"bilc/internal/base/pieces"
 	"bilc/internal/follower/convex"
 	"bilc/internal/format/mipfile"
 	"bilc/internal/master/kkt"
@@ -22,7 +23,7 @@ func checkKKT(b *models.Bilevel) error {
 		if v := convex.Discrete(b, f); v >= 0 {
 			return &models.Refusal{
 				Span:    b.Vars[v].Label.Decl.Span,
-				Message: fmt.Sprintf("%s has no optimality conditions to write, because %s", b.Followers[f].Label, convex.WhyDiscrete(b, v)),
+				Message: fmt.Sprintf("%s has no optimality conditions to write, because %s", b.Followers[f].Label, pieces.WhyDiscrete(b, v)),
 			}
 		}
 	}

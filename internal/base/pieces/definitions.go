@@ -1,6 +1,7 @@
 package pieces
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -64,6 +65,14 @@ func EachSource(b *models.Bilevel, v int, visit func(v int)) {
 		visit(d.columns[source])
 		return true
 	})
+}
+
+// WhyDiscrete says of a follower's variable with a step, which may be a helper, that it makes the follower a discrete one.
+func WhyDiscrete(b *models.Bilevel, v int) string {
+	if variable := &b.Vars[v]; IsHelper(variable.Label) {
+		return fmt.Sprintf("the %s in %s needs a binary", variable.Label.Decl.Name, b.Followers[variable.Owner].Label)
+	}
+	return b.VarName(v) + " is not continuous"
 }
 
 // Filled is the point with each helper at its true value. That is NaN if it rests on a NaN.

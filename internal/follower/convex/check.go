@@ -28,14 +28,6 @@ func Discrete(b *models.Bilevel, f int) int {
 	return -1
 }
 
-// WhyDiscrete words a variable that Discrete has found, which may be a helper.
-func WhyDiscrete(b *models.Bilevel, v int) string {
-	if variable := &b.Vars[v]; pieces.IsHelper(variable.Label) {
-		return fmt.Sprintf("the %s in %s needs a binary", variable.Label.Decl.Name, b.Followers[variable.Owner].Label)
-	}
-	return b.VarName(v) + " is not continuous"
-}
-
 // Check returns a *models.Refusal unless each follower is either continuous and convex, so that its first-order conditions
 // mark its best answers, or else linear, with no dual and in no game.
 func Check(b *models.Bilevel) error {
@@ -43,7 +35,7 @@ func Check(b *models.Bilevel) error {
 		if whole := Discrete(b, b.Vars[v].Owner); whole >= 0 {
 			return &models.Refusal{
 				Span:    b.Vars[v].Label.Decl.Span,
-				Message: fmt.Sprintf("there is no %s, because %s", b.VarName(v), WhyDiscrete(b, whole)),
+				Message: fmt.Sprintf("there is no %s, because %s", b.VarName(v), pieces.WhyDiscrete(b, whole)),
 				Hint:    "only a continuous follower has duals; make its variables continuous, or leave the discrete ones to the leader",
 			}
 		}
@@ -94,7 +86,7 @@ func (c checker) game() (err error) {
 		if whole := max(Discrete(b, c.f), Discrete(b, b.Vars[v].Owner)); whole >= 0 {
 			err = &models.Refusal{
 				Span:    b.Vars[whole].Label.Decl.Span,
-				Message: fmt.Sprintf("%s, but it belongs to a game: %s uses %s", WhyDiscrete(b, whole), c.Label, b.VarName(v)),
+				Message: fmt.Sprintf("%s, but it belongs to a game: %s uses %s", pieces.WhyDiscrete(b, whole), c.Label, b.VarName(v)),
 				Hint:    "the followers of an equilibrium must be continuous; make it so, or leave that decision to the leader",
 			}
 		}
@@ -130,7 +122,7 @@ func (c checker) objective() error {
 		switch whole := Discrete(b, c.f); {
 		case whole >= 0 && len(own) > 0:
 			return c.refuse(m, "give one factor a step and bounds, which makes the product linear, or make all of the follower's variables continuous",
-				"%s has the quadratic term %s, and %s", c.Label, beyond.Spell(b, m.Factors), WhyDiscrete(b, whole))
+				"%s has the quadratic term %s, and %s", c.Label, beyond.Spell(b, m.Factors), pieces.WhyDiscrete(b, whole))
 		case len(own) < 2:
 		case len(own) > 2:
 			return c.refuse(m, "only a leader's variable may multiply a square", "%s has the term %s", c.Label, beyond.Spell(b, m.Factors))

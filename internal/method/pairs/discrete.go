@@ -2,9 +2,9 @@ package pairs
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
+	"bilc/internal/analysis"
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/poly"
@@ -22,12 +22,7 @@ func checkLinks(b *models.Bilevel) (err error) {
 		for _, c := range b.Followers[f].Constraints {
 			linear.EachVariable(c.Expr, func(v int) {
 				if link := &b.Vars[v]; err == nil && v < b.Leader.End && link.Step == 0 && link.Lower < link.Upper && convex.Discrete(b, f) >= 0 {
-					err = &models.Refusal{
-						Span: c.Label.Decl.Span,
-						Message: fmt.Sprintf("the continuous variable %s is in a constraint of %s, which has whole-number variables, "+
-							"so the leader may have no best choice at all", b.VarName(v), b.Followers[f].Label),
-						Hint: fmt.Sprintf("give %s a step and bounds, such as `step 0.01`", link.Label.Decl.Name),
-					}
+					err = analysis.RefuseLink(b, &b.Followers[f], v, c.Label.Decl.Span)
 				}
 			})
 		}
