@@ -122,6 +122,7 @@ func followRows(t *testing.T, path string) {
 	folder := testenv.Root(t, path)
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		t.Run(row["case"], func(t *testing.T) {
+			t.Parallel()
 			run := runCapped(t, folder, strings.ReplaceAll(row["arguments"], "{scratch}", "'"+t.TempDir()+"'")+" --json")
 			if row["status"] == "ends" {
 				if !slices.Contains([]int{exitOK, exitFault, exitNoSolution}, run.exit) || strings.Contains(run.stderr, "goroutine ") {

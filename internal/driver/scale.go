@@ -15,11 +15,12 @@ const widestSpan = 1e12
 // constraint, there is no proof.
 func (r *record) checkScale(point []float64) {
 	b, warning := r.judge.Program, ""
+	seen := r.judge.Gauge.Covering(point) // a size that the solution belies was a poor guess
 	check := func(owner int, block *models.Block) {
 		for i := range block.Constraints {
 			c := &block.Constraints[i]
 			least, most := r.judge.Gauge.Span(c.Expr)
-			if most <= widestSpan*least {
+			if low, high := seen.Span(c.Expr); most <= widestSpan*least || high <= widestSpan*low {
 				continue
 			}
 			about := fmt.Sprintf("its terms range in size from %s to %s; bring them closer, or drop those that don't matter", numeric.Text(least), numeric.Text(most))

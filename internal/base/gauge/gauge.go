@@ -53,6 +53,15 @@ func (g *Gauge) Span(e models.Expr) (least, most float64) {
 	return 0, 0
 }
 
+// Covering returns a gauge in which no variable's size is below its value at the point, which may be nil.
+func (g *Gauge) Covering(point []float64) *Gauge {
+	covering := &Gauge{vars: g.vars, size: slices.Clone(g.size)}
+	for v, value := range point {
+		covering.size[v] = max(g.size[v], math.Abs(value))
+	}
+	return covering
+}
+
 // Within returns a gauge in which no variable's size is beyond its range in the box.
 func (g *Gauge) Within(box []numeric.Interval) *Gauge {
 	within := &Gauge{vars: g.vars, size: slices.Clone(g.size)}
