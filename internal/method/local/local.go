@@ -55,6 +55,8 @@ type Search struct {
 	stuck   []bool
 	// loss is the logarithm of what a move usually loses.
 	loss float64
+	// settled is the last solution that was polished.
+	settled []float64
 }
 
 // New makes the method.
@@ -86,9 +88,7 @@ func (s *Search) Run(ctx context.Context, ledger method.Ledger) error {
 	for moves := tuning.firstCycle * float64(len(s.seen)); ; moves *= tuning.growth {
 		var err error
 		if best, _ := ledger.Best(); best != nil {
-			s.load(best)
-			clear(s.stuck)
-			err = s.polish(ctx)
+			err = s.settle(ctx, best)
 		} else {
 			err = s.begin(ctx, func(int) float64 { return s.random.NormFloat64() })
 		}

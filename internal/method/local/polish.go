@@ -2,6 +2,7 @@ package local
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"bilc/internal/analysis"
@@ -23,12 +24,36 @@ func (s *Search) polish(ctx context.Context) error {
 	return s.relink(ctx)
 }
 
-// reprice moves to the best prices that keep the answers.
+// settle goes to a solution, with its ties broken for the leader however hard that is.
+func (s *Search) settle(ctx context.Context, solution []float64) error {
+	s.load(solution)
+	clear(s.stuck)
+	if s.rivals != nil || slices.Equal(solution, s.settled) {
+		return nil
+	}
+	s.settled = solution
+	response, err := s.setting.Oracle.RespondAndChoose(ctx, s.point, s.private)
+	if response.Kept && !response.Unbounded {
+		s.load(response.Point)
+		err = s.offer(ctx, false)
+	}
+	if err != nil {
+		return err
+	}
+	return s.polish(ctx)
+}
+
+// reprice moves to the best prices that keep the answers, within reach.
 func (s *Search) reprice(ctx context.Context) error {
 	if !s.Some((*analysis.Follower).HasPrices) || s.rivals != nil {
 		return nil
 	}
-	completer := method.Completer{Setting: s.setting, Part: s.Part}
+	completer := method.Completer{Setting: s.setting, Part: s.Clone()}
+	for _, v := range s.seen {
+		reach := tuning.reach * max(math.Abs(s.point[v]), s.setting.Oracle.Gauge.Size(v))
+		box := &completer.Part.Box[v]
+		box.Lower, box.Upper = max(box.Lower, -reach), min(box.Upper, reach)
+	}
 	point, err := completer.Reprice(ctx, s.point)
 	if point == nil || err != nil {
 		return err
