@@ -5,10 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
 	"bilc/internal/base/poly"
+	"bilc/internal/mip/simplex"
 	"bilc/internal/mip/tree"
 	"bilc/models"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Face has the limits that settle every whole number and every pair as they nearly are at a point.
@@ -129,14 +133,13 @@ func (p *Program) Complementary(ctx context.Context, rough []float64, spend func
 	var away poly.Sum
 	for _, pair := range p.Pairs {
 		side := p.Likelier(pair, rough)
-		cost := 1 / p.Sizes[side.Column]
-		if side.Value != p.Columns[side.Column].Lower {
-			cost = -cost
-		}
-		away.AddProduct(cost, nil, side.Column)
+		away.Add(1/p.Sizes[side.Column], p.inward(side))
 	}
 	guided := *p
 	guided.Objective = away.Expr()
+	if point, err := guided.closeGap(ctx, spend); point != nil || err != nil {
+		return point, err
+	}
 	first := &best{program: &guided, any: true}
 	s := NewSearch(&guided, first)
 	defer func() { spend(int(s.Work())) }()
@@ -146,4 +149,59 @@ func (p *Program) Complementary(ctx context.Context, rough []float64, spend func
 		}
 	}
 	return first.Point, nil
+}
+
+// closeGap starts from the objective's optimum, and minimises the sum of the pairs' products by the method of Frank and Wolfe.
+// For a convex program's conditions that sum is convex, and its tangent near a solution is least at that solution.
+func (p *Program) closeGap(ctx context.Context, spend func(work int)) ([]float64, error) {
+	const slice = 100 // pivots between looks at the context
+	var products poly.Sum
+	for _, pair := range p.Pairs {
+		a, b := p.inward(pair[0]), p.inward(pair[1])
+		products.Add(a.Const, b)
+		products.Add(a.Terms[0].Coef, poly.Times(b, pair[0].Column))
+	}
+	gap, lp := products.Expr(), simplex.New(p.Linear(), nil)
+	defer func() { spend(int(lp.Work())) }()
+	var mean []float64
+	for range tuning.gapSteps {
+		status := simplex.Stopped
+		for status == simplex.Stopped && ctx.Err() == nil && lp.Work() < tuning.stepWork*int64(len(p.Columns)) {
+			status = lp.Solve(math.Inf(1), slice)
+		}
+		if status != simplex.Optimal {
+			break
+		}
+		lp.Refine()
+		if !slices.ContainsFunc(p.Pairs, func(pair Pair) bool { return min(p.distance(pair[0], lp.X), p.distance(pair[1], lp.X)) > numeric.Noise }) {
+			return slices.Clone(lp.X), nil
+		}
+		if mean == nil {
+			mean = slices.Clone(lp.X)
+		} else {
+			way := floats.SubTo(make([]float64, len(mean)), lp.X, mean)
+			slope, bend := linear.Dot(poly.Tangent(gap, mean).Terms, way), models.Expr{Monomials: gap.Monomials}.Value(way)
+			if slope >= 0 {
+				break
+			}
+			floats.AddScaled(mean, -slope/max(2*bend, -slope), way)
+		}
+		costs := make([]float64, len(mean))
+		for _, t := range poly.Tangent(gap, mean).Terms {
+			costs[t.Var] = t.Coef
+		}
+		for j, cost := range costs {
+			lp.SetCost(j, cost)
+		}
+	}
+	return nil, ctx.Err()
+}
+
+// inward is the distance from a side that is a bound.
+func (p *Program) inward(side Side) models.Expr {
+	sign := 1.0
+	if side.Value != p.Columns[side.Column].Lower {
+		sign = -1
+	}
+	return poly.Plus(poly.Constant(-sign*side.Value), sign, poly.Variable(1, side.Column))
 }

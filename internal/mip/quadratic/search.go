@@ -20,7 +20,9 @@ var tuning = struct {
 	// newtonSteps are taken where rows are curved, each of at most stepWork for each column.
 	newtonSteps int
 	stepWork    int64
-}{fewRounds: 2, manyRounds: 25, near: 1e-5, tight: 1e-6, newtonSteps: 6, stepWork: 1_000_000}
+	// gapSteps are taken toward a complementary point before a tree seeks one.
+	gapSteps int
+}{fewRounds: 2, manyRounds: 25, near: 1e-5, tight: 1e-6, newtonSteps: 6, stepWork: 1_000_000, gapSteps: 100}
 
 // A Keeper takes what a search finds.
 type Keeper interface {
