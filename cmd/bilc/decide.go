@@ -14,6 +14,7 @@ import (
 	"bilc/backends"
 	"bilc/internal/app/audit"
 	"bilc/internal/app/solve"
+	"bilc/internal/base/parallel"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
 	"bilc/internal/load"
@@ -83,7 +84,7 @@ const answerGrace = 500 * time.Millisecond
 // promptly returns soon after the command is stopped, even if the work doesn't.
 func promptly[T any](q *inquiry, work func(context.Context) (*T, error)) (*T, error) {
 	ctx := q.cmd.Context()
-	late, cancel := solve.Linger(ctx, answerGrace)
+	late, cancel := parallel.Linger(ctx, answerGrace)
 	defer cancel()
 	value, err := abandonable(late, func() (*T, error) { return work(ctx) })
 	if err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"io/fs"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/load"
 	"bilc/lang"
@@ -66,7 +68,7 @@ func (f *formatter) run(paths []string) error {
 
 // note reports an error and goes on, so that one bad file does not hold up the others.
 func (f *formatter) note(err error) {
-	if err != nil {
+	if err != nil && f.cmd.Context().Err() == nil {
 		printError(f.cmd.ErrOrStderr(), err)
 		f.failed = true
 	}
@@ -91,7 +93,9 @@ func (f *formatter) file(path string) (err error) {
 	var text []byte
 	if path == "-" {
 		path = stdinName
-		text, err = io.ReadAll(io.LimitReader(f.cmd.InOrStdin(), lang.MaxModelBytes+1))
+		text, err = parallel.Abandonable(f.cmd.Context(), func(context.Context) ([]byte, error) {
+			return io.ReadAll(io.LimitReader(f.cmd.InOrStdin(), lang.MaxModelBytes+1))
+		})
 	} else {
 		text, err = load.ReadModel(path)
 	}

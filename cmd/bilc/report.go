@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,7 +11,7 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/app/explain"
-	"bilc/internal/app/solve"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/safefile"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/format/solution"
@@ -71,14 +70,10 @@ func (f *reportFlag) begin(cmd *cobra.Command, model *load.Model) {
 	f.Program, f.Files, f.Version = model.Program, model.Files, version()
 	f.Scaled, _ = cmd.Flags().GetStringArray("scale")
 	f.Changes, _ = cmd.Flags().GetStringArray("set")
-	f.late, f.stop = solve.Linger(cmd.Context(), reportGrace)
+	f.late, f.stop = parallel.Linger(cmd.Context(), reportGrace)
 	if f.start != nil {
 		f.Start = f.start.Point
-		limit := searchFlags{timeLimit: math.Inf(1)}
-		if deadline, limited := cmd.Context().Deadline(); limited {
-			limit.timeLimit = max(0, startShare*time.Until(deadline).Seconds())
-		}
-		ctx, cancel := limit.withTimeLimit(cmd.Context())
+		ctx, cancel := parallel.Share(cmd.Context(), startShare)
 		defer cancel()
 		f.analyse(ctx, func(ctx context.Context, o *oracle.Oracle, facts *report.Facts) {
 			explain.DescribeStart(ctx, o, f.solver, facts, f.start)

@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -66,5 +67,23 @@ func TestTimeLimitCoversReading(t *testing.T) {
 	stdout, err := cmd.Output()
 	if got := decodeResult(t, stdout); got.Status != models.Unknown || cmd.ProcessState.ExitCode() != exitNoSolution {
 		t.Errorf("got %+v and %v", got, err)
+	}
+}
+
+func TestAnInterruptEndsAWaitForInput(t *testing.T) {
+	for _, name := range []string{"fmt", "check"} {
+		cmd := command(t, "bilc", name, "-")
+		stdin, err := cmd.StdinPipe()
+		if err := errors.Join(err, cmd.Start()); err != nil {
+			t.Fatal(err)
+		}
+		// More than a pipe holds, so the command is reading by the time that this returns.
+		_, err = stdin.Write(bytes.Repeat([]byte("\n"), 1<<20))
+		if err := errors.Join(err, cmd.Process.Signal(syscall.SIGINT)); err != nil {
+			t.Fatal(err)
+		}
+		if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitNoSolution {
+			t.Errorf("%s ended with %v", name, err)
+		}
 	}
 }

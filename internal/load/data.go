@@ -92,6 +92,9 @@ func (p *Parts) readData(ctx context.Context, r Request) error {
 	p.Warnings, p.offers = append(p.Warnings, faults...), offers
 	for _, source := range all {
 		p.Data = append(p.Data, source.Data)
+		if source.Scenario && source.Path != "" && len(source.Data) == 0 && !p.Warnings.HasErrors() {
+			p.Warnings = append(p.Warnings, fault.Warnf(fault.File(source.Path), "this scenario changes nothing"))
+		}
 	}
 	return ctx.Err()
 }

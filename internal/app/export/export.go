@@ -98,6 +98,9 @@ func otherForms(ctx context.Context, b *models.Bilevel, r Request) (advice []str
 	} else if has(Relaxation, driver.Relaxation) {
 		advice = append(advice, "--form relaxation writes a bound")
 	}
+	if ctx.Err() != nil {
+		return nil
+	}
 	if checkKKT(b) == nil {
 		advice = append(advice, "--form kkt writes the model with its followers' optimality conditions")
 	}
@@ -117,7 +120,7 @@ func writeForm(ctx context.Context, b *models.Bilevel, r Request, format mipfile
 	}
 	switch r.Form {
 	case KKT:
-		return writeKKT(b, r.Path, format)
+		return writeKKT(ctx, b, r.Path, format)
 	case Exact:
 		return writeExact(ctx, b, r, format)
 	case Relaxation:

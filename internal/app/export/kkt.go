@@ -1,6 +1,7 @@
 package export
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/gauge"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/pieces"
 	"bilc/internal/follower/convex"
 	"bilc/internal/format/mipfile"
@@ -30,12 +32,18 @@ func checkKKT(b *models.Bilevel) error {
 	return nil
 }
 
-func writeKKT(b *models.Bilevel, path string, format mipfile.Format) (Report, error) {
+func writeKKT(ctx context.Context, b *models.Bilevel, path string, format mipfile.Format) (Report, error) {
 	if err := checkKKT(b); err != nil {
 		return Report{}, err
 	}
-	form := kkt.New(b, gauge.New(b))
-	form.Simplify()
+	form, err := parallel.Abandonable(ctx, func(context.Context) (*kkt.Form, error) {
+		form := kkt.New(b, gauge.New(b))
+		form.Simplify()
+		return form, nil
+	})
+	if err != nil {
+		return Report{}, err
+	}
 	report := Report{Notes: []string{"It needs a solver that reads SOS1 sets, such as CPLEX, Xpress, Gurobi or SCIP."}}
 	if form.NonConvex() != nil {
 		report.Notes = append(report.Notes, "It has products that are not convex, so the solver must be a global one.")

@@ -18,6 +18,7 @@ import (
 	"bilc/internal/app/audit"
 	"bilc/internal/base/beyond"
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
@@ -35,7 +36,7 @@ var tuning = struct {
 	marginShare float64
 	// mostScenarios limits the answers against which the variables that no follower sees are optimised.
 	mostScenarios int
-}{judgingShare: 0.05, grace: time.Second, marginShare: 0.3, mostScenarios: 500}
+}{judgingShare: 0.05, grace: 750 * time.Millisecond, marginShare: 0.3, mostScenarios: 500}
 
 type search struct {
 	program *models.Bilevel
@@ -57,7 +58,7 @@ type search struct {
 
 // Check refuses a program that has no pessimistic optimum, or none that Solve can find.
 func Check(b *models.Bilevel, options driver.Options) error {
-	if options.Margin > 0 {
+	if options.Margin > 0 || len(b.Followers) == 0 {
 		return nil
 	}
 	if refusal, ok := errors.AsType[*models.Refusal](beyond.Refuse(b, "--pessimistic")); ok {
@@ -99,10 +100,9 @@ func Solve(ctx context.Context, b *models.Bilevel, options driver.Options) (*mod
 		best: math.Inf(1), floor: math.Inf(1), started: time.Now(), open: []*box{{bound: math.Inf(-1)}},
 	}
 	s.relaxed = newRelaxation(b)
-	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	late, cancel := parallel.Linger(ctx, tuning.grace)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(tuning.grace, cancel) })()
-	searching, stop := share(ctx, 1-tuning.judgingShare)
+	searching, stop := parallel.Share(ctx, 1-tuning.judgingShare)
 	defer stop()
 
 	err := s.seed(searching, late)
@@ -118,14 +118,6 @@ func Solve(ctx context.Context, b *models.Bilevel, options driver.Options) (*mod
 	return s.summary(), err
 }
 
-// share ends once that share of the time is gone.
-func share(ctx context.Context, part float64) (context.Context, context.CancelFunc) {
-	if deadline, limited := ctx.Deadline(); limited {
-		return context.WithTimeout(ctx, time.Duration(part*float64(time.Until(deadline))))
-	}
-	return context.WithCancel(ctx)
-}
-
 // seed judges the start, and under a time limit a decision that rests on no tie.
 func (s *search) seed(ctx, late context.Context) error {
 	if start := s.options.Start; start != nil && audit.Settles(s.program, start) && audit.Disallowed(s.oracle, start) == "" {
@@ -137,7 +129,7 @@ func (s *search) seed(ctx, late context.Context) error {
 	if _, limited := ctx.Deadline(); !limited || margin == 0 || !s.relaxed.hasCoupling() {
 		return nil
 	}
-	ctx, cancel := share(ctx, tuning.marginShare)
+	ctx, cancel := parallel.Share(ctx, tuning.marginShare)
 	defer cancel()
 	options := s.inner()
 	options.Margin = margin

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"bilc/internal/app/audit"
+	"bilc/internal/base/parallel"
 	"bilc/internal/base/pieces"
 	"bilc/internal/driver"
 	"bilc/internal/follower/oracle"
@@ -32,13 +33,6 @@ func Reserve(ctx context.Context) (context.Context, context.CancelFunc) {
 		return context.WithCancel(ctx)
 	}
 	return context.WithDeadline(ctx, deadline.Add(-min(mostReserved, time.Duration(reservedShare*float64(time.Until(deadline))))))
-}
-
-// Linger ends so long after the context does.
-func Linger(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
-	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return later, cancel
 }
 
 func locked(b *models.Bilevel, fix []float64) *models.Bilevel {
@@ -81,7 +75,7 @@ func decide(ctx context.Context, b *models.Bilevel, fix []float64, options drive
 	case err != nil:
 		return result, err
 	}
-	late, stop := Linger(ctx, nearGrace)
+	late, stop := parallel.Linger(ctx, nearGrace)
 	defer stop()
 	if fix != nil {
 		if err := judgeLocked(late, o, fix, options, result); err != nil {

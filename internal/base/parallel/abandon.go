@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"time"
 
 	"bilc/internal/base/memory"
 )
@@ -46,4 +47,19 @@ func Abandonable[T any](ctx context.Context, work func(context.Context) (T, erro
 	case <-ctx.Done():
 	}
 	return none, memory.Err(ctx)
+}
+
+// Linger ends so long after the context does.
+func Linger(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return later, cancel
+}
+
+// Share ends once that part of the context's remaining time is gone, if it has a deadline.
+func Share(ctx context.Context, part float64) (context.Context, context.CancelFunc) {
+	if deadline, limited := ctx.Deadline(); limited {
+		return context.WithTimeout(ctx, time.Duration(part*float64(time.Until(deadline))))
+	}
+	return context.WithCancel(ctx)
 }
