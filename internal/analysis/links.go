@@ -16,7 +16,7 @@ type Breach struct {
 	At    float64
 }
 
-// Breaches lists how links within the box can break the follower's rows at an answer that is feasible at the point, or
+// Breaches lists how links within the box can break the follower's rows at an answer, which is feasible at the point unless that is nil, or
 // along a ray, which only the products in a row can break. Links are discrete, so each threshold is the first value that
 // their sum can take past the row's bound.
 func (p *Part) Breaches(f *Follower, values, point []float64, ray bool) (list []Breach) {
@@ -36,7 +36,11 @@ func (p *Part) Breaches(f *Follower, values, point []float64, ray bool) (list []
 			}
 			sign := float64(2*side - 1)
 			sum := models.Expr{Terms: linear.Times(links, sign)}
-			room := math.Max(bound-sign*rest, sum.Value(point)) + slack + 4*numeric.Exact*(math.Abs(bound)+sum.Magnitude(point))
+			room, size := bound-sign*rest, math.Abs(bound)+math.Abs(rest)
+			if point != nil {
+				room, size = math.Max(room, sum.Value(point)), math.Abs(bound)+sum.Magnitude(point)
+			}
+			room += slack + 4*numeric.Exact*size
 			if at := Beyond(room, grain); at <= p.Range(sum).Upper+grain/2 {
 				list = append(list, Breach{sum.Terms, at})
 			}

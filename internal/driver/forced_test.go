@@ -39,6 +39,7 @@ func TestEachMethodAloneEqualsEnumeration(t *testing.T) {
 	}{
 		"ranking":     {byRanking, []generator{brute.SubsetPricing}, 0.5},
 		"dualisation": {byDuals, []generator{brute.RouteInterdiction, brute.RouteInterdiction, brute.LPFollower, brute.Interdiction}, 0.15},
+		"tabulation":  {byTables, []generator{brute.Linking, brute.Interdiction, brute.Mixed, brute.Packing, brute.Hard["decimal sums"]}, 0.2},
 		"enumeration": {byTrying, []generator{brute.Linking, brute.Mixed, brute.Interdiction, brute.RuledPricing, brute.RouteInterdiction}, 0.3},
 	} {
 		t.Run(name, func(t *testing.T) {

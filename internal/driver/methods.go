@@ -45,6 +45,7 @@ var (
 	byMenuMIP      = entry{name: "menu MIP", make: pricing.NewMIP, special: true}
 	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
 	byDuals        = entry{name: "dual", make: dual.New, special: true}
+	byTables       = entry{name: "loop", make: loop.NewTabulated}
 	byTree         = entry{name: "bnc", make: bnc.New}
 	byLoop         = entry{name: "loop", make: loop.New}
 	byAnnealing    = entry{name: "local", make: local.New, beside: &share{after: second / 200, only: true, fades: true}}
@@ -73,7 +74,9 @@ func (s *search) table() []entry {
 		duals.beside = &share{after: second / 100}
 		return []entry{byPieces, byRanking, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
 	}
-	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTree, alongside, byAnnealing, byTrying}
+	tree := byTree
+	tree.beside = alongside.beside
+	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTables, tree, alongside, byAnnealing, byTrying}
 }
 
 func (s *search) byPieces() entry {
@@ -83,7 +86,7 @@ func (s *search) byPieces() entry {
 // besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.
 func (s *search) besides(lead *worker) (workers []*worker) {
 	for _, e := range s.methods {
-		if e.beside != nil && !lead.entry.alone && (e.beside.fades || !lead.entry.special) {
+		if e.beside != nil && e.name != lead.entry.name && !lead.entry.alone && (e.beside.fades || !lead.entry.special) {
 			w := s.newWorker(e)
 			w.now.clock, w.setting.Box = e.beside.after, lead.plan.Box
 			workers = append(workers, w)

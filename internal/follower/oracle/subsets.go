@@ -37,10 +37,10 @@ const (
 
 var errOvertaken = errors.New("the general search was faster")
 
-// asChoice restates a task whose variables have two values, and whose rows nearly all allow at most one of some, or all need
-// at least one. Else it returns nil.
+// asChoice restates a task whose variables have two values, and whose rows nearly all allow at most one of some, or need
+// at least one, or that picks one of all. Else it returns nil.
 func (t *Task) asChoice() *choice {
-	if t.broken || len(t.rows) < 2 || len(t.vars) > mostItems || t.oracle.races[t.follower].lost.Load() {
+	if t.broken || len(t.vars) > mostItems || t.oracle.races[t.follower].lost.Load() {
 		return nil
 	}
 	upper := slices.Clone(t.Upper)
@@ -50,7 +50,7 @@ func (t *Task) asChoice() *choice {
 		}
 	}
 	var cliques, needs [][]int
-	others := 0
+	others, pick := 0, -1
 	for _, r := range t.rows {
 		members, count, even := t.counted(r)
 		most := float64(len(members))
@@ -64,14 +64,28 @@ func (t *Task) asChoice() *choice {
 			cliques = append(cliques, members)
 		case even && count.Lower == 1 && count.Upper >= most:
 			needs = append(needs, members)
+		case even && count == numeric.Point(1):
+			others, pick = others+1, len(members)
 		default:
 			others++
 		}
+	}
+	if others == 1 && cliques == nil && needs == nil && pick == countAbove(t.Upper, t.Lower) {
+		return t.newChoice(upper, nil, nil)
 	}
 	if kind := max(len(cliques), len(needs)); kind == 0 || otherPart*(others+min(len(cliques), len(needs))) > kind {
 		return nil
 	}
 	return t.newChoice(upper, cliques, needs)
+}
+
+func countAbove(upper, lower []float64) (count int) {
+	for j := range upper {
+		if upper[j] > lower[j] {
+			count++
+		}
+	}
+	return count
 }
 
 // counted restates a row as a range for the number of its members that are raised, if they all weigh the same.
@@ -103,7 +117,9 @@ func (t *Task) newChoice(upper []float64, cliques, needs [][]int) *choice {
 		}
 	}
 	allowed := func(members []int) []int { return slices.DeleteFunc(members, func(item int) bool { return item < 0 }) }
-	if len(cliques) > len(needs) {
+	if cliques == nil && needs == nil {
+		c.family = subsets.One{}
+	} else if len(cliques) > len(needs) {
 		c.family = subsets.Stable{Cliques: list.Map(cliques, allowed)}
 	} else if !slices.ContainsFunc(c.items, func(j int) bool { return t.Cost[j] < 0 }) {
 		c.family = subsets.Cover{Needs: list.Map(needs, allowed)}

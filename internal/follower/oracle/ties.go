@@ -54,6 +54,14 @@ func (t *Task) Ties(ctx context.Context) (*Ties, error) {
 	return ties, err
 }
 
+// List has a best answer for each choice that the leader can tell apart. It reports false if they weren't listed.
+func (s *Ties) List() ([][]float64, bool) {
+	if s.Best.Values == nil {
+		return nil, true
+	}
+	return s.list, s.list != nil
+}
+
 // Easy reports whether Least costs little: the answers are listed, or are the face of an LP.
 func (s *Ties) Easy() bool { return s.list != nil || s.Best.face != nil }
 

@@ -3,14 +3,33 @@
 package subsets
 
 import (
+	"bilc/internal/base/list"
+	"cmp"
 	"iter"
 	"math/bits"
+	"slices"
 )
 
 // A Family is the subsets of some items that a follower may choose.
 type Family interface {
 	// Each visits, once each, the subsets that cost at most the search's ceiling.
 	Each(costs []float64, s *Search) error
+}
+
+// One is the family of subsets with one item.
+type One struct{}
+
+// Each implements Family.
+func (One) Each(costs []float64, s *Search) error {
+	items := list.Indices(len(costs))
+	slices.SortStableFunc(items, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
+	for k := 0; k < len(items) && costs[items[k]] <= s.Ceiling; k++ {
+		if err := s.Visit(items[k:k+1], costs[items[k]]); err != nil {
+			return err
+		}
+	}
+	s.work += 30 * len(items)
+	return s.report()
 }
 
 // A Search steers a listing.

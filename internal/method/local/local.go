@@ -19,8 +19,9 @@ import (
 var tuning = struct {
 	// A move goes to a bound with the chance toBound. Otherwise it goes from finest to all of a variable's range, which
 	// counts as at most reach times its size. It may push mostPushed others along.
-	toBound, finest, reach float64
-	mostPushed             int
+	// With the chance toSwap, it takes a second variable along.
+	toBound, finest, reach, toSwap float64
+	mostPushed                     int
 	// The first cycle has firstCycle moves for each variable, and each is longer than the last by growth. Its temperature
 	// falls from hot to cold times the usual loss of a move.
 	firstCycle, growth, hot, cold float64
@@ -37,7 +38,7 @@ var tuning = struct {
 	// Its work counts at par when what is left is horizon times what is done, with firstWork, and at up to mostWeight times more or less.
 	horizon, firstWork, mostWeight float64
 }{
-	toBound: 0.1, finest: 1e-3, reach: 10, mostPushed: 30, firstCycle: 3, growth: 1.5, hot: 0.3, cold: 0.003, pressure: 1.05,
+	toBound: 0.1, toSwap: 0.35, finest: 1e-3, reach: 10, mostPushed: 30, firstCycle: 3, growth: 1.5, hot: 0.3, cold: 0.003, pressure: 1.05,
 	treeWork: 5e7, mostKnown: 60, mostValues: 200_000, sample: 200, countingWork: 1e8, mostWork: 600e9,
 	horizon: 12, firstWork: 2e8, mostWeight: 6,
 }
@@ -110,6 +111,7 @@ func (s *Search) begin(ctx context.Context, cost func(v int) float64) error {
 	if err := s.meetRules(ctx, cost); err != nil {
 		return err
 	}
+	s.log = s.log[:0]
 	stuck, err := s.answer(ctx, s.everyone(), nil)
 	if err != nil {
 		return err
@@ -180,6 +182,9 @@ func (s *Search) answer(ctx context.Context, followers []int, started []bool) ([
 	for _, f := range followers {
 		task, block := s.setting.Oracle.Pose(f, s.point), s.Followers[f].Block
 		task.Start = slices.Clone(s.point[block.First:block.End])
+		if !stuck[f] && s.onlyNarrows(f) && task.Admits(task.Start) && (started == nil || !started[f]) {
+			continue
+		}
 		if s.Followers[f].Class != analysis.LPFollower && (started == nil || !started[f]) {
 			task.Start = task.Mender().Mend(task.Start)
 		}

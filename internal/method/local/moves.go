@@ -11,7 +11,11 @@ import (
 // move changes one of the seen variables, and pushes others along to keep the pure rows. It reports false if that fails.
 func (s *Search) move() bool {
 	v := s.seen[s.random.IntN(len(s.seen))]
+	before := s.point[v]
 	s.set(v, s.draw(v))
+	if s.random.Float64() < tuning.toSwap {
+		s.counter(v, s.point[v]-before)
+	}
 	for k := 0; k != len(s.log); k++ { // the log grows on the way
 		for _, e := range s.entries[s.log[k].Var] {
 			if s.pure[e.row] && (len(s.log) > tuning.mostPushed || !s.push(e.row)) {
@@ -20,6 +24,22 @@ func (s *Search) move() bool {
 		}
 	}
 	return len(s.log) > 0
+}
+
+// counter moves a second variable too: by as much the other way or, if it has over two values, perhaps the same way.
+func (s *Search) counter(moved int, by float64) {
+	const tries = 8
+	for range tries {
+		v := s.seen[s.random.IntN(len(s.seen))]
+		step, change := s.Program.Vars[v].Step, -by
+		if s.Box[v].Upper-s.Box[v].Lower > step && s.random.IntN(2) == 0 {
+			change = by
+		}
+		if value := numeric.Round(min(max(s.point[v]+change, s.Box[v].Lower), s.Box[v].Upper), step); v != moved && value != s.point[v] {
+			s.set(v, value)
+			return
+		}
+	}
 }
 
 // draw picks another value for a variable: a bound now and then, and else one at a distance of any order of size.

@@ -25,9 +25,10 @@ type state struct {
 	// pure marks the rows that hold only seen variables.
 	pure []bool
 	// touches has, for each seen variable, the followers whose problem or worth it changes.
-	touches [][]int
-	log     []models.Term // each changed variable, with its value before
-	work    int64
+	touches   [][]int
+	loosening []map[loosening]bool // for each follower
+	log       []models.Term        // each changed variable, with its value before
+	work      int64
 }
 
 // An entry is a variable's coefficient in a row. With a partner, the two are multiplied.
@@ -63,6 +64,7 @@ func newState(p *analysis.Part, box []numeric.Interval) *state {
 		}
 	}
 	for f, follower := range p.Followers {
+		s.loosening = append(s.loosening, loosenings(&follower))
 		for _, v := range follower.Links {
 			s.touches[v] = append(s.touches[v], f)
 		}
@@ -192,4 +194,49 @@ func (s *state) spend(ledger method.Ledger) error {
 	work := s.work
 	s.work = 0
 	return ledger.Spend(work)
+}
+
+// onlyNarrows reports whether there are changes, and they leave a follower's costs alone and loosen none of its rows.
+// Then a best answer stays one, if it is still allowed.
+func (s *state) onlyNarrows(follower int) bool {
+	f, changed := &s.Followers[follower], false
+	for _, change := range s.log {
+		v := change.Var
+		if v >= len(s.touches) {
+			continue
+		}
+		if _, touched := slices.BinarySearch(s.touches[v], follower); !touched {
+			continue
+		}
+		changed = true
+		if f.HasPrices() || s.loosening[follower][loosening{v, s.point[v] > change.Coef}] {
+			return false
+		}
+	}
+	return changed
+}
+
+// A loosening is a link's move, up or down, that gives one of a follower's rows more room.
+type loosening struct {
+	link int
+	up   bool
+}
+
+func loosenings(f *analysis.Follower) map[loosening]bool {
+	moves := map[loosening]bool{}
+	for _, c := range f.Constraints {
+		links, _ := linear.Split(c.Expr.Terms, f.First)
+		for _, t := range links {
+			if numeric.IsFinite(c.Lower) {
+				moves[loosening{t.Var, t.Coef > 0}] = true
+			}
+			if numeric.IsFinite(c.Upper) {
+				moves[loosening{t.Var, t.Coef < 0}] = true
+			}
+		}
+		for _, q := range c.Expr.Products {
+			moves[loosening{q.Leader, true}], moves[loosening{q.Leader, false}] = true, true
+		}
+	}
+	return moves
 }

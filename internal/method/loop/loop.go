@@ -36,6 +36,8 @@ type Loop struct {
 	// gap is the one to which the next master is solved, and strict asks for the solver's tightest tolerances.
 	gap    float64
 	strict bool
+	// tabulated asks for a master in which the followers are written out.
+	tabulated bool
 	// doubt is nil while the solver can be trusted with the master. Otherwise its bound is only claimed.
 	doubt   error
 	claimed float64
@@ -50,8 +52,19 @@ func New(s method.Setting) method.Method {
 	return l
 }
 
+// longestTable is the most answers, or values of its links, that a follower is written out with.
+const longestTable = 1000
+
+// NewTabulated makes the loop for a master that needs no cuts, because its followers are written out.
+func NewTabulated(s method.Setting) method.Method {
+	return &Loop{Completer: method.Completer{Setting: s}, gap: s.Gap, tabulated: true}
+}
+
 // Accepts implements method.Method.
 func (l *Loop) Accepts(ctx context.Context, part *analysis.Part) (plan method.Plan, err error) {
+	if l.tabulated {
+		return l.tabulate(ctx, part)
+	}
 	if l.Algorithm == method.Auto {
 		l.master, err = master.New(ctx, part, l.Oracle, master.Search)
 	} else {
@@ -64,6 +77,15 @@ func (l *Loop) Accepts(ctx context.Context, part *analysis.Part) (plan method.Pl
 	plan.Name, plan.About = l.describe()
 	plan.Box = l.Part.Box
 	return plan, nil
+}
+
+func (l *Loop) tabulate(ctx context.Context, part *analysis.Part) (plan method.Plan, err error) {
+	l.master, err = master.Tabulate(ctx, part, l.Oracle, longestTable)
+	if l.master == nil {
+		return plan, cmp.Or(err, method.ErrUnsuited)
+	}
+	l.Part = l.master.Part
+	return method.Plan{Name: "tabulation", About: "one MIP, in which each follower picks from a table of its best answers", Box: l.Part.Box}, nil
 }
 
 // BaselineMaster is the master of one of the thesis's algorithms, with no cuts yet.
@@ -106,8 +128,10 @@ func (l *Loop) Run(ctx context.Context, ledger method.Ledger) (err error) {
 	if err := l.master.AddFirstCuts(ctx, l.Oracle, l.Algorithm == method.Auto || l.Algorithm == method.A1); err != nil {
 		return err
 	}
-	if err := l.master.BoundCosts(ctx, l.Oracle); err != nil {
-		return err
+	if !l.tabulated {
+		if err := l.master.BoundCosts(ctx, l.Oracle); err != nil {
+			return err
+		}
 	}
 	l.live, err = backends.Load(l.Solver, &models.MIP{Name: l.master.MIP.Name, Sense: l.master.MIP.Sense, Offset: l.master.MIP.Offset})
 	if err != nil {
@@ -178,7 +202,7 @@ func (l *Loop) solveMaster(ctx context.Context) (solution backends.Solution, fou
 		}
 	}
 	var failure error
-	if !l.Part.Some(func(f *analysis.Follower) bool { return !f.ByDuality }) && len(l.master.Disjunctions) == 0 {
+	if l.tabulated || !l.Part.Some(func(f *analysis.Follower) bool { return !f.ByDuality }) && len(l.master.Disjunctions) == 0 {
 		options.OnSolution = func(solution []float64) {
 			if failure == nil {
 				failure = parallel.Aside(func() error { return l.offerPolished(ctx, solution) }) // the solver's thread can't start another solve

@@ -80,7 +80,7 @@ func shareOf(part *analysis.Part) float64 {
 	return -leader.Sense.Sign() * earned[0].Coef / (follower.Sense.Sign() * paid[0].Coef)
 }
 
-// rank poses the task whose costs order the answers, and reports whether it suits the method. A knapsack is left to menus.
+// rank poses the task whose costs order the answers, and reports whether it suits the method. One with one row is left to menus.
 func (m *Method) rank(part *analysis.Part, share float64) bool {
 	leader, f := &part.Program.Leader, &part.Followers[0]
 	costs := make([]float64, len(f.Cost))
@@ -93,7 +93,7 @@ func (m *Method) rank(part *analysis.Part, share float64) bool {
 	}
 	m.ranks = m.Oracle.PoseWith(0, costs)
 	_, knapsack := m.ranks.Knapsack()
-	return !knapsack && m.ranks.Listable()
+	return !knapsack && len(f.Constraints) > 1 && m.ranks.Listable()
 }
 
 // Run implements method.Method.

@@ -72,6 +72,11 @@ func (s *Session) solveWatched(ctx context.Context, mip *models.MIP, options eng
 		s.lib.setDouble(s.highs, "time_limit", s.lib.runTime(s.highs)+max(time.Until(deadline), 0).Seconds()+grace.Seconds()/2)
 	}
 	w := s.watch(ctx, mip, options)
+	// Presolve makes no callback. Its work is told ahead, so that whatever runs beside it needn't wait.
+	const presolvePerEntry = 3000
+	if w.pulse != nil && s.integers > 0 {
+		w.refused = w.pulse(int64(presolvePerEntry*s.entries)) != nil
+	}
 	lib, highs, done := s.lib, s.highs, make(chan struct{})
 	go func() {
 		lib.runOn(highs, want.threads)
