@@ -36,7 +36,7 @@ func Exact(ctx context.Context, b *models.Bilevel, options Options) (*models.MIP
 	if err != nil {
 		return nil, err
 	}
-	if mip, err := pricing.Exact(ctx, s.part, s.oracle); !errors.Is(err, method.ErrUnsuited) {
+	if mip, err := pricing.Exact(ctx, s.part, s.oracle, s.Memory); !errors.Is(err, method.ErrUnsuited) {
 		return mip, err
 	}
 	m, err := s.newMaster(ctx, master.Export)

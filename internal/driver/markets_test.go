@@ -63,7 +63,7 @@ func compareMethods(t *testing.T, seed int, b *models.Bilevel, margin float64) {
 	for i, tune := range []func(*pricing.Tuning){
 		nil,
 		func(*pricing.Tuning) {},
-		func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 1_000_000 },
+		asIfLarge,
 		func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 8, 4, 2_000_000 },
 	} {
 		s, err := newSearch(b, Options{Solver: testenv.Solver(t), Threads: 1, Margin: margin})
@@ -71,8 +71,8 @@ func compareMethods(t *testing.T, seed int, b *models.Bilevel, margin float64) {
 			t.Fatal(err)
 		}
 		retune(s, tune)
-		if i == 3 && (margin > 0 || strings.Contains(t.Name(), "ladder")) {
-			continue // shortlists take neither margins nor rules on prices
+		if i == 3 && margin > 0 {
+			continue // shortlists take no margins
 		}
 		got, err := s.solve(t.Context(), s.run)
 		if want == nil {

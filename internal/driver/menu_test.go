@@ -20,9 +20,7 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 		"mip":             nil,
 		"shortlists":      func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 0, 1, 10_000 },
 		"some shortlists": func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 4, 2, 10_000 },
-		"sweeps":          func(t *pricing.Tuning) { t.Crowd = 0 },
-		"relaxations":     func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 1 },
-		"neighbourhoods":  func(t *pricing.Tuning) { t.WholeUpTo, t.FirstWork = 0, 200_000 },
+		"neighbourhoods":  asIfLarge,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -51,6 +49,11 @@ func TestEveryMenuMethodEqualsEnumeration(t *testing.T) {
 	}
 }
 
+// asIfLarge leaves solutions to the neighbourhoods of the decomposition's guess.
+func asIfLarge(t *pricing.Tuning) {
+	t.WholeUpTo, t.FewOptions, t.FewPrices, t.FirstSweeps, t.FirstWork, t.OptionWork, t.BuyerWork = 0, 0, 0, 0, 200_000, 20_000, 100_000
+}
+
 func optimumOf(b *models.Bilevel, margin float64) brute.Optimum {
 	if margin > 0 {
 		return brute.SolveWithMargin(b, margin)
@@ -64,7 +67,7 @@ func TestABuyerWithNoOptionBesideLongMenusIsInfeasible(t *testing.T) {
 		leader l { var p[I] >= 0, <= 5
 			maximize r: sum(p[i] * (a[1].y[i] + a[2].y[i]) for i in I) + p[1] * captive.y
 			subject to none: captive.y <= 0 }
-		follower a[k in 1..2] { var y[I] binary maximize s: sum((i + k - p[i]) * y[i] for i in I) }
+		follower a[k in 1..2] { var y[I] binary maximize s: sum((i + k - p[i]) * y[i] for i in I) subject to few: sum(y[i] for i in I) <= 3 }
 		follower captive { var y binary maximize s: (9 - p[1]) * y }`)
 	s, err := newSearch(b, Options{Solver: testenv.Solver(t), Threads: 1})
 	if err != nil {
@@ -76,13 +79,12 @@ func TestABuyerWithNoOptionBesideLongMenusIsInfeasible(t *testing.T) {
 	}
 }
 
-// retune changes the tuning of the first method, which is pricing's. With nil, the menu MIP comes first.
+// retune changes the tuning of pricing, which then leads. With nil, it hands the solver the whole MIP.
 func retune(s *search, tune func(*pricing.Tuning)) {
 	tuning := pricing.Usual()
-	if tune == nil {
-		s.methods[0] = byMenuMIP
-		return
+	if s.Masters = tune == nil; tune != nil {
+		tune(&tuning)
 	}
-	tune(&tuning)
+	s.methods[0] = byMenus
 	s.methods[0].make = tuning.New
 }

@@ -42,7 +42,6 @@ const second = 1_000_000_000 // steps of work
 var (
 	byRanking      = entry{name: "ranking", make: ranking.New, special: true, alone: true}
 	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
-	byMenuMIP      = entry{name: "menu MIP", make: pricing.NewMIP, special: true}
 	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
 	byDuals        = entry{name: "dual", make: dual.New, special: true}
 	byTables       = entry{name: "loop", make: loop.NewTabulated}
@@ -63,9 +62,9 @@ func (s *search) table() []entry {
 	case s.Algorithm != Auto:
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
 	case s.Masters:
-		return []entry{byMenus, byMenuMIP, byInterdiction, byLoop, byTree, byAnnealing}
+		return []entry{byMenus, byInterdiction, byLoop, byTree, byAnnealing}
 	case !s.part.Some(needsBranching) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
-		return []entry{byPieces, byRanking, byMenus, byMenuMIP, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
+		return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
 	}
 	alongside := byLoop
 	alongside.beside = &share{after: second / 10, rate: 8}

@@ -15,10 +15,15 @@ func TestEveryProverOfMenusEqualsEnumeration(t *testing.T) {
 	solver := testenv.Solver(t)
 	kinds := []func(int) *models.Bilevel{brute.RuledPricing, brute.Pricing, brute.RuledPricing, brute.Tolls, brute.RuledPricing, brute.Mixed, brute.Linking}
 	for name, tune := range map[string]func(*pricing.Tuning){
-		"annealing": func(*pricing.Tuning) {},
-		"tree":      func(t *pricing.Tuning) { t.FewPrices, t.FirstSweeps = 0, 0 },
-		"boxes":     func(t *pricing.Tuning) { t.Crowd, t.FirstSweeps = 0, 0 },
-		"solver":    func(t *pricing.Tuning) { t.FewPrices, t.FirstSweeps, t.FewOptions = 0, 0, 0 },
+		"usual":         func(*pricing.Tuning) {},
+		"annealing":     func(t *pricing.Tuning) { t.WholeUpTo = 0 },
+		"tree":          func(t *pricing.Tuning) { t.WholeUpTo, t.FewPrices, t.FirstSweeps = 0, 0, 0 },
+		"boxes":         func(t *pricing.Tuning) { t.WholeUpTo, t.Crowd, t.FirstSweeps = 0, 0, 0 },
+		"decomposition": asIfLarge,
+		"shortlists":    func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 2, 1, 10_000 },
+		"solver": func(t *pricing.Tuning) {
+			t.WholeUpTo, t.FewPrices, t.FirstSweeps, t.FewOptions, t.OptionWork = 0, 0, 0, 0, 0
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -36,15 +41,15 @@ func TestEveryProverOfMenusEqualsEnumeration(t *testing.T) {
 				got, err := s.solve(t.Context(), s.run)
 				agree(t, name, seed, b, optimumOf(b, margin), got, err)
 				models++
-				// A trip that may split itself under a capacity is left to another method.
-				if s.takeovers > 0 && b.Vars[len(b.Vars)-1].Step != 0 {
+				// A trip that may split itself under a capacity is left to another method, as are long menus under some rules.
+				if s.takeovers > 0 && name != "shortlists" && b.Vars[len(b.Vars)-1].Step != 0 {
 					t.Errorf("seed %d needed a second method\n%s", seed, brute.Dump(b))
 				}
-				if s.stats.Algorithm == "menu" {
+				if s.stats.Algorithm == "menu" || s.stats.Algorithm == "shortlist" {
 					byMenu++
 				}
 			}
-			if byMenu < models/2 {
+			if byMenu < models/2 && name != "shortlists" || byMenu < models/4 {
 				t.Errorf("only %d of %d models were solved by menus", byMenu, models)
 			}
 		})

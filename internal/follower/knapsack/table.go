@@ -141,3 +141,12 @@ func (t Table) trim(w window) Table {
 	t = t[:min(len(t), t.reaching(w.enough)+1)]
 	return t[t.reaching(w.least):]
 }
+
+// Over is the table with its costs divided by a positive number.
+func (t Table) Over(divisor float64) Table {
+	scaled := make(Table, len(t))
+	for i, s := range t {
+		scaled[i] = step{s.weight, s.cost / divisor}
+	}
+	return scaled
+}

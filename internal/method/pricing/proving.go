@@ -5,54 +5,93 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"bilc/backends"
-	"bilc/internal/base/linear"
-	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/method"
 	"bilc/internal/method/pricing/boxes"
+	"bilc/internal/method/pricing/lagrange"
 	"bilc/internal/method/pricing/menu"
 	"bilc/internal/mip/engine"
 	"bilc/internal/mip/tree"
-	"bilc/models"
 )
 
-// prove works on the bound for one round.
-func (m *menuSearch) prove(ctx context.Context, round int, a allowance) error {
-	if round == 0 && m.suitsBoxes() {
+// proving is the state of the lane that works on the bound: with boxes where prices are few, then by decomposition for
+// as long as that pays, and last with the exact MIP.
+type proving struct {
+	boxes      *boxes.Search
+	relaxation *lagrange.Relaxation
+	mip        *menu.MIP
+	// effort is the next round's work, and bound the decomposition's.
+	effort int64
+	bound  float64
+	// guess, unless it is nil, is the decomposition's, and has not been followed.
+	guess *menu.Solution
+	// decomposed says that the decomposition has done what it can, and strict that the MIP was solved too loosely for a proof.
+	decomposed, strict bool
+}
+
+func (m *search) beginProving() {
+	m.effort, m.bound = int64(m.tuning.FirstWork), m.Bound()
+	m.decomposed = m.Size() <= m.tuning.FewOptions && !m.Some(mixes) || m.tuning.OptionWork == 0
+	if m.suitsBoxes() {
 		m.boxes = boxes.New(m.Market)
 	}
-	mixes := m.Some(func(f *menu.Follower) bool { return f.Mixes })
-	small := m.Size() <= m.tuning.FewOptions
+}
+
+// provers lists a round's work on the bound. With threads to spare, it gets as much as the other lane.
+func (m *search) provers(round int, seeking int64) []task {
+	work, decomposing := m.effort, m.tuning.OptionWork*int64(m.Size())
+	if m.Threads > 1 {
+		work = max(work, seeking)
+	}
 	switch {
-	case m.Ledger.Closed():
-		return nil
-	case m.boxes != nil && (m.packed || round < 2 || len(m.Rules) == 0):
-		return m.divide(ctx, a)
-	case !m.packed && (mixes || !small):
-		if round == 0 {
-			return nil // a first solution comes first
-		}
-		m.packed = true
-		return m.pack(ctx)
-	case mixes:
-		return nil
-	}
-	if m.mip == nil {
-		m.mip, m.packed = menu.NewMIP(m.Market), true
-		if small && engine.InProcess(m.Solver) {
-			bound, err := m.branch(ctx, m.Market, m.mip, func(s *menu.Solution) *menu.Solution { return s })
-			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
+	case m.boxes != nil && (m.decomposed || round < 2 || !slices.ContainsFunc(m.Rules, func(r menu.Rule) bool { return r.OnSales })):
+		return []task{{max(work, seeking), m.divide}}
+	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
+		return nil // a first solution comes first
+	case !m.decomposed:
+		m.effort = max(m.effort, decomposing)
+		tasks := []task{{max(work, decomposing), m.decompose}}
+		if m.view != nil && m.following > 0 && (m.relaxation == nil || m.followed >= m.annealed) {
+			tasks = append(tasks, task{m.effort / 2, func(ctx context.Context, a allowance) (err error) {
+				m.guess, err = m.relaxation.Round(m.meter(ctx, a), uint64(m.Seed)<<16+uint64(round))
 				return err
-			}
+			}})
 		}
+		return tasks
+	case m.Some(mixes):
+		return nil
 	}
-	return m.solve(ctx, a)
+	return []task{{work, m.solve}}
+}
+
+func (m *search) reviewProving(round int, gained bool) {
+	if gained && round > 0 {
+		grow(&m.effort, slow)
+	} else {
+		grow(&m.effort, fast)
+	}
+}
+
+// decompose cools the decomposition once more. It is done with when a run closes little of the gap, for the market's size.
+func (m *search) decompose(ctx context.Context, a allowance) error {
+	if m.relaxation == nil {
+		m.relaxation = lagrange.New(m.Market, m.Memory/2)
+	}
+	before, known := m.bound, -m.Ledger.Cutoff()
+	err := m.relaxation.Run(m.meter(ctx, a), func(bound float64) error {
+		m.bound = min(m.bound, bound)
+		return m.limit(bound)
+	})
+	const little = 300.0 // options, with which the MIP is the better bet whatever was closed
+	m.decomposed = !(before-m.bound > (before-known)*min(1, little/float64(m.Size())))
+	return err
 }
 
 // suitsBoxes reports whether there are few variables, and more followers than that.
-func (m *menuSearch) suitsBoxes() bool {
+func (m *search) suitsBoxes() bool {
 	free := 0
 	for _, span := range m.Box {
 		if !span.Bounded() {
@@ -67,7 +106,7 @@ func (m *menuSearch) suitsBoxes() bool {
 }
 
 // divide goes on with the boxes. Once they are done with or fill the memory, the MIPs take over.
-func (m *menuSearch) divide(ctx context.Context, a allowance) error {
+func (m *search) divide(ctx context.Context, a allowance) error {
 	const slice = 1_000_000
 	pace, search := m.meter(ctx, a), m.boxes
 	for progress := 0.0; progress < 1; {
@@ -105,7 +144,7 @@ func (m *menuSearch) divide(ctx context.Context, a allowance) error {
 
 // A menuJudge offers the solutions that a tree finds of a menu MIP.
 type menuJudge struct {
-	*menuSearch
+	*search
 	market *menu.Market
 	mip    *menu.MIP
 	extend func(*menu.Solution) *menu.Solution
@@ -128,7 +167,7 @@ func (j *menuJudge) Enforce(_ context.Context, t *tree.Tree) ([]tree.Choice, err
 const treeWork = 100_000_000
 
 // branch searches a small MIP with bilc's own tree, and returns its bound.
-func (m *menuSearch) branch(ctx context.Context, market *menu.Market, mip *menu.MIP, extend func(*menu.Solution) *menu.Solution) (float64, error) {
+func (m *search) branch(ctx context.Context, market *menu.Market, mip *menu.MIP, extend func(*menu.Solution) *menu.Solution) (float64, error) {
 	own := mip.MIP
 	own.Columns, own.Rows = slices.Clone(own.Columns), slices.Clone(own.Rows)
 	t := tree.New(tree.Problem{MIP: &own, Judge: &menuJudge{m, market, mip, extend}, Rules: []tree.Rule{tree.Fractions{}}, Pulse: m.spend})
@@ -140,25 +179,28 @@ func (m *menuSearch) branch(ctx context.Context, market *menu.Market, mip *menu.
 	return -t.Bound(), nil
 }
 
-// pack bounds the market by the root of its packing problem.
-func (m *menuSearch) pack(ctx context.Context) error {
-	packing := menu.NewPacking(m.Market)
-	if method.Distrust(&packing.MIP) != nil {
-		return nil
-	}
-	ctx, stop := withShareOfTime(ctx, 0.15)
-	defer stop()
-	solution, err := m.Solver.Solve(ctx, &packing.MIP, backends.Options{Seed: m.Seed, NodeLimit: 1, Lean: true})
-	if err != nil || solution.Status == backends.Infeasible {
-		return cmp.Or[error](err, method.ErrNoChoice)
-	}
-	return m.limit(solution.Bound)
-}
+// mipBytes is about what a solver needs for each option.
+const mipBytes = 4000
 
 // solve gives the exact MIP to the solver.
-func (m *menuSearch) solve(ctx context.Context, a allowance) error {
-	options, doubt := m.SolverOptions(), method.Distrust(&m.mip.MIP)
-	options.Threads, options.Lean, options.Strict = 1, true, m.strict
+func (m *search) solve(ctx context.Context, a allowance) error {
+	if m.mip == nil {
+		if int64(m.Size()) > m.Memory/mipBytes {
+			return method.Stall("the exact MIP would not fit in the memory limit")
+		}
+		m.mip = menu.NewMIP(m.Market)
+		if m.Size() <= m.tuning.FewOptions && engine.InProcess(m.Solver) && !m.Masters {
+			bound, err := m.branch(ctx, m.Market, m.mip, func(s *menu.Solution) *menu.Solution { return s })
+			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
+				return err
+			}
+		}
+	}
+	options, doubt, began := m.SolverOptions(), method.Distrust(&m.mip.MIP), time.Now()
+	options.Lean, options.Strict = true, m.strict
+	if a.work < endless || !a.end.IsZero() {
+		options.Threads = 1
+	}
 	if best := m.incumbent(); best != nil {
 		options.Start = m.mip.Lift(best)
 	}
@@ -190,6 +232,10 @@ func (m *menuSearch) solve(ctx context.Context, a allowance) error {
 	if err = cmp.Or(err, failure); err == nil && solution.Point != nil {
 		err = take(solution.Point)
 	}
+	if err == nil && m.OnRound != nil {
+		m.Ledger.Count(1, 0)
+		err = m.OnRound(method.Round{Master: inOwnSense(m.mip, m.menus.Part), Bound: -m.menus.Part.Program.Leader.Sense.Sign() * solution.Bound, Seconds: time.Since(began).Seconds()})
+	}
 	switch {
 	case err != nil:
 		return err
@@ -207,35 +253,4 @@ func (m *menuSearch) solve(ctx context.Context, a allowance) error {
 	}
 	m.strict = true
 	return nil
-}
-
-// corner is a point that keeps the rules in x alone, with prices as high as they allow, or as low if direction is negative.
-// It is nil if none is found.
-func (m *menuSearch) corner(ctx context.Context, direction float64) ([]float64, error) {
-	rules := &menu.Market{Box: m.Box, Steps: m.Steps, Names: m.Names}
-	x := make([]float64, len(m.Box))
-	for v, priced := range m.Priced() {
-		span := m.Box[v]
-		x[v] = max(span.Lower, min(span.Upper, 0))
-		if priced && span.Lower < span.Upper {
-			x[v] = menu.End(span, direction)
-			rules.Gain.Terms = append(rules.Gain.Terms, linear.Term(direction/(span.Upper-span.Lower), v))
-		}
-	}
-	rules.Rules = slices.DeleteFunc(slices.Clone(m.Rules), func(rule menu.Rule) bool { return rule.OnSales })
-	if !slices.ContainsFunc(rules.Rules, func(rule menu.Rule) bool {
-		sum := models.Expr{Terms: rule.Terms}
-		return sum.Value(x)-rule.Limit > numeric.Exact*sum.Magnitude(x)
-	}) {
-		return x, nil
-	}
-	const nearEnough = 0.2
-	mip := menu.NewMIP(rules)
-	solution, err := m.Solver.Solve(ctx, &mip.MIP, backends.Options{Seed: m.Seed, Gap: nearEnough, NodeLimit: 1000})
-	if solution.Point == nil {
-		return nil, err
-	}
-	corner := mip.Read(solution.Point)
-	polished, err := m.polish(rules, corner)
-	return cmp.Or(polished, corner).X, err
 }

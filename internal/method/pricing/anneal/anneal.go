@@ -18,7 +18,7 @@ import (
 
 var tuning = struct {
 	// Temperatures are relative to what a typical follower could earn.
-	hot, warm, cold float64
+	hot, cold float64
 	// After each sweep, a rule's weight grows if it is broken and else fades. Weights are relative to the rule's own scale.
 	grow, fade, firstWeight, leastWeight float64
 	// hold is the chance that a direction is bent, once more, to keep a follower as it is.
@@ -30,7 +30,7 @@ var tuning = struct {
 	// settling is the last part of a run, in which the rules are enforced.
 	settling float64
 }{
-	hot: 0.1, warm: 0.015, cold: 0.002, grow: 1.1, fade: 0.98, firstWeight: 0.5, leastWeight: 0.02,
+	hot: 0.1, cold: 0.002, grow: 1.04, fade: 0.993, firstWeight: 0.5, leastWeight: 0.02,
 	hold: 0.4, reach: 4, crowd: 2, mostPushes: 400, settling: 0.05,
 }
 
@@ -131,7 +131,7 @@ func New(m *menu.Market, seed uint64) *Annealer {
 			a.movable = append(a.movable, v)
 		}
 	}
-	a.scale = typicalGain(m)
+	a.scale = m.TypicalGain()
 	a.ledger = newLedger(m, a.scale)
 	return a
 }
@@ -150,26 +150,6 @@ func (a *Annealer) enrol(i int, f *menu.Follower) {
 			d.coefs = append(d.coefs, linear.Term(t.Coef, k))
 		}
 	}
-}
-
-// typicalGain is the mean, over the followers that matter, of the spread of their options' worths.
-func typicalGain(m *menu.Market) float64 {
-	sum, count := 0.0, 0.0
-	for _, f := range m.Followers {
-		least, most := math.Inf(1), math.Inf(-1)
-		for i := range f.Options {
-			if o := &f.Options[i]; !o.Barred() {
-				least, most = min(least, o.Worth), max(most, o.Worth)
-			}
-		}
-		if most > least {
-			sum, count = sum+most-least, count+1
-		}
-	}
-	if count == 0 {
-		return 1
-	}
-	return sum / count
 }
 
 // Place moves to a point that keeps the rules in x alone. Followers take the choices, or if those are nil the cheapest
@@ -267,25 +247,12 @@ func SweepWork(m *menu.Market) int64 {
 	return int64(work)
 }
 
-// A Heat is the temperature at which a run begins.
-type Heat int
-
-// A cold run only descends, a warm one keeps the outline of its start, and a hot one forgets it.
-const (
-	Cold Heat = iota
-	Warm
-	Hot
-)
-
-// A Pace is told of each slice of a run's work. It says how far the run has come, from 0 to 1, or ends it with an error.
-type Pace func(work int64) (progress float64, err error)
-
 // slice is the work between two calls of a Pace.
 const slice = 200_000
 
-// Run cools from a heat, and ends in a solution if it can.
-func (a *Annealer) Run(heat Heat, pace Pace) error {
-	first := [...]float64{tuning.cold, tuning.warm, tuning.hot}[heat]
+// Run cools from a heat that forgets the start, and ends in a solution if it can.
+func (a *Annealer) Run(pace menu.Pace) error {
+	first := tuning.hot
 	sweep := max(len(a.movable), 20)
 	for moves, progress := 0, 0.0; progress < 1 && len(a.movable) > 0; {
 		cooled := progress / (1 - tuning.settling)
@@ -312,7 +279,7 @@ func (a *Annealer) Run(heat Heat, pace Pace) error {
 }
 
 // settle moves the variables behind broken rules, at ever higher penalties, and then takes what that has left to gain.
-func (a *Annealer) settle(pace Pace) error {
+func (a *Annealer) settle(pace menu.Pace) error {
 	const mostRounds, lastSweeps = 60, 2
 	weights := slices.Clone(a.accounts)
 	defer func() {

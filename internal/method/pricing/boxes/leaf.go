@@ -32,7 +32,7 @@ func (s *Search) nearlyDecided(n *node) bool {
 }
 
 func (s *Search) leaf(n *node) *Leaf {
-	m := &menu.Market{Box: n.box, Steps: s.market.Steps, Names: s.market.Names, Rules: slices.Clone(s.market.Rules)}
+	m := &menu.Market{Box: n.box, Steps: s.market.Steps, Name: s.market.Name, Rules: slices.Clone(s.market.Rules)}
 	l := &Leaf{Market: m, Bound: n.bound, whole: s.market}
 	m.Gain.Const = n.gain[len(n.box)]
 	for v, coef := range n.gain[:len(n.box)] {

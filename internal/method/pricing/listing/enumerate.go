@@ -2,6 +2,7 @@ package listing
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -50,7 +51,28 @@ func (p *piece) enumerate(ctx context.Context) error {
 		}
 	}
 	e.readRows()
-	return e.descend(0, math.Inf(1))
+	if !p.isKnapsack() || len(p.private) > 0 && e.cover == nil {
+		return e.descend(0, math.Inf(1))
+	}
+	p.mostOptions = p.limits.Knapsack
+	if err := e.descend(0, math.Inf(1)); !errors.Is(err, errTooLong) {
+		return err
+	}
+	if e.cover == nil {
+		e.cover = p.newCover(p.rows[0], nil)
+	}
+	if e.cover == nil {
+		return errTooLong
+	}
+	p.listed.Add(-optionBytes * int64(len(p.Options)))
+	p.Options, p.Long = nil, &menu.Knapsack{Need: e.cover.need, Weights: e.cover.weights, Private: e.cover.private, Cancels: e.cover.cancels}
+	return nil
+}
+
+// isKnapsack reports whether the piece has one inequality, and binary offers that cost more as prices rise.
+func (p *piece) isKnapsack() bool {
+	return len(p.rows) == 1 && len(p.links) == 0 && p.Margin == 0 && p.partsAreFeasible(p.rows[0]) &&
+		(math.IsInf(p.rows[0].Lower, 0) || math.IsInf(p.rows[0].Upper, 0))
 }
 
 func (p *piece) countable(v int) bool { return p.Part.Program.Vars[v].Step != 0 && p.own[v].Bounded() }
@@ -156,8 +178,10 @@ func (e *enumeration) span(v int) numeric.Interval {
 // descend lists the options with the present values of the offers before k. Some part of each costs cheapest at the lowest prices.
 func (e *enumeration) descend(k int, cheapest float64) error {
 	e.nodes++
-	if e.nodes > nodesPerOption*e.limits.Options {
+	if e.nodes > nodesPerOption*e.mostOptions {
 		return errTooLong
+	} else if e.nodes%4096 == 0 && e.ctx.Err() != nil {
+		return e.ctx.Err()
 	}
 	if k == len(e.Offers) {
 		return e.finish()
@@ -167,7 +191,7 @@ func (e *enumeration) descend(k int, cheapest float64) error {
 	}
 	v := e.Offers[k].Var
 	span, step := e.own[v], e.Part.Program.Vars[v].Step
-	if span.Upper-span.Lower > step*float64(e.limits.Options) {
+	if span.Upper-span.Lower > step*float64(e.mostOptions) {
 		return errTooLong
 	}
 	defer func() { e.values[v-e.first()] = 0 }()

@@ -24,14 +24,15 @@ import (
 
 // Limits bound the effort of a listing.
 type Limits struct {
-	// Options is the most that are looked at for one menu, and Memory the bytes that all may take.
-	Options int
+	// Options is the most that are looked at for one menu, and Knapsack the same for one that a knapsack can stand for.
+	Options, Knapsack int
+	// Memory is the bytes that all may take.
 	Memory  int64
 	Threads int
 }
 
-// optionBytes is about what an option takes, with its share of a MIP.
-const optionBytes = 2000
+// optionBytes is about what an option takes.
+const optionBytes = 250
 
 // A Reading is a part seen as a market.
 type Reading struct {
@@ -54,7 +55,7 @@ type Reading struct {
 // errTooLong says that a menu has more options than the limits allow.
 var errTooLong = errors.New("the menu is too long")
 
-// Read lists and appraises the menus. The error is method.ErrUnsuited if the part has none, and may be analysis.ErrEmpty.
+// Read lists the menus. The error is method.ErrUnsuited if the part has none, and may be analysis.ErrEmpty.
 func Read(ctx context.Context, part *analysis.Part, o *oracle.Oracle, limits Limits) (*Reading, error) {
 	if !part.Some((*analysis.Follower).HasPrices) {
 		return nil, method.ErrUnsuited
@@ -80,10 +81,12 @@ func Read(ctx context.Context, part *analysis.Part, o *oracle.Oracle, limits Lim
 	if err == nil {
 		err = r.boundPrices(ctx)
 	}
-	if err == nil {
-		err = r.edit(ctx, func(e *menu.Editor, p *piece) error { e.Appraise(&p.Follower); return nil })
-	}
 	return r, err
+}
+
+// Appraise gives each option its caps and its worth.
+func (r *Reading) Appraise(ctx context.Context) error {
+	return r.edit(ctx, func(e *menu.Editor, p *piece) error { e.Appraise(&p.Follower); return nil })
 }
 
 // readVariables gives the flows of networks their steps, where there are few.
@@ -96,10 +99,10 @@ func (r *Reading) readVariables() {
 			r.own[v] = r.Part.Box[v]
 		}
 		if variable.Owner == models.Leader {
-			r.Steps, r.Names = append(r.Steps, variable.Step), append(r.Names, r.Part.Program.VarName(v))
+			r.Steps = append(r.Steps, variable.Step)
 		}
 	}
-	r.Box = r.Part.Box[:len(r.Steps)]
+	r.Box, r.Name = r.Part.Box[:len(r.Steps)], r.Part.Program.VarName
 }
 
 func (r *Reading) readLeader() {
@@ -216,14 +219,16 @@ func (r *Reading) Point(ctx context.Context, s *menu.Solution) ([]float64, error
 	return point, nil
 }
 
-// Solution reads a point of the part, with x brought into the box. A follower whose answer isn't listed gets its first option.
+// Solution reads a point of the part, with x brought into the box. A follower whose answer isn't listed gets its cheapest option.
 func (r *Reading) Solution(point []float64) *menu.Solution {
 	x, choices := make([]float64, len(r.Box)), make([]int, len(r.Followers))
 	for v, span := range r.Box {
 		x[v] = max(span.Lower, min(span.Upper, point[v]))
 	}
 	for i, p := range r.pieces {
-		choices[i] = max(0, p.Find(p.takes(point[p.first():])))
+		if choices[i] = p.Find(p.takes(point[p.first():])); choices[i] < 0 {
+			choices[i] = p.Cheapest(x)
+		}
 	}
 	return r.Evaluate(x, choices)
 }

@@ -18,9 +18,10 @@ import (
 type piece struct {
 	menu.Follower
 	*Reading
-	index    int
-	follower *analysis.Follower
-	private  []int
+	index       int
+	follower    *analysis.Follower
+	private     []int
+	mostOptions int
 	// rows have no link, and links have.
 	rows, links []*models.Constraint
 }
@@ -96,6 +97,7 @@ func (p *piece) addOffer(v int) {
 // list fills in the options.
 func (p *piece) list(ctx context.Context) error {
 	p.findPrices()
+	p.mostOptions = p.limits.Options
 	p.Name, p.Margin = p.follower.Label.String(), p.Part.Margin
 	if p.Margin > 0 && slices.ContainsFunc(p.Offers, func(o menu.Offer) bool { return !p.Part.Visible[o.Var] }) {
 		return method.ErrUnsuited // menus hold every two options apart by the margin
@@ -146,7 +148,7 @@ func (p *piece) takes(values []float64) (takes []menu.Take) {
 
 // add lists the option with these values of the offers, if it is ever available. Its private variables have a cost with parts of that size.
 func (p *piece) add(values []float64, cost, size float64) error {
-	if len(p.Options) >= p.limits.Options || p.listed.Add(optionBytes/8) > p.limits.Memory {
+	if len(p.Options) >= p.mostOptions || p.listed.Add(optionBytes) > p.limits.Memory {
 		return errTooLong
 	}
 	var needs []menu.Condition

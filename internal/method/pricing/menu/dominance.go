@@ -20,6 +20,10 @@ type Editor struct {
 	box         Box
 	lead, other Affine
 	kinks       []kink
+	binding     []limit
+	terms       []models.Term
+	// thorough compares all pairs of options, however long the menu.
+	thorough bool
 	// Work counts steps of about a nanosecond.
 	Work int64
 }
@@ -119,7 +123,7 @@ func (e *Editor) eachRival(f *Follower, o *Option, visit func(lead Affine, size 
 	e.Work += int64(2 * len(f.Options))
 	for i := range f.Options {
 		rival := &f.Options[i]
-		if len(f.Options) > shortMenu && rival.Mask&^o.Mask != 0 || rival == o || !o.Implies(rival, e.box) {
+		if len(f.Options) > shortMenu && !e.thorough && rival.Mask&^o.Mask != 0 || rival == o || !o.Implies(rival, e.box) {
 			continue
 		}
 		e.Work += 60
@@ -129,8 +133,8 @@ func (e *Editor) eachRival(f *Follower, o *Option, visit func(lead Affine, size 
 	}
 }
 
-// limit is where lead is 0 along one of its terms, with the other variables as favourable as the box allows.
-func (e *Editor) limit(lead Affine, size float64, term int) float64 {
+// root is where lead is 0 along one of its terms, with the other variables as favourable as the box allows.
+func (e *Editor) root(lead Affine, size float64, term int) float64 {
 	rest := lead.Const
 	for i, t := range lead.Terms {
 		if i != term {
@@ -150,6 +154,9 @@ func (e *Editor) RaiseCeilings(f *Follower, tops []float64) {
 				tops[t.Var] = math.Inf(1)
 			}
 		}
+	}
+	for k := 0; f.Long != nil && k < len(f.Offers); k++ {
+		e.raiseLong(f, k, tops)
 	}
 	var ceilings []float64
 	for i := range f.Options {
@@ -174,12 +181,24 @@ func (e *Editor) RaiseCeilings(f *Follower, tops []float64) {
 					k++
 				}
 				if t.Coef > 0 && k < len(o.Cost.Terms) && o.Cost.Terms[k].Var == t.Var {
-					ceilings[k] = min(ceilings[k], e.limit(lead, size, j))
+					ceilings[k] = min(ceilings[k], e.root(lead, size, j))
 				}
 			}
 		})
 		for k, t := range o.Cost.Terms {
 			tops[t.Var] = max(tops[t.Var], ceilings[k])
 		}
+	}
+}
+
+// raiseLong raises the prices of an offer on a long menu to where it costs all that its weight can save.
+func (e *Editor) raiseLong(f *Follower, k int, tops []float64) {
+	most := f.Long.Need
+	for _, weight := range f.Long.Weights {
+		most -= min(0, weight)
+	}
+	cost, saved := f.Offers[k].Cost, f.Long.Private.MostSaved(f.Long.Weights[k], most)
+	for j, t := range cost.Terms {
+		tops[t.Var] = max(tops[t.Var], e.root(Affine{cost.Const - saved, cost.Terms}, math.Abs(cost.Const)+saved, j))
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
+	"bilc/internal/follower/knapsack"
 	"bilc/models"
 )
 
@@ -18,7 +19,8 @@ type Market struct {
 	// Box holds an optimum. It is finite for each variable that a follower depends on.
 	Box   Box
 	Steps []float64
-	Names []string
+	// Name spells any of the program's variables.
+	Name func(v int) string
 	// Gain is the part of the leader's objective that holds no follower.
 	Gain      Affine
 	Rules     []Rule
@@ -55,8 +57,18 @@ type Follower struct {
 	Margin float64
 	// Mixes says that the leader may need the follower to split itself between options that tie.
 	Mixes bool
-	// Partial says that it has too many answers to list, and that Options has only those met so far.
-	Partial bool
+	// Long, unless it is nil, stands for a menu that is too long to list. Options then has only those met so far.
+	Long *Knapsack
+}
+
+// A Knapsack is a follower whose offers are binary, and whose one row has its private variables make up what they leave of a need.
+type Knapsack struct {
+	Need float64
+	// Weights has each offer's.
+	Weights []float64
+	// Private has the cost of each remainder, of which parts of size Cancels may cancel.
+	Private knapsack.Table
+	Cancels float64
 }
 
 // An Offer is a variable of a follower that tells its options apart. Its numbers are for one unit.
@@ -126,14 +138,18 @@ func (m *Market) Priced() []bool {
 	return priced
 }
 
-// Find is the place of the option with these takes, or -1.
+// Find is the place of the option with these takes, or -1. A long menu gains the option, at no known cost.
 func (f *Follower) Find(takes []Take) int {
 	for i := range f.Options {
 		if slices.Equal(f.Options[i].Takes, takes) {
 			return i
 		}
 	}
-	return -1
+	if f.Long == nil {
+		return -1
+	}
+	f.Options = append(f.Options, f.Compose(takes, nil, 0, 0))
+	return len(f.Options) - 1
 }
 
 // Compose makes the option of some takes, whose other variables have a cost with parts of that size. It keeps the slices.
@@ -270,4 +286,25 @@ func (f *Follower) Cheapest(x []float64) (cheapest int) {
 		}
 	}
 	return cheapest
+}
+
+// A Pace is told of each slice of a run's work. It says how far the run has come, from 0 to 1, or ends it with an error.
+type Pace func(work int64) (progress float64, err error)
+
+// Keeps reports whether a solution keeps every rule, but for round-off.
+func (m *Market) Keeps(s *Solution) bool {
+	sums, sizes := make([]float64, len(m.Rules)), make([]float64, len(m.Rules))
+	for i, f := range m.Followers {
+		for _, use := range f.Options[s.Choices[i]].Uses {
+			sums[use.Rule] += use.At(s.X)
+			sizes[use.Rule] += use.Size(s.X)
+		}
+	}
+	for r, rule := range m.Rules {
+		own := Affine{-rule.Limit, rule.Terms}
+		if sums[r]+own.At(s.X) > numeric.Feasible*(sizes[r]+own.Size(s.X)) {
+			return false
+		}
+	}
+	return true
 }

@@ -11,7 +11,7 @@ import (
 	"bilc/models"
 )
 
-// A MIP has the market's optimum, or bounds it. Its first columns are x, and t is x less its lower bounds.
+// A MIP has the market's optimum. Its first columns are x, and t is x less its lower bounds.
 //
 // Each follower has a weight z for each option, a binary y for each take, and a payment for each price in a take:
 //
@@ -19,12 +19,10 @@ import (
 //	pay(k,p) <= sum cap(o,p) z(o)     t(p) - top(p) (1 - y(k)) <= pay(k,p) <= t(p)
 //	outlay + margin (1 - z(o)) <= cost(o)      for each option o that is available
 //
-// The outlay, the leader's gain and the rules are linear in those. In a packing there are no payments: each follower
-// has prices of its own, and an option earns its worth.
+// The outlay, the leader's gain and the rules are linear in those.
 type MIP struct {
 	models.MIP
-	market  *Market
-	packing bool
+	market *Market
 	// counts has the column that is whole, for each variable with a step other than 1.
 	counts  map[int]int
 	columns []followerColumns
@@ -57,23 +55,18 @@ type takeColumns struct {
 type payment struct{ price, column int }
 
 // NewMIP builds the exact MIP. With a follower that mixes, it only has the solutions in which that one doesn't.
-func NewMIP(m *Market) *MIP { return newMIP(m, false) }
-
-// NewPacking builds the packing relaxation, in which only quotas and the leader's own variables are whole.
-func NewPacking(m *Market) *MIP { return newMIP(m, true) }
-
-func newMIP(m *Market, packing bool) *MIP {
-	p := &MIP{market: m, packing: packing, counts: map[int]int{}, conditions: map[string]int{}, uses: make([][]models.Term, len(m.Rules))}
+func NewMIP(m *Market) *MIP {
+	p := &MIP{market: m, counts: map[int]int{}, conditions: map[string]int{}, uses: make([][]models.Term, len(m.Rules))}
 	p.Name, p.Sense, p.Offset = "menus", models.Maximize, m.Gain.Const
 	for v, span := range m.Box {
-		p.AddColumn(models.Column{Name: m.Names[v], Lower: span.Lower, Upper: span.Upper, Integer: m.Steps[v] == 1})
+		p.AddColumn(models.Column{Name: m.Name(v), Lower: span.Lower, Upper: span.Upper, Integer: m.Steps[v] == 1})
 	}
 	for _, t := range m.Gain.Terms {
 		p.Columns[t.Var].Cost = t.Coef
 	}
 	for v, step := range m.Steps {
-		if span := m.Box[v]; step != 0 && step != 1 && !packing {
-			count := models.Column{Name: "steps_" + m.Names[v], Lower: math.Round(span.Lower / step), Upper: math.Round(span.Upper / step), Integer: true}
+		if span := m.Box[v]; step != 0 && step != 1 {
+			count := models.Column{Name: "steps_" + m.Name(v), Lower: math.Round(span.Lower / step), Upper: math.Round(span.Upper / step), Integer: true}
 			p.counts[v] = p.derive(count, func(point []float64) float64 { return math.Round(point[v] / step) })
 			p.AddRow(linear.Exactly("in_"+count.Name, 0, linear.Term(1, v), linear.Term(-step, p.counts[v])))
 		}
@@ -81,12 +74,8 @@ func newMIP(m *Market, packing bool) *MIP {
 	for _, f := range m.Followers {
 		columns := p.addChoice(f)
 		p.addNeeds(f, columns)
-		if packing {
-			p.addWorths(f, columns)
-		} else {
-			p.addPayments(f, columns)
-			p.addComparisons(f, columns)
-		}
+		p.addPayments(f, columns)
+		p.addComparisons(f, columns)
 		p.columns = append(p.columns, *columns)
 	}
 	p.addQuotas()
@@ -104,7 +93,7 @@ func (p *MIP) derive(column models.Column, value func(point []float64) float64) 
 // addSum adds a column that equals some terms.
 func (p *MIP) addSum(column models.Column, terms []models.Term) int {
 	sum := p.derive(column, func(point []float64) float64 { return linear.Dot(terms, point) })
-	p.AddRow(linear.Exactly(column.Name, 0, append(slices.Clone(terms), linear.Term(-1, sum))...))
+	p.AddRow(linear.Exactly("is_"+column.Name, 0, append(slices.Clone(terms), linear.Term(-1, sum))...))
 	return sum
 }
 
@@ -133,7 +122,7 @@ func (p *MIP) addChoice(f *Follower) *followerColumns {
 		if f.Options[k].Barred() {
 			continue
 		}
-		c.weights[k] = p.AddColumn(models.Column{Name: f.Name + ".option", Upper: 1})
+		c.weights[k] = p.AddColumn(models.Column{Name: fmt.Sprintf("%s.option[%d]", f.Name, k+1), Upper: 1})
 		for _, take := range f.Options[k].Takes {
 			if _, known := places[take]; !known {
 				places[take], c.takes = len(c.takes), append(c.takes, takeColumns{Take: take})
@@ -144,9 +133,18 @@ func (p *MIP) addChoice(f *Follower) *followerColumns {
 	p.AddRow(linear.Exactly(f.Name+".one_option", 1, c.overAll(f, one)...))
 	for i := range c.takes {
 		take := &c.takes[i]
-		take.column = p.addSum(models.Column{Name: f.Name + ".takes", Upper: 1, Integer: !p.packing}, c.weighted(f, take.options, one))
+		take.column = p.addSum(models.Column{Name: p.takeName(f, take.Take), Upper: 1, Integer: true}, c.weighted(f, take.options, one))
 	}
 	return c
+}
+
+// takeName is the variable's own for an amount of 1.
+func (p *MIP) takeName(f *Follower, take Take) string {
+	name := p.market.Name(f.Offers[take.Offer].Var)
+	if take.Amount != 1 {
+		name = fmt.Sprintf("%s.is[%v]", name, take.Amount)
+	}
+	return name
 }
 
 // holds is the binary that says whether a condition does.
@@ -170,12 +168,12 @@ func (p *MIP) holds(c Condition) int {
 	return column
 }
 
-// addNeeds keeps a follower from options that aren't available. A packing has only the conditions on one variable.
+// addNeeds keeps a follower from options that aren't available.
 func (p *MIP) addNeeds(f *Follower, c *followerColumns) {
 	rows := map[int]int{}
 	for k := range f.Options {
 		for _, need := range f.Options[k].Needs {
-			if c.weights[k] < 0 || p.packing && len(need.Terms) > 1 {
+			if c.weights[k] < 0 {
 				continue
 			}
 			holds := p.holds(need)
@@ -185,27 +183,6 @@ func (p *MIP) addNeeds(f *Follower, c *followerColumns) {
 			if row := &p.Rows[rows[holds]]; row.Terms[len(row.Terms)-1].Var != c.weights[k] {
 				row.Terms = append(row.Terms, linear.Term(1, c.weights[k]))
 			}
-		}
-	}
-}
-
-// addWorths lets each option earn its worth, and use the least that it can of a rule on payments.
-func (p *MIP) addWorths(f *Follower, c *followerColumns) {
-	for k, column := range c.weights {
-		if column < 0 {
-			continue
-		}
-		o := &f.Options[k]
-		p.Columns[column].Cost = o.Worth
-		for _, use := range o.Uses {
-			if !p.market.Rules[use.Rule].OnPayments {
-				continue
-			}
-			least := use.Const
-			for _, t := range use.Terms {
-				least = numeric.Add(least, t.Coef*End(o.Within(t.Var, p.market.Box[t.Var]), -t.Coef))
-			}
-			p.uses[use.Rule] = append(p.uses[use.Rule], linear.Term(least, column))
 		}
 	}
 }
@@ -242,15 +219,16 @@ func (p *MIP) pay(f *Follower, c *followerColumns, take *takeColumns, price int)
 	}
 	span, y := p.market.Box[price], take.column
 	top := numeric.Add(span.Upper, -span.Lower)
-	pay := p.derive(models.Column{Name: f.Name + ".pay", Upper: top}, func(point []float64) float64 { return point[y] * (point[price] - span.Lower) })
+	name := fmt.Sprintf("%s.pays[%d]", p.Columns[y].Name, len(take.pays)+1)
+	pay := p.derive(models.Column{Name: name, Upper: top}, func(point []float64) float64 { return point[y] * (point[price] - span.Lower) })
 	take.pays = append(take.pays, payment{price, pay})
 	caps := c.weighted(f, take.options, func(o *Option) float64 { return numeric.Add(span.Lower, -o.Within(price, span).Upper) })
-	p.AddRow(linear.AtMost(f.Name+".cap", 0, append(caps, linear.Term(1, pay))...))
+	p.AddRow(linear.AtMost(name+".cap", 0, append(caps, linear.Term(1, pay))...))
 	if floors := c.weighted(f, take.options, func(o *Option) float64 { return numeric.Add(o.Within(price, span).Lower, -span.Lower) }); floors != nil {
-		p.AddRow(linear.AtMost(f.Name+".floor", 0, append(floors, linear.Term(-1, pay))...))
+		p.AddRow(linear.AtMost(name+".floor", 0, append(floors, linear.Term(-1, pay))...))
 	}
-	p.AddRow(linear.AtMost(f.Name+".pay_at_most", 0-span.Lower, linear.Term(1, pay), linear.Term(-1, price)))
-	p.AddRow(linear.AtMost(f.Name+".pay_at_least", span.Upper, linear.Term(1, price), linear.Term(-1, pay), linear.Term(top, y)))
+	p.AddRow(linear.AtMost(name+".at_most", 0-span.Lower, linear.Term(1, pay), linear.Term(-1, price)))
+	p.AddRow(linear.AtMost(name+".at_least", span.Upper, linear.Term(1, price), linear.Term(-1, pay), linear.Term(top, y)))
 	return pay
 }
 
@@ -308,7 +286,7 @@ func (p *MIP) addComparisons(f *Follower, c *followerColumns) {
 			release := max(0, numeric.Add(min(reserve, dearest), -least))
 			terms, limit = append(terms, linear.Term(release, p.holds(need))), numeric.Add(limit, release)
 		}
-		p.AddRow(linear.AtMost(f.Name+".beats", limit, terms...))
+		p.AddRow(linear.AtMost(fmt.Sprintf("%s.beats[%d]", f.Name, k+1), limit, terms...))
 	}
 }
 

@@ -18,13 +18,11 @@ type good struct {
 
 // addQuotas gives the rules their uses that hold no payment.
 func (p *MIP) addQuotas() {
-	goods, room := p.goods()
-	for _, g := range goods {
-		quota := models.Column{Name: "quota", Upper: float64(len(g.takes)), Integer: !g.mixes}
-		for _, use := range g.uses {
-			if most := room[use.Var] / use.Coef; use.Coef > 0 && !g.mixes {
-				quota.Upper = min(quota.Upper, max(0, FloorTo(most, 1)))
-			}
+	room := p.market.Room()
+	for i, g := range p.goods() {
+		quota := models.Column{Name: fmt.Sprintf("quota[%d]", i+1), Upper: float64(len(g.takes)), Integer: !g.mixes}
+		if !g.mixes {
+			quota.Upper = float64(MostSales(g.uses, len(g.takes), room))
 		}
 		var sales []models.Term
 		for _, take := range g.takes {
@@ -38,23 +36,12 @@ func (p *MIP) addQuotas() {
 	}
 }
 
-// goods also gives the most room that each rule can leave for one of them.
-func (p *MIP) goods() (goods []*good, room []float64) {
-	for _, rule := range p.market.Rules {
-		least, _ := Affine{Terms: rule.Terms}.Least(p.market.Box)
-		room = append(room, rule.Limit-least)
-	}
+func (p *MIP) goods() (goods []*good) {
 	known := map[string]*good{}
 	for i, f := range p.market.Followers {
 		for k := range p.columns[i].takes {
 			take := &p.columns[i].takes[k]
-			var uses []models.Term
-			for _, use := range f.Offers[take.Offer].Uses {
-				if !p.market.Rules[use.Rule].OnPayments {
-					uses = append(uses, linear.Term(take.Amount*use.Const, use.Rule))
-					room[use.Rule] -= min(0, take.Amount*use.Const)
-				}
-			}
+			uses := p.market.FixedUses(f, take.Take)
 			if uses == nil {
 				continue
 			}
@@ -66,7 +53,7 @@ func (p *MIP) goods() (goods []*good, room []float64) {
 			known[key].takes, known[key].mixes = append(known[key].takes, take), known[key].mixes || f.Mixes
 		}
 	}
-	return goods, room
+	return goods
 }
 
 // addScarcity keeps a price from rising to its top while a good's sales are spread thinly over several followers.
@@ -85,5 +72,55 @@ func (p *MIP) addScarcity(g *good, quota int) {
 		}
 		terms = append(terms, linear.Term(-1, take.pays[0].column))
 	}
-	p.AddRow(linear.AtMost("scarce_"+p.market.Names[price], most*span.Upper, terms...))
+	p.AddRow(linear.AtMost("scarce_"+p.Columns[quota].Name, most*span.Upper, terms...))
+}
+
+// AllTakes lists those of a follower's options that can be taken, each once.
+func (f *Follower) AllTakes() (takes []Take) {
+	known := map[Take]bool{}
+	for k := range f.Options {
+		for _, take := range f.Options[k].Takes {
+			if !known[take] && !f.Options[k].Barred() {
+				known[take], takes = true, append(takes, take)
+			}
+		}
+	}
+	return takes
+}
+
+// FixedUses has a take's share in each rule that holds no payment.
+func (m *Market) FixedUses(f *Follower, take Take) (uses []models.Term) {
+	for _, use := range f.Offers[take.Offer].Uses {
+		if !m.Rules[use.Rule].OnPayments {
+			uses = append(uses, linear.Term(take.Amount*use.Const, use.Rule))
+		}
+	}
+	return uses
+}
+
+// Room has the most that each rule with no payment can leave for the sales that use it up.
+func (m *Market) Room() (room []float64) {
+	for _, rule := range m.Rules {
+		least, _ := Affine{Terms: rule.Terms}.Least(m.Box)
+		room = append(room, rule.Limit-least)
+	}
+	for _, f := range m.Followers {
+		for _, take := range f.AllTakes() {
+			for _, use := range m.FixedUses(f, take) {
+				room[use.Var] -= min(0, use.Coef)
+			}
+		}
+	}
+	return room
+}
+
+// MostSales is the most of so many takes with the same uses that fit the room.
+func MostSales(uses []models.Term, takes int, room []float64) int {
+	most := float64(takes)
+	for _, use := range uses {
+		if use.Coef > 0 {
+			most = min(most, max(0, FloorTo(room[use.Var]/use.Coef, 1)))
+		}
+	}
+	return int(most)
 }

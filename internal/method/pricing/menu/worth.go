@@ -12,15 +12,45 @@ import (
 func (e *Editor) Appraise(f *Follower) {
 	for i := range f.Options {
 		o := &f.Options[i]
-		o.Caps, o.Worth = nil, math.Inf(-1)
-		if e.setCaps(f, o) {
-			o.Worth = o.Gain.Most(e.box)
-			e.eachLimit(f, o, func(lead Affine, size float64) { o.Worth = min(o.Worth, e.mostGain(o.Gain, lead, size)) })
-		}
-		for k, limit := range o.Caps {
-			o.Caps[k].Interval, e.box[limit.Var] = e.box[limit.Var], e.market.Box[limit.Var]
+		o.Caps, o.Worth = nil, e.worth(f, o)
+		for _, v := range f.Prices {
+			if e.box[v] != e.market.Box[v] {
+				o.Caps, e.box[v] = append(o.Caps, Cap{v, e.box[v]}), e.market.Box[v]
+			}
 		}
 	}
+}
+
+// Confine narrows a range for each of the follower's prices to where the option beats all its rivals. It returns the
+// most that the option can earn there, or -Inf.
+func (e *Editor) Confine(f *Follower, o *Option, spans Box) float64 {
+	for j, v := range f.Prices {
+		e.box[v] = spans[j]
+	}
+	e.thorough = true
+	worth := e.worth(f, o)
+	e.thorough = false
+	for j, v := range f.Prices {
+		spans[j], e.box[v] = e.box[v], e.market.Box[v]
+	}
+	return worth
+}
+
+func (e *Editor) worth(f *Follower, o *Option) float64 {
+	if !e.narrow(f, o) {
+		return math.Inf(-1)
+	}
+	worth := o.Gain.Most(e.box)
+	for _, b := range e.binding {
+		worth = min(worth, e.mostGain(o.Gain, Affine{b.constant, e.terms[b.first:b.end]}, b.size))
+	}
+	return worth
+}
+
+// A limit is an amount that must not be positive, with its terms in the editor's, and the size of its constant.
+type limit struct {
+	constant, size float64
+	first, end     int
 }
 
 // eachLimit is eachRival, and also visits the option's conditions.
@@ -31,23 +61,28 @@ func (e *Editor) eachLimit(f *Follower, o *Option, visit func(lead Affine, size 
 	e.eachRival(f, o, visit)
 }
 
-// setCaps narrows the box to where the option can be taken. It reports false if that is nowhere.
-func (e *Editor) setCaps(f *Follower, o *Option) bool {
+// narrow shrinks the box to where the option can be taken, and notes the limits that still bind. It reports false if that is nowhere.
+func (e *Editor) narrow(f *Follower, o *Option) bool {
 	possible := true
+	e.binding, e.terms = e.binding[:0], e.terms[:0]
 	e.eachLimit(f, o, func(lead Affine, size float64) {
 		if least, parts := lead.Least(e.box); !possible || Exceeds(least, 2*(size+parts)) {
 			possible = false
 			return
 		}
+		if lead.Most(e.box) <= 0 {
+			return
+		}
+		if len(lead.Terms) > 1 {
+			e.binding = append(e.binding, limit{lead.Const, size, len(e.terms), len(e.terms) + len(lead.Terms)})
+			e.terms = append(e.terms, lead.Terms...)
+		}
 		for j, t := range lead.Terms {
-			span, limit, step := e.box[t.Var], e.limit(lead, size+math.Abs(lead.Const), j), e.market.Steps[t.Var]
+			span, root, step := e.box[t.Var], e.root(lead, size+math.Abs(lead.Const), j), e.market.Steps[t.Var]
 			if t.Coef > 0 {
-				span.Upper = max(span.Lower, min(span.Upper, FloorTo(limit, step)))
+				span.Upper = max(span.Lower, min(span.Upper, FloorTo(root, step)))
 			} else {
-				span.Lower = min(span.Upper, max(span.Lower, CeilTo(limit, step)))
-			}
-			if span != e.box[t.Var] && e.box[t.Var] == e.market.Box[t.Var] {
-				o.Caps = append(o.Caps, Cap{Var: t.Var})
+				span.Lower = min(span.Upper, max(span.Lower, CeilTo(root, step)))
 			}
 			e.box[t.Var] = span
 		}
@@ -103,4 +138,24 @@ func (m *Market) Bound() float64 {
 		bound += best
 	}
 	return bound
+}
+
+// TypicalGain is the mean, over the followers that matter, of the spread of their options' worths.
+func (m *Market) TypicalGain() float64 {
+	sum, count := 0.0, 0.0
+	for _, f := range m.Followers {
+		least, most := math.Inf(1), math.Inf(-1)
+		for i := range f.Options {
+			if o := &f.Options[i]; !o.Barred() {
+				least, most = min(least, o.Worth), max(most, o.Worth)
+			}
+		}
+		if most > least {
+			sum, count = sum+most-least, count+1
+		}
+	}
+	if count == 0 {
+		return 1
+	}
+	return sum / count
 }

@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 )
 
@@ -16,6 +17,8 @@ type Improver struct {
 	seed   uint64
 	// wanters has the offers of each item, and users those that take room in each row.
 	wanters, users [][]offerRef
+	// rules has those that hold each item.
+	rules [][]int
 
 	plan *Plan
 	room []float64
@@ -45,6 +48,12 @@ func NewImprover(m *Market, plan *Plan, seed int) *Improver {
 			}
 		}
 	}
+	im.rules = make([][]int, len(m.Items))
+	for r, rule := range m.Rules {
+		for _, t := range rule.Terms {
+			im.rules[t.Var] = append(im.rules[t.Var], r)
+		}
+	}
 	im.Adopt(plan)
 	return im
 }
@@ -57,8 +66,8 @@ func (im *Improver) Adopt(plan *Plan) {
 	}
 }
 
-// Plan is the present plan.
-func (im *Improver) Plan() *Plan { return im.plan.clone() }
+// Plan is the present plan, which must not be changed.
+func (im *Improver) Plan() *Plan { return im.plan }
 
 // Step tries a batch of neighbourhoods, side by side, and returns the work done. The outcome depends on the
 // number of threads, but not on their timing.
@@ -101,10 +110,17 @@ func (im *Improver) apply(n *neighbourhood, before *Plan) bool {
 		return false
 	}
 	plan, room := im.plan.clone(), slices.Clone(im.room)
-	for _, item := range n.items {
-		if found.Prices[item] != before.Prices[item] {
-			plan.Prices[item] = found.Prices[item]
+	for place, item := range n.items {
+		if found.Prices[place] != before.Prices[item] {
+			plan.Prices[item] = found.Prices[place]
 		}
+	}
+	broken := func(r int) bool {
+		rule := im.market.Rules[r]
+		return rule.At(plan.Prices) > numeric.Tie*rule.Size(plan.Prices)
+	}
+	if slices.ContainsFunc(n.items, func(item int) bool { return slices.ContainsFunc(im.rules[item], broken) }) {
+		return false
 	}
 	gain := 0.0
 	for i, c := range n.buyers {
@@ -115,7 +131,7 @@ func (im *Improver) apply(n *neighbourhood, before *Plan) bool {
 			buyer.occupy(room, plan.Bundles[c].Set, 1)
 		}
 		moved := func(o Offer) bool { return im.plan.Prices[o.Item] != before.Prices[o.Item] }
-		if !n.unshared && (old != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved)) && !buyer.prefers(plan.Bundles[c], plan.Prices) {
+		if (old != before.Bundles[c] || slices.ContainsFunc(buyer.Offers, moved)) && !buyer.prefers(plan.Bundles[c], plan.Prices) {
 			return false
 		}
 		gain += im.market.earnings(c, plan.Bundles[c].Set, plan.Prices) - im.market.earnings(c, old.Set, im.plan.Prices)

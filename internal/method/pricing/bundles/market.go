@@ -1,9 +1,10 @@
-// Package market holds the mathematics of pricing by menus, for followers that take or leave each item.
+// Package bundles searches markets whose followers take or leave items, each at its own price. There a tree on the packing of
+// bundles is far faster than a MIP, and a knapsack can stand for a menu that is too long to list.
 //
 // A buyer's bundle B is the set of offers that it takes, and f(B) its cost at the lowest prices, with
 // everything else that it decides chosen as cheaply as possible. Prices t are measured from their lowest
 // values, so the buyer picks a bundle with the least f(B) + t(B). The seller maximises.
-package market
+package bundles
 
 import (
 	"errors"
@@ -13,6 +14,7 @@ import (
 	"slices"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/method/pricing/menu"
 )
 
 // A Market is a seller's items and capacities, and its buyers.
@@ -22,15 +24,11 @@ type Market struct {
 	// Capacity is the room in each of the seller's packing rows.
 	Capacity []float64
 
+	// Rules limit the prices: each one's value must not be positive.
+	Rules []menu.Affine
+
 	// pinned counts the last buyers, in a neighbourhood, which have one option whose capacity is already set aside.
 	pinned int
-	// unshared gives each buyer prices of its own, so that every option earns its worth.
-	unshared bool
-}
-
-// Unshared is the packing relaxation: the market in which each buyer has prices of its own. Its plans have no prices.
-func (m *Market) Unshared() *Market {
-	return &Market{Items: m.Items, Buyers: m.Buyers, Capacity: m.Capacity, unshared: true}
 }
 
 // choosers are the buyers that aren't pinned.

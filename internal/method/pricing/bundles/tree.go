@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"cmp"
@@ -72,6 +72,7 @@ type Outcome struct {
 // NewTree prepares the search of a market whose options are appraised and sorted.
 func NewTree(m *Market) *Tree {
 	t := &Tree{market: m, packing: newPacking(m), pricer: newPricer(m)}
+	t.pricer.rules = m.Rules
 	goods, lp := t.packing.goods, models.MIP{Sense: models.Maximize}
 	for g := range goods {
 		lp.AddRow(models.Row{Terms: []models.Term{linear.Term(-1, lp.AddColumn(models.Column{Upper: float64(goods[g].most)}))}})

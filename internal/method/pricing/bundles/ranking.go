@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"cmp"
@@ -83,7 +83,7 @@ func (r *ranking) descend(left int, set Set, need, cost float64) {
 	if !takeFirst {
 		r.descend(k, set, need, cost)
 	}
-	if item.Count > 0 && fits(uses, r.room) {
+	if fits(uses, r.room) {
 		// The room is put back as it was, since adding would let round-off pile up.
 		mark := len(r.saved)
 		for _, use := range uses {

@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"context"
@@ -9,10 +9,10 @@ import (
 	"bilc/internal/base/numeric"
 )
 
-// Rivals picks about size buyers that compete in the present plan, and gives the room that there is without
+// rivals picks about size buyers that compete in the present plan, and gives the room that there is without
 // them. Again and again it takes an offer that touches those picked so far, and adds its buyer along with
 // enough others to make room for it.
-func (im *Improver) Rivals(size int, random *rand.Rand) (picked []int, room []float64) {
+func (im *Improver) rivals(size int, random *rand.Rand) (picked []int, room []float64) {
 	buyers, room := im.market.Buyers, slices.Clone(im.room)
 	add := func(c int) {
 		if !slices.Contains(picked, c) {

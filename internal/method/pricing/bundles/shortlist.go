@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"cmp"
@@ -9,12 +9,11 @@ import (
 	"bilc/internal/base/numeric"
 )
 
-// maxOptions is the longest that a shortlist grows, and maxBatch the most bundles that are ranked at once.
-// They bound the memory of a menu of any length.
-const (
-	maxOptions = 1 << 14
-	maxBatch   = 1 << 17
-)
+// These are about the bytes that an option takes, with its column in the tree, and a bundle while it is ranked.
+const optionBytes, bundleBytes = 3000, 100
+
+// mostOptions is the length beyond which a shortlist only slows the tree.
+const mostOptions = 1 << 14
 
 // A Shortlist keeps the best options of a buyer whose menu is too long to list.
 //
@@ -25,6 +24,8 @@ type Shortlist struct {
 	market      *Market
 	buyer       int
 	multipliers Multipliers
+	// The list keeps up to maxOptions, and ranks up to maxBatch at once.
+	maxOptions, maxBatch int
 	// A bundle's promise is share * (reserve - its cost at these surcharges).
 	share, reserve float64
 	surcharge      []float64
@@ -37,9 +38,11 @@ type Shortlist struct {
 }
 
 // NewShortlist starts an empty shortlist.
-func NewShortlist(m *Market, buyer int) (*Shortlist, error) {
+func NewShortlist(m *Market, buyer int, memory int64) (*Shortlist, error) {
 	b := m.Buyers[buyer]
 	s := &Shortlist{market: m, buyer: buyer, last: Bundle{Cost: math.Inf(-1)}, spilled: math.Inf(-1)}
+	s.maxOptions = int(max(1, min(mostOptions, memory/2/optionBytes)))
+	s.maxBatch = int(max(1, min(8*mostOptions, memory/2/bundleBytes)))
 	tops, highest := make([]float64, len(b.Offers)), 0.0
 	for k, offer := range b.Offers {
 		tops[k], s.share = m.Items[offer.Item].Top, max(s.share, offer.Share)
@@ -92,9 +95,9 @@ func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 	b := s.market.Buyers[s.buyer]
 	p := newPricer(s.market)
 	b.Options = slices.DeleteFunc(b.Options, func(o Option) bool { return s.multipliers.net(&o) <= floor })
-	alone := len(s.market.Buyers) == 1 && !slices.ContainsFunc(s.market.Items, func(i Item) bool { return i.Step != 0 })
-	for ; n > 0 && !s.exhausted && s.promise(s.last.Cost) > max(floor, s.spilled); n -= maxBatch {
-		batch, err := s.next(ctx, min(n, maxBatch), floor)
+	alone := len(s.market.Buyers) == 1 && len(s.market.Rules) == 0 && !slices.ContainsFunc(s.market.Items, func(i Item) bool { return i.Step != 0 })
+	for ; n > 0 && !s.exhausted && s.promise(s.last.Cost) > max(floor, s.spilled); n -= s.maxBatch {
+		batch, err := s.next(ctx, min(n, s.maxBatch), floor)
 		if err != nil {
 			return err
 		}
@@ -117,7 +120,7 @@ func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 			}
 			s.last = bundle
 		}
-		s.exhausted = len(batch) < min(n, maxBatch) || s.last != batch[len(batch)-1]
+		s.exhausted = len(batch) < min(n, s.maxBatch) || s.last != batch[len(batch)-1]
 		s.tidy()
 	}
 	return nil
@@ -125,9 +128,9 @@ func (s *Shortlist) Extend(ctx context.Context, n int, floor float64) error {
 
 func (s *Shortlist) tidy() {
 	b := s.market.Buyers[s.buyer]
-	if len(b.Options) > maxOptions {
+	if len(b.Options) > s.maxOptions {
 		slices.SortStableFunc(b.Options, func(x, y Option) int { return cmp.Compare(s.multipliers.net(&y), s.multipliers.net(&x)) })
-		s.spilled, b.Options = max(s.spilled, s.multipliers.net(&b.Options[maxOptions])), b.Options[:maxOptions]
+		s.spilled, b.Options = max(s.spilled, s.multipliers.net(&b.Options[s.maxOptions])), b.Options[:s.maxOptions]
 	}
 	sortByWorth(b.Options)
 }

@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import "math"
 
@@ -52,7 +52,7 @@ func (p *pricer) separateUnlisted(c *check) (Set, float64) {
 	k := buyer.Knapsack
 	l.states = append(l.states[:0], state{})
 	for i := range c.live.All() {
-		if c.price[i] < buyer.Offers[i].Ceiling && k.offers[i].Count > 0 {
+		if c.price[i] < buyer.Offers[i].Ceiling {
 			l.add(state{k.offers[i].Weight, k.offers[i].Cost + c.price[i], 1 << i}, k)
 			p.work += 1 + len(l.states)/8
 		}
@@ -63,7 +63,7 @@ func (p *pricer) separateUnlisted(c *check) (Set, float64) {
 	}
 	best := state{cost: math.Inf(1)}
 	for _, s := range l.states {
-		if cost := s.cost + k.tables[0].Cheapest(k.need-s.weight); cost < best.cost {
+		if cost := s.cost + k.others.Cheapest(k.need-s.weight); cost < best.cost {
 			best = state{cost: cost, set: s.set}
 		}
 	}
@@ -80,7 +80,7 @@ func (p *pricer) separateUnlisted(c *check) (Set, float64) {
 func (l *longRows) add(offer state, k *Knapsack) {
 	old, merged := l.states, l.next[:0]
 	// Lighter states can't reach the need with any offers, and of those that surely do, the first is the cheapest.
-	least, enough := k.least, k.most-k.tables[0].Lightest()
+	least, enough := k.least, k.most-k.others.Lightest()
 	for without, with := 0, 0; without < len(old) || with < len(old); {
 		var next state
 		if with < len(old) {

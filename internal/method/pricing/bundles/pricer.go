@@ -1,10 +1,14 @@
-package market
+package bundles
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
+	"bilc/internal/method/pricing/menu"
+	"bilc/models"
 )
 
 // A sale gives a buyer one of its options.
@@ -23,11 +27,13 @@ func worthOf(sales []sale) float64 {
 
 // A pricer finds the prices that earn the most from some sales, while each of those buyers still prefers
 // its bundle B to every other: t(B) + f(B) + margin <= t(B') + f(B'). Items that none of them takes
-// stand at their tops. It serves one goroutine.
+// stand at their tops, unless a rule holds them. It serves one goroutine.
 type pricer struct {
 	market *Market
 	// items are the market's, with ranges that branching on steps may narrow.
 	items []Item
+	// rules are those that it keeps: the market's, or none.
+	rules []menu.Affine
 	// step is the one that all prices share, or 0.
 	step float64
 	// work counts steps of roughly equal cost, so that limits don't depend on the clock.
@@ -42,7 +48,7 @@ type pricer struct {
 	share, upper []float64
 	slack        float64
 	checks       []check
-	plus, minus  []int
+	row          []models.Term
 	long         longRows
 }
 
@@ -107,7 +113,7 @@ func (p *pricer) solve(sales []sale, cutoff float64) float64 {
 			return value
 		}
 		p.work += 4 + p.lp.n*p.lp.n/32
-		if !p.lp.cut(p.plus, p.minus, excess) || constant+p.lp.value <= cutoff {
+		if !p.lp.cut(p.row, excess) || constant+p.lp.value <= cutoff {
 			break
 		}
 		p.failed = p.failed || pivots > 1000+200*p.lp.n
@@ -139,10 +145,18 @@ func (p *pricer) start(sales []sale) (constant float64, ok bool) {
 			}
 		}
 	}
-	p.work += 1 + len(sales)
+	for _, rule := range p.rules {
+		for _, t := range rule.Terms {
+			if item := p.items[t.Var]; p.slot[t.Var] < 0 && item.Low < item.Top {
+				p.slot[t.Var] = len(p.sold)
+				p.sold, p.share, p.upper = append(p.sold, t.Var), append(p.share, 0), append(p.upper, item.Top)
+			}
+		}
+	}
+	p.work += 1 + len(sales) + len(p.rules)
 	largest, highest := 0.0, 0.0
 	for j, item := range p.sold {
-		p.upper[j] = floorTo(p.upper[j], p.items[item].Step)
+		p.upper[j] = menu.FloorTo(p.upper[j], p.items[item].Step)
 		largest, highest = max(largest, p.share[j]), max(highest, p.upper[j])
 	}
 	p.slack = numeric.Tie / 10 * highest
@@ -151,19 +165,10 @@ func (p *pricer) start(sales []sale) (constant float64, ok bool) {
 			return 0, false
 		}
 		// Unequal nudges keep the simplex from cycling. They only raise the value, which stays a bound.
-		p.share[j] += numeric.Noise * largest * (1 + math.Mod(float64(j)*math.Phi, 1))
+		p.share[j] += numeric.Noise * cmp.Or(largest, 1) * (1 + math.Mod(float64(j)*math.Phi, 1))
 	}
 	p.lp.reset(p.share, p.upper)
 	return constant, true
-}
-
-// floorTo is the greatest multiple of step up to v, give or take round-off. A step of 0 leaves v as it is.
-func floorTo(v, step float64) float64 {
-	if step == 0 {
-		return v
-	}
-	count := v / step
-	return step * math.Floor(count+min(numeric.Tie*(1+math.Abs(count)), 0.01))
 }
 
 func (p *pricer) prepare(sales []sale) {
@@ -190,9 +195,12 @@ func (p *pricer) prepare(sales []sale) {
 	}
 }
 
-// separate puts a violated row into plus and minus and returns by how much it is violated, or 0.
+// separate puts a violated row into row, and returns by how much it is violated, or 0.
 func (p *pricer) separate() float64 {
 	worst := p.separateRanges()
+	if worst == 0 {
+		worst = p.separateRules()
+	}
 	var worstCheck *check
 	var worstRival Set
 	for i := range p.checks {
@@ -217,8 +225,7 @@ func (p *pricer) separate() float64 {
 	}
 	if worstCheck != nil {
 		offers := p.market.Buyers[worstCheck.buyer].Offers
-		p.plus = p.variables(p.plus[:0], offers, worstCheck.option.Set&^worstRival)
-		p.minus = p.variables(p.minus[:0], offers, worstRival&^worstCheck.option.Set)
+		p.row = p.appendTerms(p.appendTerms(p.row[:0], 1, offers, worstCheck.option.Set&^worstRival), -1, offers, worstRival&^worstCheck.option.Set)
 	}
 	return worst
 }
@@ -227,14 +234,35 @@ func (p *pricer) separateRanges() float64 {
 	worst := p.slack
 	for j, x := range p.lp.x {
 		if over := x - p.upper[j]; over > worst {
-			worst, p.plus, p.minus = over, append(p.plus[:0], j), p.minus[:0]
+			worst, p.row = over, append(p.row[:0], linear.Term(1, j))
 		} else if under := p.items[p.sold[j]].Low - x; under > worst {
-			worst, p.plus, p.minus = under, p.plus[:0], append(p.minus[:0], j)
+			worst, p.row = under, append(p.row[:0], linear.Term(-1, j))
 		}
 	}
 	if worst == p.slack {
 		return 0
 	}
+	return worst
+}
+
+func (p *pricer) separateRules() (worst float64) {
+	for _, rule := range p.rules {
+		excess, size := rule.Const, math.Abs(rule.Const)
+		for _, t := range rule.Terms {
+			part := t.Coef * p.price(t.Var)
+			excess, size = excess+part, size+math.Abs(part)
+		}
+		if excess <= max(worst, p.slack+numeric.Noise*size) {
+			continue
+		}
+		worst, p.row = excess, p.row[:0]
+		for _, t := range rule.Terms {
+			if j := p.slot[t.Var]; j >= 0 {
+				p.row = append(p.row, linear.Term(t.Coef, j))
+			}
+		}
+	}
+	p.work += len(p.rules) / 2
 	return worst
 }
 
@@ -265,7 +293,7 @@ func (p *pricer) strongest(c *check, rivals []Bundle) (Set, float64) {
 		// Where all prices share a step, so does any sum of them, and the row's bound can be rounded.
 		room := rival.Cost - own
 		if p.step != 0 {
-			room = floorTo(room+slack, p.step)
+			room = menu.FloorTo(room+slack, p.step)
 		}
 		if excess := paid - c.total(rival.Set) - room; excess > worst {
 			best, worst = rival.Set, excess
@@ -277,23 +305,17 @@ func (p *pricer) strongest(c *check, rivals []Bundle) (Set, float64) {
 	return best, worst
 }
 
-func (p *pricer) variables(into []int, offers []Offer, set Set) []int {
+func (p *pricer) appendTerms(into []models.Term, coef float64, offers []Offer, set Set) []models.Term {
 	for k := range set.All() {
 		if j := p.slot[offers[k].Item]; j >= 0 {
-			into = append(into, j)
+			into = append(into, linear.Term(coef, j))
 		}
 	}
 	return into
 }
 
-// solveInSteps is solve for prices that keep their steps. It writes the paid ones into prices, if given.
+// solveInSteps is solve for prices that keep their steps. It writes them into prices, if given.
 func (p *pricer) solveInSteps(sales []sale, cutoff float64, prices []float64) float64 {
-	if p.market.unshared {
-		if worth := worthOf(sales); worth > cutoff {
-			return worth
-		}
-		return math.Inf(-1)
-	}
 	p.branches = 0
 	return p.branchOnSteps(sales, cutoff, prices)
 }
@@ -310,7 +332,7 @@ func (p *pricer) branchOnSteps(sales []sale, cutoff float64, prices []float64) f
 	}
 	for j, index := range p.sold {
 		item, x := p.items[index], p.lp.x[j]
-		below := floorTo(x, item.Step)
+		below := menu.FloorTo(x, item.Step)
 		if x-below <= numeric.Solver*item.Step {
 			continue
 		}
@@ -321,11 +343,8 @@ func (p *pricer) branchOnSteps(sales []sale, cutoff float64, prices []float64) f
 		p.items[index] = item
 		return value
 	}
-	for i := 0; prices != nil && i < len(sales); i++ {
-		for k := range sales[i].option.Set.All() {
-			item := p.market.Buyers[sales[i].buyer].Offers[k].Item
-			prices[item] = p.price(item)
-		}
+	for j := 0; prices != nil && j < len(prices); j++ {
+		prices[j] = p.price(j)
 	}
 	return value
 }

@@ -1,9 +1,10 @@
-package market
+package bundles
 
 import (
 	"math"
 
 	"bilc/internal/base/numeric"
+	"bilc/models"
 )
 
 // A vertex is a dual simplex for LPs with few variables and very many rows, which it never stores:
@@ -35,18 +36,15 @@ func (v *vertex) reset(c, upper []float64) {
 	}
 }
 
-// cut enforces a row x(plus) - x(minus) <= b that x breaks by excess. It reports false if no point keeps
+// cut enforces a row a·x <= b that x breaks by excess. It reports false if no point keeps
 // that row together with the present ones.
-func (v *vertex) cut(plus, minus []int, excess float64) bool {
+func (v *vertex) cut(a []models.Term, excess float64) bool {
 	const smallestPivot = numeric.Whole
 	n, leaving, ratio := v.n, -1, math.Inf(1)
 	for k := range n {
 		edge, rate := v.edges[k*n:k*n+n], 0.0
-		for _, j := range plus {
-			rate += edge[j]
-		}
-		for _, j := range minus {
-			rate -= edge[j]
+		for _, t := range a {
+			rate += t.Coef * edge[t.Var]
 		}
 		if math.Abs(rate) < numeric.Noise {
 			rate = 0

@@ -1,4 +1,4 @@
-package market
+package bundles
 
 import (
 	"context"
@@ -7,7 +7,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"bilc/internal/base/linear"
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
+	"bilc/internal/method/pricing/menu"
 )
 
 // A neighbourhood is the market that is left when most of a plan is held fixed. Its free buyers choose again,
@@ -15,25 +18,22 @@ import (
 // bundles, and all other prices stay.
 type neighbourhood struct {
 	Market
-	// buyers has the index of each buyer in the whole market, and items are the ones priced again.
+	// buyers and items have the index of each in the whole market, and places the other way round.
 	buyers, items []int
+	places        map[int]int
 	// value is what the plan earns from these buyers.
 	value   float64
 	outcome Outcome
 	work    int
 }
 
-// carve picks a neighbourhood of the present plan at random.
+// carve picks a neighbourhood of the present plan at random. It has only the items and rows that its buyers need.
 func (im *Improver) carve(random *rand.Rand) *neighbourhood {
-	m := im.market
-	n := &neighbourhood{Market: Market{Items: make([]Item, len(m.Items)), unshared: m.unshared}}
-	n.buyers, n.Capacity = im.Rivals(int(im.size), random)
-	for item, price := range im.plan.Prices {
-		n.Items[item] = Item{Low: price, Top: price}
-	}
-	for _, c := range n.buyers {
-		buyer := *m.Buyers[c]
-		buyer.Options = im.candidates(c, n.Capacity, random)
+	m, n := im.market, &neighbourhood{places: map[int]int{}}
+	free, room := im.rivals(int(im.size), random)
+	rows := map[int]int{}
+	for _, c := range free {
+		buyer := n.addBuyer(im, c, im.candidates(c, room, random))
 		n.work += 4 * len(m.Buyers[c].Options)
 		if buyer.Menu == nil {
 			n.work += 3000 * len(buyer.Offers)
@@ -42,42 +42,69 @@ func (im *Improver) carve(random *rand.Rand) *neighbourhood {
 		for i := range buyer.Options {
 			offered |= buyer.Options[i].Set
 		}
-		n.Buyers = append(n.Buyers, &buyer)
 		for k := range offered.All() {
-			if item := buyer.Offers[k].Item; !m.unshared && !slices.Contains(n.items, item) {
-				n.items, n.Items[item] = append(n.items, item), m.Items[item]
+			whole, offer := m.Buyers[c].Offers[k], &buyer.Offers[k]
+			n.Items[offer.Item], offer.Uses = m.Items[whole.Item], slices.Clone(whole.Uses)
+			for i, use := range whole.Uses {
+				if _, known := rows[use.Row]; !known {
+					rows[use.Row], n.Capacity = len(n.Capacity), append(n.Capacity, room[use.Row])
+				}
+				offer.Uses[i].Row = rows[use.Row]
 			}
 		}
 	}
-	for _, item := range n.items {
+	var rules []int
+	for place, item := range n.items {
+		if n.Items[place].Low == n.Items[place].Top {
+			continue
+		}
+		rules = append(rules, im.rules[item]...)
 		for _, wanter := range im.wanters[item] {
 			if c := wanter.buyer; !slices.Contains(n.buyers, c) {
-				buyer := *m.Buyers[c]
-				buyer.Options = []Option{im.held(c)}
-				buyer.Options[0].Uses = nil
-				n.buyers, n.Buyers, n.pinned = append(n.buyers, c), append(n.Buyers, &buyer), n.pinned+1
+				n.addBuyer(im, c, []Option{im.held(c)})
+				n.pinned++
 			}
 		}
 	}
-	for _, c := range n.buyers {
-		n.value += m.earnings(c, im.plan.Bundles[c].Set, im.plan.Prices)
+	for _, r := range list.Union(rules) {
+		rule := menu.Affine{Const: m.Rules[r].Const}
+		for _, t := range m.Rules[r].Terms {
+			rule.Terms = append(rule.Terms, linear.Term(t.Coef, n.place(im, t.Var)))
+		}
+		n.Rules = append(n.Rules, rule)
 	}
 	return n
 }
 
+// place is an item's index here. A new one stays at its price.
+func (n *neighbourhood) place(im *Improver, item int) int {
+	place, known := n.places[item]
+	if price := im.plan.Prices[item]; !known {
+		place = len(n.items)
+		n.places[item], n.items, n.Items = place, append(n.items, item), append(n.Items, Item{Low: price, Top: price})
+	}
+	return place
+}
+
+// addBuyer copies a buyer, with offers that use no capacity.
+func (n *neighbourhood) addBuyer(im *Improver, c int, options []Option) *Buyer {
+	buyer := *im.market.Buyers[c]
+	buyer.Options, buyer.Offers = options, slices.Clone(buyer.Offers)
+	for k := range buyer.Offers {
+		buyer.Offers[k].Item, buyer.Offers[k].Uses = n.place(im, buyer.Offers[k].Item), nil
+	}
+	n.buyers, n.Buyers = append(n.buyers, c), append(n.Buyers, &buyer)
+	n.value += im.market.earnings(c, im.plan.Bundles[c].Set, im.plan.Prices)
+	return &buyer
+}
+
 func (n *neighbourhood) search(ctx context.Context, effort int) (err error) {
 	size := math.Abs(n.value)
-	for _, item := range n.items {
-		size = math.Max(size, n.Items[item].Top)
+	for _, item := range n.Items {
+		size = math.Max(size, item.Top)
 	}
 	raise := func(value float64) float64 { return value + numeric.Feasible*size }
-	if n.unshared {
-		for _, buyer := range n.Buyers {
-			sortByWorth(buyer.Options)
-		}
-	} else {
-		n.discount()
-	}
+	n.discount()
 	n.outcome, err = NewTree(&n.Market).Search(ctx, Request{Bar: raise(n.value), Raise: raise, Work: effort})
 	n.work += n.outcome.Work + 2000*len(n.Buyers) + 10*(len(n.Items)+len(n.Capacity))
 	if errors.Is(err, ErrTooHard) {
