@@ -62,8 +62,12 @@ const (
 func (s *search) runStage(ctx context.Context, lead *worker) error {
 	st := &stage{workers: []*worker{lead}, free: s.Threads, lagged: s.Threads > 1, limit: s.limit}
 	for _, w := range s.besides(lead) {
-		if share := w.entry.beside; s.Threads == 1 && share.rate > 0 {
-			w.trial, w.rate, lead.rate = share.after, share.rate, share.rate
+		if share := w.entry.beside; share.rate > 0 {
+			// The lead's clock is that of one of its threads. With several, it goes on at full speed whoever has the bound.
+			w.trial, w.rate = share.after, max(1, share.rate/int64(s.Threads))
+			if s.Threads == 1 {
+				lead.rate = share.rate
+			}
 		}
 		st.workers = append(st.workers, w)
 	}

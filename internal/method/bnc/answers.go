@@ -19,7 +19,7 @@ func knownAnswers(f *follower, t *tree.Tree, found bool) {
 	paid := cost.Value(t.X) - 10*numeric.Proof*cost.Magnitude(t.X)
 	var cheaper queue.Queue[*answer]
 	for _, a := range f.answers {
-		if value := a.cost.Value(t.X); value < paid && f.feasible(a) {
+		if value := a.cost.Value(t.X); value < paid && f.feasible(t, a) {
 			cheaper.Push(value, a)
 		}
 		t.Spend(10 + len(a.cost.Terms) + len(a.breaches)/2)
@@ -42,8 +42,16 @@ func (f *follower) proposeAnswer(t *tree.Tree, a *answer) {
 		t.Propose(a.cut)
 	case a.filled == nil:
 		// Where the answer is feasible, it must not be cheaper.
-		proposeFree(t, append(f.linkFacets(t, a), tree.Facet{Terms: linear.Times(a.cut.Terms, -1), Bound: -a.cut.Upper}))
+		proposeFree(t, append(f.linkFacets(t, a), tree.Facet{Sum: f.savingOver(a), Bound: -a.cut.Upper}))
 	}
+}
+
+// savingOver is minus the terms of an answer's value cut. With no prices, those are the same for all.
+func (f *follower) savingOver(a *answer) *tree.Sum {
+	if f.saving == nil || f.HasPrices() {
+		f.saving = tree.NewSum(linear.Times(a.cut.Terms, -1))
+	}
+	return f.saving
 }
 
 // proposeFree proposes the intersection cut of a bilevel-free set, unless there is a sparse one that needs no basis.
@@ -52,7 +60,7 @@ func proposeFree(t *tree.Tree, set []tree.Facet) {
 	case len(set) == 0:
 		t.Propose(tree.Impossible())
 	case len(set) == 1:
-		t.Propose(tree.Cut{Terms: linear.Times(set[0].Terms, -1), Upper: -set[0].Bound, Local: true})
+		t.Propose(tree.Cut{Terms: linear.Times(t.Terms(set[0].Sum), -1), Upper: -set[0].Bound, Local: true})
 	case !proposeCover(t, set) && t.TightRows() <= tuning.mostTight:
 		t.Intersect(set)
 	}
@@ -61,8 +69,8 @@ func proposeFree(t *tree.Tree, set []tree.Facet) {
 // linkFacets bound the links at which an answer is feasible. Those that the node can't reach are left out.
 func (f *follower) linkFacets(t *tree.Tree, a *answer) (facets []tree.Facet) {
 	for _, b := range a.breaches {
-		if s := &f.sides[b.Var]; t.Most(s.links) >= b.Coef-s.linkGrain/2 {
-			facets = append(facets, tree.Facet{Terms: s.links, Bound: b.Coef})
+		if s := &f.sides[b.Var]; t.Span(s.linkSum).Upper >= b.Coef-s.linkGrain/2 {
+			facets = append(facets, tree.Facet{Sum: s.linkSum, Bound: b.Coef})
 		}
 	}
 	return facets

@@ -7,7 +7,6 @@ package bnc
 
 import (
 	"context"
-	"math"
 
 	"bilc/internal/analysis"
 	"bilc/internal/master"
@@ -22,6 +21,8 @@ var tuning = struct {
 	rootRounds, nodeRounds, wholeRounds int
 	// In each round, this many of a follower's known answers and improving directions are tried, and the deepest cuts kept.
 	answersTried, directionsTried, cutsKept int
+	// gomoryKept is the number of Gomory cuts in a round.
+	gomoryKept int
 	// mostTight is the most rows of a basis for which intersection cuts, which are dense, pay their way.
 	mostTight int
 	// mostCovered is the share of a cover from which on its cut is too shallow to add.
@@ -32,7 +33,7 @@ var tuning = struct {
 	chase int
 }{
 	rootRounds: 20, nodeRounds: 1, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
-	mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, chase: 20,
+	gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, chase: 20,
 }
 
 // Method is branch and cut.
@@ -63,21 +64,12 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 	if err := m.master.AddFirstCuts(ctx, m.Oracle, true); err != nil {
 		return err
 	}
-	t := newSearch(m.Completer, m.master)
-	defer func() { ledger.Count(t.Nodes, t.Cuts) }()
-	for t.Plant(); !t.Done(); {
-		err := t.Dive(ctx)
-		if bound := t.Bound(); !math.IsInf(bound, 1) {
-			ledger.Raise(bound)
-		}
-		if err != nil || ledger.Closed() {
-			return err
-		}
+	var searches []*search
+	newTree := func(c method.Completer) *tree.Tree {
+		searches = append(searches, newSearch(c, m.master))
+		return searches[len(searches)-1].newTree()
 	}
-	if math.IsInf(t.Bound(), 1) {
-		return method.ErrNoChoice
-	}
-	return method.TooCoarse
+	return m.SearchTree(ctx, newTree, func() { shareAnswers(searches) })
 }
 
 // A search is what the plug-ins of one tree share.
@@ -88,8 +80,7 @@ type search struct {
 	rivals    bool
 }
 
-// newSearch makes a tree with the plug-ins.
-func newSearch(c method.Completer, m *master.Master) *tree.Tree {
+func newSearch(c method.Completer, m *master.Master) *search {
 	s := &search{Completer: c, master: m}
 	for i := range m.Followers {
 		if !m.Followers[i].ByDuality {
@@ -97,12 +88,17 @@ func newSearch(c method.Completer, m *master.Master) *tree.Tree {
 			s.followers, s.rivals = append(s.followers, f), s.rivals || f.rivalry > 0
 		}
 	}
-	chasing := &chases{search: s, length: tuning.chase}
+	return s
+}
+
+// newTree makes a tree with the plug-ins.
+func (s *search) newTree() *tree.Tree {
+	m, chasing := s.master, &chases{search: s, length: tuning.chase}
 	p := tree.Problem{
-		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: c.Memory, Judge: judge{s}, Pulse: c.Ledger.Spend,
+		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: s.Memory, Once: true, Judge: judge{s}, Pulse: s.Ledger.Spend,
 		Rules:      []tree.Rule{tree.Pairs{}, chasing, linksFirst(s), tree.Fractions{}},
 		Heuristics: []tree.Heuristic{&responses{search: s}},
-		Separators: []tree.Separator{eachFollower{s}, chasing},
+		Separators: []tree.Separator{eachFollower{s}, chasing, general{}},
 	}
 	if objective := m.Program.Leader.Objective; len(objective.Products) == 0 {
 		p.Grain = m.Grain(objective.Terms)
@@ -138,7 +134,6 @@ func (e eachFollower) Separate(_ context.Context, t *tree.Tree) error {
 func (s *search) proposeKnown(t *tree.Tree) {
 	for _, f := range s.followers {
 		before := t.Proposed()
-		f.measure(t)
 		for _, separate := range separators {
 			separate(f, t, t.Proposed() > before)
 		}

@@ -1,8 +1,10 @@
 package bnc
 
 import (
+	"slices"
 	"testing"
 
+	"bilc/internal/load"
 	"bilc/internal/method"
 	"bilc/internal/mip/tree"
 	"bilc/internal/testkit/brute"
@@ -38,6 +40,17 @@ func TestEachSeparatorCutsAndKeepsTheOptimum(t *testing.T) {
 		}
 		if proposed == 0 {
 			t.Errorf("%s proposed no cut", name)
+		}
+	}
+}
+
+// Threads join only once a search has taken a while, so these models are larger, and one thread gives the optimum.
+func TestThreadsRepeatThemselves(t *testing.T) {
+	for _, file := range []string{"packing", "two-knapsacks", "continuous"} {
+		b := sample.Open(t, load.Request{Path: testenv.Root(t, "testdata/work/"+file+".bilevel")})
+		alone, got, again := solo.Run(t, New, method.Setting{}, b), solo.Run(t, New, method.Setting{Threads: 3}, b), solo.Run(t, New, method.Setting{Threads: 3}, b)
+		if !got.Proves(b.Leader.Sense.Sign()*alone.Objective) || got.Iterations != again.Iterations || !slices.Equal(got.Point, again.Point) {
+			t.Errorf("%s: got %+v and %+v; want %v", file, got, again, alone.Objective)
 		}
 	}
 }

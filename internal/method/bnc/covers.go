@@ -5,7 +5,6 @@ import (
 
 	"bilc/internal/base/linear"
 	"bilc/internal/mip/tree"
-	"bilc/models"
 )
 
 // covers is the separator for a rival: the leader must make infeasible each known answer that would hold it to no better
@@ -14,37 +13,56 @@ func covers(f *follower, t *tree.Tree, _ bool) {
 	if f.rivalry == 0 || f.monotone() {
 		return
 	}
-	least := make([]float64, len(f.sides))
-	for k, s := range f.sides {
-		least[k] = t.Least(s.links)
-	}
 	for _, a := range f.answers {
-		covered := 0.0
-		for _, b := range a.breaches {
-			if b.Coef > least[b.Var] {
-				covered += (f.activity[b.Var] - least[b.Var]) / (b.Coef - least[b.Var])
-			} else {
-				covered++
-			}
+		if f.floor(t, a) < t.Judge.Cutoff()-max(t.Grain, 0) {
+			continue
 		}
-		t.Spend(5 + 3*len(a.breaches))
+		covered := 0.0
+		for k := 0; k < len(a.breaches) && covered < tuning.mostCovered; k++ {
+			b := a.breaches[k]
+			covered += reached(t, tree.Facet{Sum: f.sides[b.Var].linkSum, Bound: b.Coef})
+		}
+		t.Spend(20 + 4*len(a.breaches))
 		if covered < tuning.mostCovered && t.Useless(f.floor(t, a)) {
 			proposeCover(t, f.linkFacets(t, a))
 		}
 	}
 }
 
-// proposeCover requires some facet to be reached, measuring each from its least value in the node.
-// It reports whether the solution is far enough from that to be cut off.
+// reached is how far the solution has come towards a facet from its least value in the node, or 1 if that is no measure.
+func reached(t *tree.Tree, f tree.Facet) float64 {
+	least := t.Span(f.Sum).Lower
+	if f.Bound-least <= tree.Whole*math.Abs(f.Bound) || math.IsInf(least, 0) {
+		return 1
+	}
+	return (t.Value(f.Sum) - least) / (f.Bound - least)
+}
+
+// proposeCover requires some facet to be reached. It reports whether the solution is far enough from that to be cut off.
 func proposeCover(t *tree.Tree, facets []tree.Facet) bool {
-	cut := tree.Cut{Upper: -1, Local: true}
+	covered := 0.0
 	for _, f := range facets {
-		least := t.Least(f.Terms)
-		if f.Bound-least <= tree.Whole*math.Abs(f.Bound) || math.IsInf(least, 0) {
+		covered += reached(t, f)
+		if covered >= tuning.mostCovered {
 			return false
 		}
-		cut.Terms, cut.Upper = linear.Append(cut.Terms, f.Terms, -1/(f.Bound-least)), cut.Upper-least/(f.Bound-least)
 	}
-	cut.Terms = models.MergeTerms(cut.Terms)
-	return linear.Dot(cut.Terms, t.X)-cut.Upper > 1-tuning.mostCovered && t.Propose(cut) > 0
+	cut, coefs := tree.Cut{Upper: -1, Local: true}, make([]float64, len(t.X))
+	for _, f := range facets {
+		distance := f.Bound - t.Span(f.Sum).Lower
+		for _, term := range t.Terms(f.Sum) {
+			if t.Lower[term.Var] < t.Upper[term.Var] {
+				coefs[term.Var] -= term.Coef / distance
+				cut.Upper -= t.Range(term.Var).Scale(term.Coef).Lower / distance
+			}
+		}
+		t.Spend(20 + 6*len(t.Terms(f.Sum)))
+	}
+	for j, coef := range coefs {
+		if coef != 0 {
+			cut.Terms = append(cut.Terms, linear.Term(coef, j))
+		}
+	}
+	t.Spend(200 + 2*len(coefs) + 10*len(cut.Terms))
+	return t.Propose(cut) > 0
 }

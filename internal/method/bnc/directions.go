@@ -32,12 +32,14 @@ type move struct {
 
 func (f *follower) findMoves() {
 	effects := make([][]models.Term, len(f.Cost))
+	f.effects = effects
 	for s, side := range f.sides {
 		for _, term := range side.own {
 			effects[term.Var-f.First] = append(effects[term.Var-f.First], models.Term{Var: s, Coef: term.Coef})
 		}
 	}
 	for j, v := range f.master.Program.Vars[f.First:f.End] {
+		f.ups, f.downs = append(f.ups, tree.NewSum([]models.Term{linear.Term(1, f.First+j)})), append(f.downs, tree.NewSum([]models.Term{linear.Term(-1, f.First+j)}))
 		for _, amount := range [2]float64{v.Step, -v.Step} {
 			if amount != 0 && !f.Priced(j) {
 				f.moves = append(f.moves, move{f.First + j, amount, amount * f.Cost[j].Const, linear.Times(effects[j], amount)})
@@ -50,19 +52,26 @@ func (f *follower) findMoves() {
 // freeSet is where a change of the follower's discrete variables, which saves it something, keeps its rows and
 // bounds. It leaves out the facets that the node can't reach.
 func (f *follower) freeSet(at *tree.Tree, direction []models.Term) (set []tree.Facet) {
-	dense := make([]float64, f.End)
+	effects := make([]float64, len(f.sides))
 	for _, t := range direction {
-		dense[t.Var] = t.Coef
+		for _, e := range f.effects[t.Var-f.First] {
+			effects[e.Var] += t.Coef * e.Coef
+		}
 		v, sign := f.master.Program.Vars[t.Var], math.Copysign(1, t.Coef)
 		limit := numeric.Interval{Lower: v.Lower, Upper: v.Upper}.Scale(sign).Upper - math.Abs(t.Coef) + v.Step
-		if terms := ([]models.Term{{Var: t.Var, Coef: sign}}); at.Most(terms) >= limit-v.Step/2 && !math.IsInf(limit, 1) {
-			set = append(set, tree.Facet{Terms: terms, Bound: limit})
+		sum := f.ups[t.Var-f.First]
+		if sign < 0 {
+			sum = f.downs[t.Var-f.First]
+		}
+		if at.Span(sum).Upper >= limit-v.Step/2 && !math.IsInf(limit, 1) {
+			set = append(set, tree.Facet{Sum: sum, Bound: limit})
 		}
 	}
-	for _, s := range f.sides {
-		if effect := linear.Dot(s.own, dense); effect > 0 {
-			if limit := s.limit(effect); at.Most(s.all) >= limit-s.grain/2 {
-				set = append(set, tree.Facet{Terms: s.all, Bound: limit})
+	at.Spend(300 + 15*len(effects))
+	for k, effect := range effects {
+		if s := &f.sides[k]; effect > 0 {
+			if limit := s.limit(effect); at.Span(s.sum).Upper >= limit-s.grain/2 {
+				set = append(set, tree.Facet{Sum: s.sum, Bound: limit})
 			}
 		}
 	}
@@ -91,7 +100,7 @@ func (f *follower) improving(t *tree.Tree, limit int) [][]models.Term {
 	w := walk{follower: f, point: point, room: make([]float64, len(f.sides))}
 	for k := range f.sides {
 		s := &f.sides[k]
-		w.room[k] = max(0, s.limit(0)-f.activity[k]-linear.Dot(s.own, point)-0.05*s.grain)
+		w.room[k] = max(0, s.limit(0)-t.Value(s.sum)-0.05*s.grain)
 	}
 	for length := 1; length <= longest && len(w.found) == 0; length++ {
 		w.extend(0, length, 0, limit)

@@ -3,6 +3,7 @@ package bnc
 import (
 	"context"
 	"encoding/binary"
+	"maps"
 	"math"
 	"slices"
 
@@ -21,29 +22,33 @@ type follower struct {
 	master *master.Master
 	// The first sides are those of its rows. A row with products has other links for each answer, so those add more.
 	sides []side
-	// activity has the value of each side's links at the point last measured.
-	activity []float64
-	moves    []move        // by rising cost
-	cost     []models.Term // in the master's columns
+	moves []move // by rising cost
+	// effects has each of its variables' entries in the sides, which Var numbers.
+	effects [][]models.Term
+	// ups and downs are each of its variables, and minus that.
+	ups, downs []*tree.Sum
+	cost       []models.Term // in the master's columns
+	saving     *tree.Sum
 	// rivalry, if positive, says that the leader minimises rest less that multiple of the follower's cost.
 	rivalry float64
 	rest    models.Expr
 
 	answers []*answer
 	// replies holds the best answer at each value of the links and prices that has been solved for; nil if there is none.
-	replies  map[string]*answer
-	bilinear bool
+	// news, unless it is nil, has those that other threads have yet to hear of.
+	replies, news map[string]*answer
+	bilinear      bool
 	// effort is the work of its solves.
 	effort int64
 }
 
 // A side is links + own <= bound: one side of a follower's row.
 type side struct {
-	links, own, all []models.Term
-	bound           float64
+	links, own   []models.Term
+	linkSum, sum *tree.Sum
+	bound        float64
 	// linkGrain and grain are steps of which the links' sum, and the whole sum, are multiples; 0 if there is none.
 	linkGrain, grain float64
-	most             float64 // of the links' sum
 }
 
 // An answer is a feasible reply of a follower, or with no values a ray.
@@ -74,41 +79,31 @@ func (f *follower) addSide(terms []models.Term, sign, bound float64) {
 	if math.IsInf(bound, 1) {
 		return
 	}
-	s := side{all: linear.Times(terms, sign), bound: bound, grain: f.master.Grain(terms)}
-	s.links, s.own = linear.Split(s.all, f.First)
-	s.linkGrain, s.most = f.master.Grain(s.links), f.master.Range(models.Expr{Terms: s.links}).Upper
+	all := linear.Times(terms, sign)
+	s := side{sum: tree.NewSum(all), bound: bound, grain: f.master.Grain(terms)}
+	s.links, s.own = linear.Split(all, f.First)
+	s.linkSum, s.linkGrain = tree.NewSum(s.links), f.master.Grain(s.links)
 	f.sides = append(f.sides, s)
 }
 
 func (f *follower) findRivalry() {
 	leader := &f.master.Program.Leader
-	if len(f.cost) == 0 || f.HasPrices() || len(leader.Objective.Products) > 0 {
-		return
-	}
-	sign := leader.Sense.Sign()
-	rate := -f.master.MIP.Columns[f.cost[0].Var].Cost * sign / f.cost[0].Coef
-	rest := models.MergeTerms(linear.Append(linear.Times(leader.Objective.Terms, sign), f.cost, rate))
-	if rate > 0 && !slices.ContainsFunc(rest, func(t models.Term) bool { return t.Var >= f.First && t.Var < f.End }) {
-		f.rivalry, f.rest = rate, models.Expr{Const: sign * leader.Objective.Const, Terms: rest}
+	if rate, opposed := f.master.Opposition(f.Follower); opposed && rate > 0 && !f.HasPrices() && len(leader.Objective.Products) == 0 {
+		rest := slices.DeleteFunc(slices.Clone(leader.Objective.Terms), func(t models.Term) bool { return t.Var >= f.First && t.Var < f.End })
+		f.rivalry, f.rest = rate, models.Expr{Const: leader.Sense.Sign() * leader.Objective.Const, Terms: linear.Times(rest, leader.Sense.Sign())}
 	}
 }
 
 func (f *follower) monotone() bool { return f.Blocking != nil && f.Blocking.Monotone }
 
-// measure finds the links' activities at the LP's solution.
-func (f *follower) measure(t *tree.Tree) {
-	f.activity = f.activity[:0]
-	for k := range f.sides {
-		f.activity = append(f.activity, linear.Dot(f.sides[k].links, t.X))
-		t.Spend(3 + len(f.sides[k].links))
+// feasible reports whether the LP's solution is short of each of the answer's breaches.
+func (f *follower) feasible(t *tree.Tree, a *answer) bool {
+	for _, b := range a.breaches {
+		if s := &f.sides[b.Var]; t.Value(s.linkSum)+0.01*s.linkGrain >= b.Coef {
+			return false
+		}
 	}
-}
-
-// feasible reports whether the point last measured is short of each of the answer's breaches.
-func (f *follower) feasible(a *answer) bool {
-	return !slices.ContainsFunc(a.breaches, func(b models.Term) bool {
-		return f.activity[b.Var]+0.01*f.sides[b.Var].linkGrain >= b.Coef
-	})
+	return true
 }
 
 // reply returns the best answer at the point's links and prices, or nil.
@@ -117,10 +112,9 @@ func (s *search) reply(ctx context.Context, t *tree.Tree, f *follower, task *ora
 	if a, asked := f.replies[key]; asked {
 		return a, nil
 	}
-	f.measure(t)
 	least := math.Inf(1)
 	for _, a := range f.answers {
-		if cost := a.cost.Value(point); cost < least && f.feasible(a) {
+		if cost := a.cost.Value(point); cost < least && f.feasible(t, a) {
 			task.Start, least = a.values, cost
 		}
 	}
@@ -130,11 +124,15 @@ func (s *search) reply(ctx context.Context, t *tree.Tree, f *follower, task *ora
 		return nil, err
 	}
 	f.effort += s.Oracle.Work.Load() - before
-	if len(f.replies) == tuning.mostReplies {
+	if len(f.replies) >= tuning.mostReplies {
 		clear(f.replies)
 	}
-	f.replies[key] = f.remember(best.Values, point)
-	return f.replies[key], nil
+	a := f.remember(best.Values, point)
+	f.replies[key] = a
+	if f.news != nil {
+		f.news[key] = a
+	}
+	return a, nil
 }
 
 // key names the values of the leader's variables that the follower's problem depends on.
@@ -155,21 +153,61 @@ func (f *follower) remember(values, point []float64) *answer {
 		return nil
 	}
 	a := &answer{values: values, cost: f.CostOf(values), breaches: f.breaches(values, point, false)}
-	for _, known := range f.answers {
-		if slices.Equal(known.values, values) && slices.Equal(known.breaches, a.breaches) {
-			return known
-		}
+	if known := f.find(a); known != nil {
+		return known
 	}
 	row := f.master.ValueRow("", f.index, a.cost)
 	a.cut = tree.Cut{Terms: row.Terms, Upper: row.Upper}
 	if f.Blocking != nil {
 		a.filled = f.Blocking.Fill(values)
 	}
+	return f.keep(a)
+}
+
+// find returns the known answer that equals one, or nil.
+func (f *follower) find(a *answer) *answer {
+	for _, known := range f.answers {
+		if known.cost.Const == a.cost.Const && slices.Equal(known.values, a.values) && slices.Equal(known.breaches, a.breaches) {
+			return known
+		}
+	}
+	return nil
+}
+
+func (f *follower) keep(a *answer) *answer {
 	if len(f.answers) == tuning.mostAnswers {
 		f.answers = slices.Delete(f.answers, 0, tuning.mostAnswers/2)
 	}
 	f.answers = append(f.answers, a)
 	return a
+}
+
+// shareAnswers tells the searches of all threads of each other's new answers. With products in its rows, a follower's sides differ among them.
+func shareAnswers(searches []*search) {
+	for _, s := range searches {
+		for i, f := range s.followers {
+			if f.bilinear {
+				continue
+			} else if f.news == nil {
+				f.news = maps.Clone(f.replies)
+			}
+			for _, key := range slices.Sorted(maps.Keys(f.news)) {
+				for _, other := range searches {
+					other.followers[i].hear(key, f.news[key])
+				}
+			}
+			clear(f.news)
+		}
+	}
+}
+
+func (f *follower) hear(key string, a *answer) {
+	if _, asked := f.replies[key]; !asked {
+		f.replies[key] = a
+		if a != nil && f.find(a) == nil {
+			f.keep(a)
+		}
+	}
 }
 
 // newRay describes a ray along which the follower gains without end at the point: wherever it is a ray, c(x)·ray >= 0.

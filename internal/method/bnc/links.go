@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/base/linear"
 	"bilc/internal/mip/tree"
 )
 
@@ -27,8 +26,8 @@ func linksFirst(s *search) tree.Rule {
 func (f *follower) linkToBranchOn(t *tree.Tree, a *answer) int {
 	reach := make([]float64, f.master.Program.Leader.End)
 	for _, facet := range f.linkFacets(t, a) {
-		distance := max(tree.Whole, facet.Bound-linear.Dot(facet.Terms, t.X))
-		for _, term := range facet.Terms {
+		distance := max(tree.Whole, facet.Bound-t.Value(facet.Sum))
+		for _, term := range t.Terms(facet.Sum) {
 			reach[term.Var] += (t.Range(term.Var).Scale(term.Coef).Upper - term.Coef*t.X[term.Var]) / distance
 		}
 	}

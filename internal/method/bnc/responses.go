@@ -39,8 +39,7 @@ func (r *responses) askAlone(ctx context.Context, t *tree.Tree, f *follower) err
 	if _, asked := f.replies[f.key(point)]; asked {
 		return nil
 	}
-	f.measure(t)
-	if cutoff := r.Ledger.Cutoff(); slices.ContainsFunc(f.answers, func(a *answer) bool { return f.feasible(a) && f.floor(t, a) >= cutoff }) {
+	if cutoff := r.Ledger.Cutoff(); slices.ContainsFunc(f.answers, func(a *answer) bool { return f.feasible(t, a) && f.floor(t, a) >= cutoff }) {
 		return nil
 	}
 	a, err := r.reply(ctx, t, f, r.Oracle.Pose(f.index, point), point)

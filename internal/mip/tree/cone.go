@@ -16,20 +16,10 @@ const (
 	leastDistance = 1e-6
 )
 
-// A Facet is Terms <= Bound.
+// A Facet is Sum <= Bound.
 type Facet struct {
-	Terms []models.Term
+	Sum   *Sum
 	Bound float64
-}
-
-// TightRows is the number of rows that aren't basic, which a cut from the basis may mix.
-func (t *Tree) TightRows() (count int) {
-	for _, place := range t.lp.Basis()[len(t.Lower):] {
-		if place != simplex.Basic {
-			count++
-		}
-	}
-	return count
 }
 
 // row is one of the LP's rows.
@@ -62,30 +52,104 @@ func (t *Tree) anchor(v int) (at, direction float64, ok bool) {
 	return 0, 0, false
 }
 
-// inCone writes a sum of columns as a value plus rates times the distances d >= 0 of the LP's variables from their anchors.
-// It comes from the rows themselves, and holds to within the error, so an inexact basis makes a cut weaker and not wrong.
-func (t *Tree) inCone(terms []models.Term, rates []float64) (value, size float64, ok bool) {
-	t.lp.Express(terms, rates)
-	largest, noise := 0.0, 0.0
+// A cone is the LP's solution and the directions in which its variables that aren't basic can leave their bounds.
+type cone struct {
+	solves int64
+	// at and direction are the variables' anchors, with NaN for none. movers lists those with a direction.
+	at, direction []float64
+	movers        []int32
+	// rates is scratch for all variables, and store holds the expansions' rates.
+	rates, store []float64
+	tight        int
+}
+
+// An expansion writes a sum of columns as a value plus rates times the movers' distances d >= 0 from their anchors.
+// It comes from the rows themselves, and holds to within a tiny part of its size, so an inexact basis makes a cut weaker and not wrong.
+type expansion struct {
+	solves      int64
+	value, size float64
+	rates       []float64 // nil if there is none
+}
+
+func (t *Tree) openCone() *cone {
+	c := &t.cone
+	if c.solves == t.solves {
+		return c
+	}
+	c.solves, c.at, c.direction, c.movers, c.store, c.tight = t.solves, c.at[:0], c.direction[:0], c.movers[:0], c.store[:0], 0
+	for v, place := range t.lp.Basis() {
+		at, direction, ok := t.anchor(v)
+		if !ok {
+			at = math.NaN()
+		}
+		c.at, c.direction = append(c.at, at), append(c.direction, direction)
+		if direction != 0 {
+			c.movers = append(c.movers, int32(v))
+		}
+		if v >= len(t.Lower) && place != simplex.Basic {
+			c.tight++
+		}
+	}
+	c.rates = slices.Grow(c.rates[:0], len(c.at))[:len(c.at)]
+	t.Spend(12 * len(c.at))
+	return c
+}
+
+// TightRows is the number of rows that aren't basic, which a cut from the basis may mix.
+func (t *Tree) TightRows() int { return t.openCone().tight }
+
+// expand returns a sum's expansion, whose rates last until the next call.
+func (t *Tree) expand(s *Sum) expansion {
+	const mostStored = 1 << 20
+	c := t.openCone()
+	if s.cone.solves == t.solves {
+		return s.cone
+	}
+	terms := t.Terms(s)
+	t.lp.Express(terms, c.rates)
+	e, largest, noise := expansion{solves: t.solves}, 0.0, 0.0
 	for _, term := range terms {
-		largest = max(largest, math.Abs(term.Coef*t.Sizes[term.Var]))
+		if size := math.Abs(term.Coef * t.Sizes[term.Var]); size > largest {
+			largest = size
+		}
 	}
-	for v, rate := range rates {
-		if rate == 0 {
-			continue
+	for v, rate := range c.rates {
+		switch at := c.at[v]; {
+		case rate == 0:
+		case !math.IsNaN(at):
+			e.value, e.size = e.value+rate*at, e.size+math.Abs(rate*at)
+		case v >= len(t.Lower) || math.Abs(rate*t.Sizes[v]) > numeric.Tie*largest:
+			noise = math.Inf(1)
+		default:
+			noise += math.Abs(rate) * min(max(-t.Lower[v], t.Upper[v]), 1e3*(t.Sizes[v]+math.Abs(t.X[v])))
 		}
-		at, direction, anchored := t.anchor(v)
-		rates[v], value, size = rate*direction, value+rate*at, size+math.Abs(rate*at)
-		if anchored {
-			continue
-		}
-		if v >= len(t.Lower) || math.Abs(rate*t.Sizes[v]) > numeric.Tie*largest {
-			return 0, 0, false
-		}
-		noise += math.Abs(rate) * min(max(-t.Lower[v], t.Upper[v]), 1e3*(t.Sizes[v]+math.Abs(t.X[v])))
 	}
-	t.Spend(6 * len(rates))
-	return value, size + largest, noise <= numeric.Tie*(size+largest)
+	e.size += largest
+	t.Spend(150 + 4*len(c.rates) + 3*len(terms))
+	if noise > numeric.Tie*e.size {
+		return e
+	}
+	first := len(c.store)
+	c.store = slices.Grow(c.store, len(c.movers)+1)[:first+len(c.movers)]
+	e.rates = c.store[first:]
+	for k, v := range c.movers {
+		e.rates[k] = c.rates[v] * c.direction[v]
+	}
+	if first < mostStored {
+		s.cone = e
+	} else {
+		c.store = c.store[:first]
+	}
+	return e
+}
+
+// room is how far sign times the sum may rise before it reaches a bound, or 0 if that is too little to tell.
+func (e *expansion) room(sign, bound float64) float64 {
+	size := e.size + math.Abs(bound)
+	if room := bound - sign*e.value - 2*numeric.Tie*size; e.rates != nil && room > leastDistance*size {
+		return room
+	}
+	return 0
 }
 
 // Intersect proposes the intersection cut of a convex set that holds the LP's solution, and has no solution worth
@@ -95,31 +159,52 @@ func (t *Tree) Intersect(set []Facet) {
 	if t.Exact || t.Ray != nil {
 		return
 	}
-	rates := make([]float64, len(t.lp.Basis()))
-	weights := slices.Repeat([]float64{math.Inf(-1)}, len(rates))
+	weights := slices.Repeat([]float64{math.Inf(-1)}, len(t.openCone().movers))
 	for _, f := range set {
-		value, size, ok := t.inCone(f.Terms, rates)
-		size += math.Abs(f.Bound)
-		room := f.Bound - value - 2*numeric.Tie*size
-		if !ok || room <= leastDistance*size {
+		e := t.expand(f.Sum)
+		room := e.room(1, f.Bound)
+		if room == 0 {
 			return
 		}
-		for v, rate := range rates {
-			weights[v] = max(weights[v], rate/room)
+		inverse := 1 / room
+		for k, rate := range e.rates {
+			if weight := rate * inverse; weight > weights[k] {
+				weights[k] = weight
+			}
 		}
+		t.Spend(30 + 2*len(weights))
 	}
-	t.proposeWeights(weights)
+	t.clip(weights)
+	t.proposeWeights(weights, math.MaxInt)
 }
 
-// proposeWeights turns sum of weight * d >= 1 into a cut in the columns.
-func (t *Tree) proposeWeights(weights []float64) {
-	coefs, upper, size := make([]float64, len(t.Lower)), -1.0, 1.0
-	for v, weight := range weights {
+// clip lowers the weight of an integer column to what meets the cut with one step.
+func (t *Tree) clip(weights []float64) {
+	enough := 1.0
+	for k, weight := range weights {
+		if v := int(t.cone.movers[k]); weight < 0 && v >= len(t.Lower) {
+			return
+		} else if weight < 0 {
+			enough -= weight * (t.Upper[v] - t.Lower[v])
+		}
+	}
+	for k, weight := range weights {
+		if v := int(t.cone.movers[k]); weight > enough && v < len(t.Lower) && t.integer[v] {
+			weights[k] = enough
+		}
+	}
+}
+
+// proposeWeights turns sum of weight * d >= 1 into a cut in the columns, unless that has too many terms.
+func (t *Tree) proposeWeights(weights []float64, mostTerms int) {
+	coefs, upper, size := t.cone.rates[:len(t.Lower)], -1.0, 1.0
+	clear(coefs)
+	for k, weight := range weights {
 		if weight == 0 {
 			continue
 		}
-		at, direction, _ := t.anchor(v)
-		factor := -weight * direction
+		v := int(t.cone.movers[k])
+		at, factor := t.cone.at[v], -weight*t.cone.direction[v]
 		upper, size = upper+factor*at, size+math.Abs(factor*at)
 		if v < len(coefs) {
 			coefs[v] += factor
@@ -129,24 +214,29 @@ func (t *Tree) proposeWeights(weights []float64) {
 		for _, term := range terms {
 			coefs[term.Var] += factor * term.Coef
 		}
-		t.Spend(len(terms))
+		t.Spend(10 + 2*len(terms))
 	}
-	largest := 0.0
+	largest, count := 0.0, 0
 	for j, coef := range coefs {
-		if t.Lower[j] < t.Upper[j] {
-			largest = max(largest, math.Abs(coef*t.Sizes[j]))
+		if t.Lower[j] < t.Upper[j] && coef != 0 {
+			largest, count = max(largest, math.Abs(coef*t.Sizes[j])), count+1
 		}
 	}
-	cut := Cut{Local: true}
+	cut := Cut{Terms: make([]models.Term, 0, count), Local: true}
 	for j, coef := range coefs {
-		if t.Lower[j] == t.Upper[j] || math.Abs(coef*t.Sizes[j]) <= leastCoefficient*largest {
+		switch {
+		case coef == 0:
+		case t.Lower[j] == t.Upper[j] || math.Abs(coef*t.Sizes[j]) <= leastCoefficient*largest:
 			upper -= t.Range(j).Scale(coef).Lower
-		} else {
+		default:
 			cut.Terms = append(cut.Terms, models.Term{Var: j, Coef: coef})
 		}
 	}
-	t.Spend(10 * len(weights))
+	t.Spend(300 + 4*len(coefs) + 12*len(weights))
 	cut.Upper = upper + 100*numeric.Exact*size
+	if len(cut.Terms) > mostTerms {
+		return
+	}
 	if depth := t.Propose(cut); depth > 0 && depth < leastDepth {
 		t.proposed = t.proposed[:len(t.proposed)-1]
 	}

@@ -37,6 +37,8 @@ type pooled struct {
 type cutting struct {
 	proposed []proposal
 	pool     []pooled
+	// fresh lists the pooled cuts that helpers have yet to hear of.
+	fresh []*Cut
 	// loaded are the cuts in the LP, in its order, and position is the inverse.
 	loaded   []*Cut
 	position map[*Cut]int
@@ -118,6 +120,9 @@ func (t *Tree) addProposed() bool {
 	for _, p := range t.proposed {
 		if !p.Local && !p.pooled {
 			t.pool = append(t.pool, pooled{Cut: p.Cut})
+			if t.agreed != nil {
+				t.fresh = append(t.fresh, p.Cut)
+			}
 		}
 		if !t.resembles(p, chosen) {
 			chosen = append(chosen, p)

@@ -39,18 +39,24 @@ type Domain struct {
 
 	mip     *models.MIP
 	integer []bool
+	// root has the bounds before any change. changes counts all that were made.
+	root    []numeric.Interval
 	last    *change
+	changes int64
 	rowsOf  [][]int32 // for each column, its rows that hold an integer
 	pending []int32   // rows that may imply a new bound
 	queued  []bool
 	// idle turns propagation off, so that each bound is the MIP's own.
 	idle bool
-	work    int64
+	work int64
 }
 
 func newDomain(mip *models.MIP) Domain {
 	n := len(mip.Columns)
-	d := Domain{mip: mip, Lower: make([]float64, n), Upper: make([]float64, n), integer: make([]bool, n), rowsOf: make([][]int32, n), queued: make([]bool, len(mip.Rows))}
+	d := Domain{
+		mip: mip, root: make([]numeric.Interval, n), changes: 1, Lower: make([]float64, n), Upper: make([]float64, n), integer: make([]bool, n), rowsOf: make([][]int32, n),
+		queued: make([]bool, len(mip.Rows)),
+	}
 	for j, column := range mip.Columns {
 		d.integer[j] = column.Integer
 	}
@@ -95,21 +101,35 @@ func (d *Domain) extreme(terms []models.Term, ifPositive, ifNegative []float64) 
 	return sum
 }
 
-// reset goes to the bounds after a change, or to the MIP's own for nil.
-func (d *Domain) reset(last *change) {
-	for j := range d.mip.Columns {
-		d.Lower[j], d.Upper[j] = d.mip.Columns[j].Lower, d.mip.Columns[j].Upper
+// settle makes the present bounds the root's.
+func (d *Domain) settle() {
+	for j := range d.root {
+		d.root[j] = d.Range(j)
 	}
+	d.last = nil
+}
+
+// reset goes to the bounds after a change, or to the root's for nil. It reports whether every column has a value.
+func (d *Domain) reset(last *change) (possible bool) {
+	for j, span := range d.root {
+		d.Lower[j], d.Upper[j] = span.Lower, span.Upper
+	}
+	possible = true
 	for c := last; c != nil; c = c.earlier {
 		d.Lower[c.Column], d.Upper[c.Column] = max(d.Lower[c.Column], c.Lower), min(d.Upper[c.Column], c.Upper)
-		d.work += 8
+		possible = possible && d.Lower[c.Column] <= d.Upper[c.Column]
+		d.work += 12
 	}
-	d.last = last
+	d.last, d.changes = last, d.changes+1
 	d.work += int64(2 * len(d.Lower))
+	return possible
 }
 
 // restart goes to the MIP's own bounds within some limits, and reports whether every column has a value.
 func (d *Domain) restart(limits []Limit) bool {
+	for j := range d.root {
+		d.root[j] = numeric.Interval{Lower: d.mip.Columns[j].Lower, Upper: d.mip.Columns[j].Upper}
+	}
 	d.reset(nil)
 	possible := true
 	for j, integer := range d.integer {
@@ -142,7 +162,7 @@ func (d *Domain) narrow(l Limit) bool {
 		return false
 	}
 	if lower != d.Lower[j] || upper != d.Upper[j] {
-		d.Lower[j], d.Upper[j], d.last = lower, upper, &change{l, d.last}
+		d.Lower[j], d.Upper[j], d.last, d.changes = lower, upper, &change{l, d.last}, d.changes+1
 		for _, i := range d.rowsOf[j] {
 			d.enqueue(i)
 		}
@@ -217,11 +237,15 @@ func (d *Domain) followInteger(terms []models.Term, sign, bound float64) {
 
 // keepWithin lets an integer column leave its cheap end only as far as rate times the distance stays within room.
 func (d *Domain) keepWithin(column int, rate, room float64) {
-	span, reach := d.Range(column), math.Floor(room/math.Abs(rate)*(1+numeric.Exact))
+	d.narrow(Limit{column, within(d.Range(column), rate, room)})
+}
+
+func within(span numeric.Interval, rate, room float64) numeric.Interval {
+	reach := math.Floor(room / math.Abs(rate) * (1 + numeric.Exact))
 	if rate > 0 {
 		span.Upper = span.Lower + reach
 	} else {
 		span.Lower = span.Upper - reach
 	}
-	d.narrow(Limit{column, span})
+	return span
 }

@@ -46,6 +46,7 @@ func (t *Tree) solveExactly(ctx context.Context, n *node) (simplex.Status, error
 func (t *Tree) Refine() {
 	if !t.Exact {
 		t.lp.Refine()
+		t.solves++
 	}
 }
 

@@ -48,6 +48,7 @@ func (t *Tree) round(ctx context.Context, n *node) (choices []Choice, solved boo
 		solve = t.solveExactly
 	}
 	status, err := solve(ctx, n)
+	t.solves++
 	if t.Round == 0 && (status == simplex.Optimal || status == simplex.CutOff) {
 		t.learn(n.step, t.Objective-n.from)
 	}
@@ -154,6 +155,11 @@ func (t *Tree) divide(n *node, choices []Choice) *node {
 	chosen, bounds := choices[0], [2]float64{n.bound, n.bound}
 	if t.Ray == nil && !t.Exact {
 		t.fixByCost()
+	}
+	if n.depth == 0 {
+		t.leaveRoot()
+	}
+	if t.Ray == nil && !t.Exact {
 		chosen, bounds = t.choose(choices, n.bound)
 	}
 	if len(t.loaded) > len(start.cuts)+tuning.spareCuts {
@@ -184,12 +190,9 @@ func (t *Tree) fixByCost() {
 	if !numeric.IsFinite(room) {
 		return
 	}
-	places := t.lp.Basis()
-	for j, integer := range t.integer {
-		if place := places[j]; integer && t.Lower[j] < t.Upper[j] && (place == simplex.AtLower || place == simplex.AtUpper) {
-			if rate := t.lp.Reduced(j); float64(place)*rate*(t.Upper[j]-t.Lower[j]) > room {
-				t.keepWithin(j, rate, max(0, room))
-			}
+	for j := range t.integer {
+		if rate := t.leaving(j); rate != 0 && math.Abs(rate)*(t.Upper[j]-t.Lower[j]) > room {
+			t.keepWithin(j, rate, max(0, room))
 		}
 	}
 	if t.last != before {

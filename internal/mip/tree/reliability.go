@@ -32,6 +32,10 @@ type history struct{ sum, count [2]float64 }
 type branching struct {
 	histories      []history // of the columns, and then of the disjunctions
 	columns, pairs history
+	// agreed has the histories that helpers know of too, or is nil if there are no helpers.
+	agreed []history
+	// tried is the work of all trials.
+	tried int64
 }
 
 func newBranching(p *Problem) branching {
@@ -83,14 +87,15 @@ func (t *Tree) choose(choices []Choice, bound float64) (best Choice, bounds [2]f
 		return cmp.Or(cmp.Compare(b.promise, a.promise), cmp.Compare(b.violation, a.violation))
 	})
 	t.Spend(100 * len(choices))
-	top, trials := -1.0, 0
+	top, trials, futile := -1.0, 0, 0
+	afford := float64(t.tried) < tuning.trialShare*float64(t.Work()-t.tried)+tuning.trialWork
 	for _, c := range choices {
 		proven, own := [2]float64{bound, bound}, t.histories[c.history]
-		if min(own.count[0], own.count[1]) < float64(tuning.reliable) && len(choices) > 1 && trials < tuning.mostTrials {
+		if min(own.count[0], own.count[1]) < float64(tuning.reliable) && len(choices) > 1 && trials < tuning.mostTrials && futile < tuning.lookAhead && afford {
 			if trials == 0 {
 				t.lp.Save()
 			}
-			trials++
+			trials, futile = trials+1, futile+1
 			var gains [2]float64
 			for side := range gains {
 				gains[side], proven[side] = t.try(c, side, bound)
@@ -101,7 +106,7 @@ func (t *Tree) choose(choices []Choice, bound float64) (best Choice, bounds [2]f
 			}
 		}
 		if c.promise > top {
-			best, top, bounds = c, c.promise, proven
+			best, top, bounds, futile = c, c.promise, proven, 0
 		}
 	}
 	return best, bounds
@@ -109,7 +114,7 @@ func (t *Tree) choose(choices []Choice, bound float64) (best Choice, bounds [2]f
 
 // try solves one side of a choice for a while, and returns its gain and its bound.
 func (t *Tree) try(c Choice, side int, bound float64) (gain, proven float64) {
-	l := c.Sides[side]
+	l, began := c.Sides[side], t.Work()
 	t.lp.SetBounds(l.Column, max(t.Lower[l.Column], l.Lower), min(t.Upper[l.Column], l.Upper))
 	status := t.lp.Solve(t.enough(), tuning.trialPivots)
 	proven = max(bound, t.lp.Bound)
@@ -120,5 +125,6 @@ func (t *Tree) try(c Choice, side int, bound float64) (gain, proven float64) {
 	t.learn(c.step(side), gain)
 	t.lp.SetBounds(l.Column, t.Lower[l.Column], t.Upper[l.Column])
 	t.lp.Restore()
+	t.tried += t.Work() - began
 	return gain, proven
 }

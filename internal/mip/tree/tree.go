@@ -8,6 +8,7 @@ package tree
 import (
 	"context"
 	"math"
+	"slices"
 
 	"bilc/internal/base/queue"
 	"bilc/internal/mip/scale"
@@ -23,6 +24,8 @@ type Problem struct {
 	Grain float64
 	// Memory is the bytes of open nodes from which on the search goes depth first; 0 for no limit.
 	Memory int64
+	// Once promises that the tree is planted only once, so that it may simplify its MIP as the cutoff falls.
+	Once bool
 
 	Judge Judge
 	// The first rule that offers a choice decides the branching. If none does, the LP's solution goes to the judge.
@@ -65,6 +68,9 @@ var tuning = struct {
 	// reliable is the number of trials of each side after which a choice's history is trusted. A node makes at most
 	// mostTrials, of trialPivots each.
 	reliable, mostTrials, trialPivots int
+	// Trials end after lookAhead in a row that found nothing better. In all they may take trialWork, and trialShare of the other work.
+	lookAhead             int
+	trialWork, trialShare float64
 	// spareCuts that no longer bind may stay in the LP during a dive, and manyCuts may pile up within a node.
 	spareCuts, manyCuts int
 	// mostRounds of cuts are added at a node, and stall is the relative gain of one that counts as none.
@@ -78,10 +84,17 @@ var tuning = struct {
 	// exactWork is what a solve in fractions may always take. With up to exactRows it comes before any more branching.
 	exactWork int64
 	exactRows int
+	// Columns that are fixed at 0 leave the rows when the others are down to this share.
+	shrinkAt float64
+	// A round tries gomoryTried columns, for cuts of up to gomoryTerms and a tenth of the columns.
+	gomoryTried, gomoryTerms int
+	// dealt is the number of a tree's best nodes that are shared out among helpers at a time.
+	dealt int
 }{
 	longestDive: 1000, longestChase: 8, slice: 100, patience: 100, reliable: 2, mostTrials: 12, trialPivots: 100,
+	lookAhead: 6, trialWork: 1e8, trialShare: 1,
 	spareCuts: 8, manyCuts: 60, mostRounds: 500, stall: 1e-4, cutsPerRound: 200, parallel: 0.98, oldAge: 200,
-	exactWork: 2e9, exactRows: 300,
+	exactWork: 2e9, exactRows: 300, shrinkAt: 0.8, gomoryTried: 50, gomoryTerms: 100, dealt: 100,
 }
 
 // A Tree is one search. Its exported fields describe the node being worked on, for plug-ins to read.
@@ -111,6 +124,15 @@ type Tree struct {
 	// settled is the least bound of the nodes that are done with.
 	settled float64
 	current *node
+	// diving holds the node being worked on, during a dive.
+	diving []*node
+	cone   cone
+	// costs were last applied for the bound narrowedFor, and inRows columns are still in the rows.
+	costs       *rootCosts
+	narrowedFor float64
+	inRows      int
+	// solves counts the changes of X, and shrinks those of the MIP.
+	solves, shrinks int64
 	// told is the work that Pulse knows of, and wasted that of exact solves which were given up.
 	work, told, wasted int64
 	reduced            []float64 // of the last exact solve
@@ -131,7 +153,7 @@ type node struct {
 
 // New makes a tree with no node yet. The MIP must not change, but through the tree.
 func New(p Problem) *Tree {
-	t := &Tree{Problem: p, Domain: newDomain(p.MIP), Sizes: scale.Sizes(p.MIP), settled: math.Inf(1)}
+	t := &Tree{Problem: p, Domain: newDomain(p.MIP), Sizes: scale.Sizes(p.MIP), settled: math.Inf(1), narrowedFor: math.Inf(1), inRows: len(p.MIP.Columns)}
 	t.lp, t.branching, t.position = simplex.New(p.MIP, t.Sizes), newBranching(&p), map[*Cut]int{}
 	return t
 }
@@ -145,15 +167,15 @@ func (t *Tree) Plant(limits ...Limit) {
 }
 
 // Done reports whether nothing is left to search. Bound is then +Inf if there is no solution.
-func (t *Tree) Done() bool { return t.open.Len()+len(t.stack) == 0 }
+func (t *Tree) Done() bool { return t.Open()+len(t.diving) == 0 }
 
-// Bound is a limit on every solution's objective, between dives.
+// Bound is a limit on every solution's objective.
 func (t *Tree) Bound() float64 {
 	bound := t.settled
 	if t.open.Len() > 0 {
 		bound = min(bound, t.open.Least())
 	}
-	for _, n := range t.stack {
+	for _, n := range slices.Concat(t.stack, t.diving) {
 		bound = min(bound, n.bound)
 	}
 	return bound
@@ -183,9 +205,14 @@ func (t *Tree) Dive(ctx context.Context) error {
 	if t.Useless(n.bound) {
 		return nil
 	}
-	t.reset(n.above)
+	t.narrowRoot()
+	if !t.reset(n.above) {
+		return nil
+	}
 	t.restore(n.start)
+	defer func() { t.diving = t.diving[:0] }()
 	for range tuning.longestDive {
+		t.diving = append(t.diving[:0], n)
 		child, err := t.visit(ctx, n)
 		if err != nil {
 			t.stack = append(t.stack, n)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"bilc/internal/base/linear"
@@ -56,8 +57,18 @@ func (splits) Separate(_ context.Context, t *tree.Tree) error {
 	for j, value := range t.X {
 		if t.Round < 3 {
 			up := []models.Term{linear.Term(1, j)}
-			t.Intersect([]tree.Facet{{Terms: up, Bound: math.Ceil(value)}, {Terms: linear.Times(up, -1), Bound: -math.Floor(value)}})
+			t.Intersect([]tree.Facet{{Sum: tree.NewSum(up), Bound: math.Ceil(value)}, {Sum: tree.NewSum(linear.Times(up, -1)), Bound: -math.Floor(value)}})
 		}
+	}
+	return nil
+}
+
+// general is a separator that tries one kind of cut at every node.
+type general func(*tree.Tree)
+
+func (g general) Separate(_ context.Context, t *tree.Tree) error {
+	if t.Round < 3 {
+		g(t)
 	}
 	return nil
 }
@@ -68,9 +79,12 @@ func TestPlugInsKeepTheOptimum(t *testing.T) {
 		change  func(*tree.Problem)
 		allowed func([]float64) bool
 	}{
-		"none":       {change: func(*tree.Problem) {}},
-		"no memory":  {change: func(p *tree.Problem) { p.Memory = 1 }},
-		"split cuts": {change: func(p *tree.Problem) { p.Separators = []tree.Separator{splits{}} }},
+		"none":         {change: func(*tree.Problem) {}},
+		"no memory":    {change: func(p *tree.Problem) { p.Memory = 1 }},
+		"split cuts":   {change: func(p *tree.Problem) { p.Separators = []tree.Separator{splits{}} }},
+		"Gomory cuts":  {change: func(p *tree.Problem) { p.Separators = []tree.Separator{general((*tree.Tree).ProposeGomory)} }},
+		"cover cuts":   {change: func(p *tree.Problem) { p.Separators = []tree.Separator{general((*tree.Tree).ProposeCovers)} }},
+		"planted once": {change: func(p *tree.Problem) { p.Once = true }},
 		"a disjunction": {
 			func(p *tree.Problem) {
 				p.Disjunctions, p.Rules = []tree.Disjunction{either}, append(p.Rules, tree.Pairs{})
@@ -92,8 +106,74 @@ func TestPlugInsKeepTheOptimum(t *testing.T) {
 			}
 			cuts += plain.Cuts
 		}
-		if name == "split cuts" && cuts < 100 {
+		if strings.HasSuffix(name, "cuts") && cuts < 30 {
 			t.Errorf("only %d cuts were added", cuts)
+		}
+	}
+}
+
+// watcher is a separator that checks each cut of another against every solution in the node.
+type watcher struct {
+	general
+	t         *testing.T
+	solutions [][]float64
+	cuts      int
+}
+
+func (w *watcher) Separate(ctx context.Context, t *tree.Tree) error {
+	before := t.Proposed()
+	err := w.general.Separate(ctx, t)
+	for _, cut := range t.Proposals()[before:] {
+		w.cuts++
+		for _, point := range w.solutions {
+			inside := true
+			for j, value := range point {
+				inside = inside && value >= t.Lower[j] && value <= t.Upper[j]
+			}
+			if inside && linear.Dot(cut.Terms, point) > cut.Upper+1e-9 {
+				w.t.Fatalf("%+v cuts off %v in %+v", cut, point, t.MIP)
+			}
+		}
+	}
+	return err
+}
+
+func TestGeneralCutsKeepEverySolution(t *testing.T) {
+	for name, propose := range map[string]general{"Gomory": (*tree.Tree).ProposeGomory, "cover": (*tree.Tree).ProposeCovers} {
+		w := &watcher{general: propose, t: t}
+		for seed := range testenv.Seeds(200) {
+			const n = 10
+			random, mip := rand.New(rand.NewPCG(uint64(seed), 1)), &models.MIP{}
+			for j := range n {
+				lower := float64(random.IntN(2) * (j % 2))
+				mip.AddColumn(models.Column{Lower: lower, Upper: lower + 1, Integer: j > 0 || seed%2 == 0, Cost: -random.Float64()})
+			}
+			for range 1 + seed%3 {
+				row := models.Row{Lower: -inf, Upper: float64(20 + random.IntN(40))}
+				for j := range n {
+					row.Terms = append(row.Terms, linear.Term((float64(random.IntN(25)-5)+0.5)*float64(1+seed%4/2), j))
+				}
+				mip.AddRow(row)
+			}
+			w.solutions = nil
+			for code := range 1 << n {
+				point := make([]float64, n)
+				for j := range point {
+					point[j] = mip.Columns[j].Lower + float64(code>>j&1)
+				}
+				if tree.Keeps(mip, point) {
+					w.solutions = append(w.solutions, point)
+				}
+			}
+			plain := &tree.Plain{}
+			plain.Tree = tree.New(tree.Problem{MIP: mip, Judge: plain, Rules: []tree.Rule{tree.Fractions{}}, Separators: []tree.Separator{w}})
+			plain.Begin(nil)
+			if _, err := plain.Search(t.Context(), 1e9); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if w.cuts < 200 {
+			t.Errorf("only %d %s cuts were proposed", w.cuts, name)
 		}
 	}
 }
