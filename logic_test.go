@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"bilc"
@@ -56,7 +57,7 @@ func (w writer) leaders() writer {
 func (w writer) linear() expression {
 	var slopes values
 	constant := w.between(-3, 3)
-	text := fmt.Sprint(constant)
+	terms := []string{fmt.Sprint(constant)}
 	for v, name := range w.names {
 		if name == "" || w.IntN(2) == 0 {
 			continue
@@ -65,9 +66,9 @@ func (w writer) linear() expression {
 		if v == 2 && w.continuous {
 			slopes[v] = math.Copysign(1, slopes[v])
 		}
-		text += fmt.Sprintf(" + %v * %s", slopes[v], name)
+		terms = append(terms, fmt.Sprintf("%v * %s", slopes[v], name))
 	}
-	return expression{"(" + text + ")", func(x values) float64 {
+	return expression{"(" + strings.Join(terms, " + ") + ")", func(x values) float64 {
 		return constant + slopes[0]*x[0] + slopes[1]*x[1] + slopes[2]*x[2] + slopes[3]*x[3]
 	}}
 }

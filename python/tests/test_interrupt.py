@@ -33,7 +33,12 @@ def test_an_interrupt_gives_the_best_solution_so_far() -> None:
     assert children(os.getpid()) == []
 
 
-def test_a_second_interrupt_leaves_no_process() -> None:
+def test_a_second_interrupt_leaves_no_process(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    stubborn = tmp_path / "stubborn"  # the real program may end before there can be a second
+    line = '{"seconds": 1, "objective": null, "bound": null, "gap": null}'
+    stubborn.write_text(f"#!/bin/sh\ntrap '' INT\nwhile :; do echo '{line}' >&2; done\n")
+    stubborn.chmod(0o755)
+    monkeypatch.setenv("BILC_PROGRAM", str(stubborn))
     with pytest.raises(KeyboardInterrupt):
         bilc.solve(MODEL, data=WEEK, on_progress=lambda _: signal.raise_signal(signal.SIGINT))
     assert children(os.getpid()) == []

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -52,7 +53,7 @@ func TestKKTFormHoldsDualsSquaresAndGames(t *testing.T) {
 	folder := testenv.Root(t, "testdata/additions")
 	for _, row := range testenv.Rows(t, filepath.Join(folder, "expected.tsv")) {
 		want, err := strconv.ParseFloat(row["objective"], 64)
-		if err != nil || !strings.Contains("duals games nonconvex", row["needs"]) {
+		if err != nil || !slices.Contains([]string{"duals", "games", "nonconvex"}, row["needs"]) {
 			continue
 		}
 		t.Run(row["case"], func(t *testing.T) {

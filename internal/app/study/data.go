@@ -49,12 +49,15 @@ func (in *input) request(ctx context.Context, folder string) (load.Request, erro
 	if len(in.scales) == 0 {
 		return r, nil
 	}
-	scenario, err := in.scaled(ctx, r)
+	scenario, literals, err := in.scaled(ctx, r)
 	if err != nil {
 		return r, err
 	}
 	path := filepath.Join(folder, in.scaleFile())
-	r.With = append(slices.Clip(r.With), path)
+	r.Scale = literals
+	if len(literals) < len(in.scales) {
+		r.With = append(slices.Clip(r.With), path)
+	}
 	return r, ensure(path, scenario)
 }
 
@@ -73,11 +76,11 @@ func ensure(path string, contents []byte) error {
 	return nil
 }
 
-// scaled is a scenario with the scaled parameters' numbers.
-func (in *input) scaled(ctx context.Context, r load.Request) ([]byte, error) {
+// scaled is a scenario with the scaled parameters' numbers. Data can't hold those that the model writes out, so they go as --scale does.
+func (in *input) scaled(ctx context.Context, r load.Request) (scenario []byte, literals []string, err error) {
 	given, err := load.Inputs(ctx, r)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	schema, data := given.Schema, given.Data
 	var scaledSchema lang.Schema
@@ -89,10 +92,13 @@ func (in *input) scaled(ctx context.Context, r load.Request) ([]byte, error) {
 		case param == nil:
 			fault := schema.Undeclared(s.name, s.at)
 			fault.Warning = false
-			return nil, lang.Diagnostics{fault}
-		case param.IsSet || param.Symbolic || param.Defined || i < 0 || len(data[i].Entries) == 0:
-			return nil, lang.Diagnostics{lang.Errorf(s.at, "the data gives %s no numbers to scale", s.name).
-				WithHint("scale takes a parameter that is read from the data; for a number in the model's text, use set")}
+			return nil, nil, lang.Diagnostics{fault}
+		case param.Defined && !param.IsSet:
+			literals = append(literals, s.name+"="+decimal(s.factor))
+			continue
+		case param.IsSet || param.Symbolic || i < 0 || len(data[i].Entries) == 0:
+			return nil, nil, lang.Diagnostics{lang.Errorf(s.at, "the data gives %s no numbers to scale", s.name).
+				WithHint("scale takes a parameter that the data gives, or that the model writes out; for a default, use set")}
 		}
 		for k := range data[i].Entries {
 			entry := &data[i].Entries[k]
@@ -102,5 +108,5 @@ func (in *input) scaled(ctx context.Context, r load.Request) ([]byte, error) {
 	}
 	var text bytes.Buffer
 	err = tables.WriteJSON(&text, scaledSchema, scaledData)
-	return text.Bytes(), err
+	return text.Bytes(), literals, err
 }

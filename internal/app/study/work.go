@@ -165,6 +165,7 @@ func (f *Folder) arguments(ctx context.Context, r *run) ([]string, error) {
 	add("aux", request.Aux)
 	add("data", request.Data...)
 	add("with", request.With...)
+	add("scale", request.Scale...)
 	add("set", request.Set...)
 	add("start", r.input.start)
 	if r.method.fixed {

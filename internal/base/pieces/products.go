@@ -24,13 +24,13 @@ func (l *lowerer) linearised(owner int, p poly, isObjective bool) poly {
 	// If a part of a square stays quadratic, so does the rest, which keeps it convex.
 	kept := map[int]bool{}
 	for _, m := range p {
-		if f := m.Factors; len(f) == 2 && l.mayStay(owner, f) && !l.isNative(owner, f) && !(l.isBounded(owner, f[0]) && l.isBounded(owner, f[1])) {
+		if f := m.Factors; len(f) == 2 && l.mayStay(owner, f) && !l.isNative(owner, f) && (!l.isBounded(owner, f[0]) || !l.isBounded(owner, f[1])) {
 			kept[f[0]], kept[f[1]] = true, true
 		}
 	}
 	p = slices.Clone(p)
 	for i, m := range p {
-		if f := m.Factors; len(f) > 2 || len(f) == 2 && !(kept[f[0]] && kept[f[1]]) {
+		if f := m.Factors; len(f) > 2 || len(f) == 2 && (!kept[f[0]] || !kept[f[1]]) {
 			p[i].Factors = l.reduced(owner, m, isObjective)
 		}
 	}

@@ -17,9 +17,8 @@ type Part struct {
 // part, as do the objective's constant and the rows with no column.
 func (p *Program) Parts() []Part {
 	groups, hard := p.groups()
-	parts, place := make([]Part, 1), map[int]int{}
+	parts, place := []Part{{Program: &Program{}}}, map[int]int{}
 	partOf, local := make([]int, len(p.Columns)), make([]int, len(p.Columns))
-	parts[0].Program = &Program{}
 	for j, column := range p.Columns {
 		root := groups.Of(j)
 		if _, known := place[root]; !known && hard[root] {

@@ -31,14 +31,13 @@ func (t *Table) String() string {
 			widths[i] = max(widths[i], 3, min(longest, utf8.RuneCountInString(Escape(cell))))
 		}
 	}
-	var out strings.Builder
-	rule := ""
+	var out, rule strings.Builder
 	for i, width := range widths {
 		end := ":"
 		if i < t.Labels {
 			widths[i], end = -width, "-" // a negative width pads on the right
 		}
-		rule += "|" + strings.Repeat("-", width+1) + end
+		rule.WriteString("|" + strings.Repeat("-", width+1) + end)
 	}
 	for r, row := range rows {
 		for i, cell := range row {
@@ -46,7 +45,7 @@ func (t *Table) String() string {
 		}
 		out.WriteString("|\n")
 		if r == 0 {
-			out.WriteString(rule + "|\n")
+			out.WriteString(rule.String() + "|\n")
 		}
 	}
 	return out.String()
