@@ -20,9 +20,12 @@ const (
 	SumsRow                   // or of its own row
 )
 
+// longestFormula is the spreadsheets' own limit.
+const longestFormula = 8192
+
 // The parts of a formula, in upper case. A reference's first group is there if it is to another sheet,
 // and its third if it starts a range, whose end may be computed: B2:INDEX(B:B, ROW() - 1).
-var formulaParts = sync.OnceValue(func() (parts struct{ text, aggregate, reference, addition, remainder, tableColumn *regexp.Regexp }) {
+var formulaParts = sync.OnceValue(func() (parts struct{ text, aggregate, reference, addition, remainder, tableColumn, name *regexp.Regexp }) {
 	parts.text = regexp.MustCompile(`"[^"]*"|'[^']*'`)
 	parts.aggregate = regexp.MustCompile(`\b((SUM|AVERAGE|MIN|MAX|COUNT)(A|IFS?|PRODUCT|SQ|BLANK)?|SUBTOTAL|AGGREGATE|MEDIAN|LARGE|SMALL|` +
 		`(GEO|HAR|TRIM)MEAN|(STDEV|VAR|MODE|PERCENTILE|QUARTILE)[.A-Z]*)\(`)
@@ -30,6 +33,7 @@ var formulaParts = sync.OnceValue(func() (parts struct{ text, aggregate, referen
 	parts.remainder = regexp.MustCompile(`^[^(]+- *SUM\(`)
 	parts.addition = regexp.MustCompile(`^[+(]*[A-Z]+\d+(\+[A-Z]+\d+)+\)?(/\d+)?$`)
 	parts.tableColumn = regexp.MustCompile(`\[([^\[\]]+)\]`)
+	parts.name = regexp.MustCompile(`[\pL_][\pL\d_.]*[!(]?`)
 	return parts
 })
 
@@ -45,6 +49,11 @@ func (r *sheetReader) classify(formula string) Formula {
 	name := parts.tableColumn.FindStringSubmatch(formula)
 	if sums && name != nil && !strings.Contains(formula, "#THIS ROW") && r.isHeading(name[1]) {
 		return SumsColumn // SUBTOTAL(109, Shops[need])
+	}
+	if len(r.ranges) > 0 && len(formula) <= longestFormula {
+		formula = parts.name.ReplaceAllStringFunc(formula, func(name string) string {
+			return cmp.Or(strings.ReplaceAll(r.ranges[name], "$", ""), name)
+		})
 	}
 	var inColumn, inRow int
 	usesTotal := false

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"bilc/internal/format/fault"
 	"bilc/lang"
@@ -28,6 +29,7 @@ type workbook struct {
 	textPart, stylePart string
 
 	texts      []sharedText
+	ranges     map[string]string // what each defined name stands for, in upper case
 	dateStyles []bool
 	from1904   bool // dates count from 1904, as on old Macs
 	uncomputed bool // it was written by a program that leaves formulas to the spreadsheet
@@ -43,7 +45,7 @@ func parseWorkbook(b *budget, path string, content []byte) ([]*Table, lang.Diagn
 	if err != nil {
 		return nil, lang.Diagnostics{notAWorkbook(path, content)}
 	}
-	w := &workbook{archive: newArchive(b.ctx, files.File), budget: b}
+	w := &workbook{archive: newArchive(b.ctx, files.File), budget: b, ranges: map[string]string{}}
 	for _, step := range []func() error{w.findParts, w.readTexts, w.readStyles} {
 		if err := step(); err != nil {
 			return nil, workbookFault(fault.File(path), err)
@@ -114,22 +116,40 @@ func (w *workbook) findParts() error {
 	if err := w.reserve(part); err != nil {
 		return err
 	}
-	err = w.visit(part, starter(func(e element) error { return w.readSetting(e, byID) }))
+	err = w.visit(part, &settingsReader{workbook: w, byID: byID})
 	if err == nil && len(w.sheets) == 0 {
 		return damaged("it has no sheet")
 	}
 	return err
 }
 
-func (w *workbook) readSetting(e element, links map[string]link) error {
+// A settingsReader visits the workbook's main part.
+type settingsReader struct {
+	*workbook
+	byID    map[string]link
+	defined string // the name at hand
+}
+
+// end keeps every meaning of a name, since each sheet may give it its own.
+func (w *settingsReader) end(name string, text []byte) error {
+	const longest, most = 500, 10_000
+	if name == "definedName" && len(w.ranges[w.defined])+len(text) < longest && len(w.ranges) < most {
+		w.ranges[w.defined] += " " + strings.ToUpper(string(text))
+	}
+	return nil
+}
+
+func (w *settingsReader) start(e element) error {
 	switch {
+	case e.name == "definedName":
+		w.defined = strings.ToUpper(e.attribute("name"))
 	case e.name == "workbookPr" && e.parent == "workbook":
 		w.from1904 = isTrue(e.attribute("date1904"))
 	case e.name == "calcPr":
 		w.uncomputed = isTrue(e.attribute("fullCalcOnLoad"))
 	case e.name == "sheet" && e.parent == "sheets":
 		name := e.attribute("name")
-		l, linked := links[e.attribute("id")]
+		l, linked := w.byID[e.attribute("id")]
 		switch {
 		case !linked || name == "":
 			return damaged("its sheet %s is missing", Quote(name))

@@ -127,3 +127,17 @@ func TestCellsThatShareAFormulaShareItsKind(t *testing.T) {
 		}
 	}
 }
+
+func TestATotalOverANamedRange(t *testing.T) {
+	content := sheettest.Workbook{
+		Sheet: `<sheetData><row r="4"><c><f>SUM(needs)</f><v>3</v></c><c><f>SUM(needs)</f><v>3</v></c><c><f>SUM(Log)</f><v>3</v></c></row></sheetData>`,
+		Settings: `<definedNames><definedName name="Needs">s!$A$1:$A$3</definedName>` +
+			`<definedName name="Log">other!$C$1:$C$3</definedName></definedNames>`,
+	}.Bytes(t)
+	cells := parseOne(t, "t.xlsx", content).Rows[0].Cells
+	for i, want := range []Formula{SumsColumn, Computed, Computed} {
+		if cells[i].Formula != want {
+			t.Errorf("cell %d has a formula of kind %d, want %d", i+1, cells[i].Formula, want)
+		}
+	}
+}
