@@ -23,10 +23,7 @@ const (
 // It comes before Bound. Oracles may go on treating the follower as continuous.
 func (p *Part) Discretize(mostSteps float64) {
 	b := p.Program
-	inRows, multiplied := make([]bool, len(b.Vars)), make([]bool, len(b.Vars))
-	for _, c := range b.Leader.Constraints {
-		linear.EachVariable(c.Expr, func(v int) { inRows[v] = true })
-	}
+	inRows, multiplied := p.InLeaderRows(), make([]bool, len(b.Vars))
 	for _, block := range append([]models.Block{b.Leader}, b.Followers...) {
 		for _, product := range block.Objective.Products {
 			multiplied[product.Follower] = true
