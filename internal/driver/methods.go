@@ -63,7 +63,7 @@ func (s *search) table() []entry {
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
 	case s.Masters:
 		return []entry{byMenus, byInterdiction, byLoop, byTree, byAnnealing}
-	case !s.part.Some(needsBranching) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
+	case !s.part.Some(suitsTree) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
 		return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
 	}
 	alongside := byLoop
@@ -94,5 +94,7 @@ func (s *search) besides(lead *worker) (workers []*worker) {
 	return workers
 }
 
-// needsBranching reports whether a master with cuts for the follower is weak until something is branched on.
-func needsBranching(f *analysis.Follower) bool { return f.Linked() && !f.Bilinear() }
+// suitsTree reports whether a follower needs cuts or branching, which a tree adds as it goes and the loop by starting anew.
+func suitsTree(f *analysis.Follower) bool {
+	return f.Linked() && !f.Bilinear() || f.Class == analysis.Pricing
+}
