@@ -141,6 +141,9 @@ func (b *Blocking) needs(entry models.Term) bool {
 // Fill adds to an answer, blocked or not, the variables that still fit. That makes its cut stronger.
 func (b *Blocking) Fill(answer []float64) []float64 { return b.fill(answer, b.order) }
 
+// Opens reports whether a variable that isn't blocked may be 1.
+func (b *Blocking) Opens(j int) bool { return b.open[j] >= 1 }
+
 // Costs gives each variable's cost at a point, at which it may be partly blocked.
 func (b *Blocking) Costs(point []float64) []float64 {
 	costs := make([]float64, len(b.Blocked))

@@ -2,45 +2,52 @@ package bnc
 
 import (
 	"math"
+	"slices"
+	"sort"
 
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
-	"bilc/internal/base/queue"
 	"bilc/internal/mip/tree"
 	"bilc/models"
 )
 
 // knownAnswers is the separator that tries the cheapest known answers which are feasible at the solution and beat it.
 func knownAnswers(f *follower, t *tree.Tree, found bool) {
-	if f.Blocking != nil || found {
+	if f.Blocking != nil || f.projected || found {
 		return
 	}
 	cost := models.Expr{Terms: f.cost}
 	paid := cost.Value(t.X) - 10*numeric.Proof*cost.Magnitude(t.X)
-	var cheaper queue.Queue[*answer]
+	f.measure(t)
+	var cheapest []*answer
 	for _, a := range f.answers {
-		if value := a.cost.Value(t.X); value < paid && f.feasible(t, a) {
-			cheaper.Push(value, a)
+		if value := a.costAt(t.X); value < paid && f.feasible(a) {
+			at := sort.Search(len(cheapest), func(k int) bool { return cheapest[k].costAt(t.X) >= value })
+			cheapest = slices.Insert(cheapest, at, a)
+			if len(cheapest) >= tuning.answersTried {
+				cheapest = cheapest[:tuning.answersTried]
+				paid = cheapest[len(cheapest)-1].costAt(t.X)
+			}
 		}
-		t.Spend(10 + len(a.cost.Terms) + len(a.breaches)/2)
+		t.Spend(15 + len(a.cost.Terms))
 	}
-	for range min(tuning.answersTried, cheaper.Len()) {
-		f.proposeAnswer(t, cheaper.Pop())
+	for _, a := range cheapest {
+		f.proposeAnswer(t, a)
 	}
 }
 
 // proposeAnswer proposes the strongest kinds of cut that an answer gives.
 func (f *follower) proposeAnswer(t *tree.Tree, a *answer) {
-	if a.filled != nil {
-		f.proposeInterdiction(t, a.filled)
+	if a.worth != nil {
+		f.proposeWorth(t, a.worth)
 	}
 	switch {
-	case f.monotone() && a.filled != nil:
+	case f.monotone() && a.worth != nil:
 	case t.Useless(f.floor(t, a)):
 		proposeFree(t, f.linkFacets(t, a))
 	case len(a.breaches) == 0:
 		t.Propose(a.cut)
-	case a.filled == nil:
+	case f.Blocking == nil || a.worth == nil:
 		// Where the answer is feasible, it must not be cheaper.
 		proposeFree(t, append(f.linkFacets(t, a), tree.Facet{Sum: f.savingOver(a), Bound: -a.cut.Upper}))
 	}

@@ -12,12 +12,12 @@ import (
 	"bilc/internal/master"
 	"bilc/internal/method"
 	"bilc/internal/mip/tree"
+	"bilc/models"
 )
 
 // The method's tuning.
 var tuning = struct {
 	// The rounds of cuts at the root, at another node with a fractional solution, and at one with a whole solution.
-	// A rival's cuts are sparse and need no basis, so its nodes get as many as a whole one.
 	rootRounds, nodeRounds, wholeRounds int
 	// In each round, this many of a follower's known answers and improving directions are tried, and the deepest cuts kept.
 	answersTried, directionsTried, cutsKept int
@@ -29,11 +29,13 @@ var tuning = struct {
 	mostCovered float64
 	// The most answers that are kept for one follower: to give cuts, and to save solving it again.
 	mostAnswers, mostReplies int
+	// mostDirections that improved an answer are kept.
+	mostDirections int
 	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
 	chase int
 }{
-	rootRounds: 20, nodeRounds: 1, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
-	gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, chase: 20,
+	rootRounds: 20, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
+	gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, mostDirections: 500, chase: 20,
 }
 
 // Method is branch and cut.
@@ -76,15 +78,20 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 type search struct {
 	method.Completer
 	master    *master.Master
+	mip       models.MIP
 	followers []*follower // those whose optimality rests on cuts
-	rivals    bool
+	// Some of those are rivals, and projected.
+	rivals, projected bool
 }
 
 func newSearch(c method.Completer, m *master.Master) *search {
-	s := &search{Completer: c, master: m}
+	s := &search{Completer: c, master: m, mip: m.MIP}
+	inLeaderRows := m.InLeaderRows()
 	for i := range m.Followers {
 		if !m.Followers[i].ByDuality {
 			f := newFollower(m, i)
+			f.project(&s.mip, inLeaderRows)
+			s.projected = s.projected || f.projected
 			s.followers, s.rivals = append(s.followers, f), s.rivals || f.rivalry > 0
 		}
 	}
@@ -95,7 +102,7 @@ func newSearch(c method.Completer, m *master.Master) *search {
 func (s *search) newTree() *tree.Tree {
 	m, chasing := s.master, &chases{search: s, length: tuning.chase}
 	p := tree.Problem{
-		MIP: &m.MIP, Disjunctions: m.Disjunctions, Memory: s.Memory, Once: true, Judge: judge{s}, Pulse: s.Ledger.Spend,
+		MIP: &s.mip, Disjunctions: m.Disjunctions, Memory: s.Memory, Once: true, Judge: judge{s}, Pulse: s.Ledger.Spend,
 		Rules:      []tree.Rule{tree.Pairs{}, chasing, linksFirst(s), tree.Fractions{}},
 		Heuristics: []tree.Heuristic{&responses{search: s}},
 		Separators: []tree.Separator{eachFollower{s}, chasing, general{}},
@@ -113,7 +120,7 @@ func (s *search) point(t *tree.Tree) []float64 { return s.Oracle.Gauge.Tidy(s.ma
 type separator func(f *follower, t *tree.Tree, found bool)
 
 // separators are tried in this order.
-var separators = []separator{covers, interdictions, knownAnswers, directions}
+var separators = []separator{interdictions, covers, knownAnswers, knownDirections, directions}
 
 // eachFollower runs those for every follower, and keeps the deepest cuts of each.
 type eachFollower struct{ *search }
@@ -122,10 +129,10 @@ func (e eachFollower) Separate(_ context.Context, t *tree.Tree) error {
 	rounds := tuning.nodeRounds
 	if t.Depth() == 0 {
 		rounds = tuning.rootRounds
-	} else if e.rivals {
-		rounds = tuning.wholeRounds
 	}
-	if t.Round < rounds && (t.Round < 2 || !t.Stalled || e.rivals) {
+	// A cover seldom moves the LP's value at once, but it makes branches fail sooner.
+	covering := e.rivals && !e.projected
+	if t.Round < rounds && (t.Round < 2 || !t.Stalled || e.rivals) && (covering || t.CutsPay()) {
 		e.proposeKnown(t)
 	}
 	return nil

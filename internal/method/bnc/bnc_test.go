@@ -1,6 +1,8 @@
 package bnc
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -24,6 +26,7 @@ func TestEachSeparatorCutsAndKeepsTheOptimum(t *testing.T) {
 	}{
 		"covers": {covers, opposedPacking}, "interdictions": {interdictions, brute.Interdiction},
 		"known answers": {knownAnswers, brute.Packing}, "directions": {directions, brute.Packing},
+		"known directions": {knownDirections, brute.Packing}, "closures": {interdictions, spreading},
 	} {
 		proposed := 0
 		separators = []separator{func(f *follower, at *tree.Tree, found bool) {
@@ -69,6 +72,82 @@ func TestEachKindOfFollower(t *testing.T) {
 	} {
 		if got := solo.Run(t, New, method.Setting{}, sample.Model(t, c.text)); !got.Proves(c.want) || got.Plan.Name != c.method {
 			t.Errorf("got %+v; want %v by %s\n%s", got, c.want, c.method, c.text)
+		}
+	}
+}
+
+// spreading is a fire that the leader lights, and the follower fights.
+func spreading(seed int) *models.Bilevel {
+	return drawn(seed, `
+		leader l { var lit[1..n] binary  minimize saved: sum(worth[v] * f.safe[v] for v in 1..n)  subject to few: sum(lit[v] for v in 1..n) <= 2 }
+		follower f {
+		  var safe[1..n] binary  var guard[1..n] binary
+		  maximize saved: sum(worth[v] * safe[v] for v in 1..n)
+		  subject to few: sum(guard[v] for v in 1..n) <= 1
+		  subject to burnt[v in 1..n]: safe[v] + lit[v] <= 1
+		  subject to spread[u in 1..n, v in 1..n]: (if u != v and weight[u] * worth[v] % 3 == 0 then 1 else 0) * (safe[v] - safe[u] - guard[v]) <= 0
+		}`)
+}
+
+// twoLoads is an interdiction of a knapsack with two rows.
+func twoLoads(seed int) *models.Bilevel {
+	return drawn(seed, `
+		leader l { var cut[1..n] binary  minimize left: sum(worth[v] * f.take[v] for v in 1..n)  subject to few: sum((3 + v) * cut[v] for v in 1..n) <= 13 }
+		follower f {
+		  var take[1..n] binary
+		  maximize left: sum(worth[v] * take[v] for v in 1..n)
+		  subject to one: sum(weight[v] * take[v] for v in 1..n) <= 14
+		  subject to two: sum(weight[n + 1 - v] * take[v] for v in 1..n) <= 16
+		  subject to open[v in 1..n]: take[v] + cut[v] <= 1
+		}`)
+}
+
+func drawn(seed int, text string) *models.Bilevel {
+	return sample.Model(nil, fmt.Sprintf(`param n = 5
+		param worth[v in 1..n] = 1 + (%[1]d * v * v + 5 * v) %% 11
+		param weight[v in 1..n] = 1 + (%[1]d * (v + 2) + 3 * v * v) %% 7`, seed)+text)
+}
+
+// At every choice of the leader, a worth must be no less than what the follower pays.
+func TestWorthsHoldEverywhere(t *testing.T) {
+	all := separators
+	defer func() { separators = all }()
+	for name, generate := range map[string]func(int) *models.Bilevel{"closures": spreading, "lifting": twoLoads} {
+		checked := 0
+		for seed := range testenv.Seeds(12) {
+			b, random := generate(seed), rand.New(rand.NewPCG(uint64(seed), 0))
+			var bounds []models.Expr
+			separators = append(slices.Clip(all), func(f *follower, _ *tree.Tree, _ bool) {
+				for _, a := range f.answers {
+					if f.closure != nil {
+						bound, _ := f.closureWorth(a.values)
+						bounds = append(bounds, bound)
+						continue
+					}
+					at := &tree.Tree{}
+					for range b.Leader.End {
+						at.X = append(at.X, random.Float64())
+					}
+					bounds = append(bounds, f.lifted(at, a.values))
+				}
+			})
+			solo.Run(t, New, method.Setting{}, b)
+			point := make([]float64, len(b.Vars))
+			for code := range 1 << b.Leader.End {
+				for v := range b.Leader.End {
+					point[v] = float64(code >> v & 1)
+				}
+				paid := -brute.Evaluate(b, point).Values[0]
+				for _, bound := range bounds {
+					if bound.Value(point) < paid {
+						t.Fatalf("%s, seed %d: %+v is below %v at %v", name, seed, bound, paid, point)
+					}
+				}
+			}
+			checked += len(bounds)
+		}
+		if checked < 20 {
+			t.Errorf("%s: only %d bounds were checked", name, checked)
 		}
 	}
 }

@@ -9,8 +9,8 @@ import (
 
 // covers is the separator for a rival: the leader must make infeasible each known answer that would hold it to no better
 // than it has (Israeli and Wood, 2002).
-func covers(f *follower, t *tree.Tree, _ bool) {
-	if f.rivalry == 0 || f.monotone() {
+func covers(f *follower, t *tree.Tree, found bool) {
+	if f.rivalry == 0 || f.monotone() || f.projected && found {
 		return
 	}
 	for _, a := range f.answers {

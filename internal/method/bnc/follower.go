@@ -23,8 +23,12 @@ type follower struct {
 	// The first sides are those of its rows. A row with products has other links for each answer, so those add more.
 	sides []side
 	moves []move // by rising cost
-	// effects has each of its variables' entries in the sides, which Var numbers.
-	effects [][]models.Term
+	// effects has each of its variables' entries in the sides, which Var numbers, and linkEffects those of its links.
+	effects, linkEffects [][]models.Term
+	// activity has the value of each side's links at the LP's solution, and room what a change of the answer may add to the side.
+	activity, room []float64
+	measured       int64
+	directions     []*direction
 	// ups and downs are each of its variables, and minus that.
 	ups, downs []*tree.Sum
 	cost       []models.Term // in the master's columns
@@ -32,6 +36,9 @@ type follower struct {
 	// rivalry, if positive, says that the leader minimises rest less that multiple of the follower's cost.
 	rivalry float64
 	rest    models.Expr
+	closure *closure
+	// projected says that the tree has a column for its cost, in place of its variables.
+	projected bool
 
 	answers []*answer
 	// replies holds the best answer at each value of the links and prices that has been solved for; nil if there is none.
@@ -49,20 +56,27 @@ type side struct {
 	bound        float64
 	// linkGrain and grain are steps of which the links' sum, and the whole sum, are multiples; 0 if there is none.
 	linkGrain, grain float64
+	// most is a little short of the first value that breaks it.
+	most float64
 }
 
 // An answer is a feasible reply of a follower, or with no values a ray.
 type answer struct {
 	values []float64
-	filled []float64 // with what interdiction would leave room for
+	worth  *worth
 	cost   models.Expr
 	// The cut holds unless one of the breaches occurs: those list the sides, by Var, whose links then reach Coef.
 	cut      tree.Cut
 	breaches []models.Term
 }
 
+func (a *answer) costAt(point []float64) float64 {
+	return a.cost.Const + linear.Dot(a.cost.Terms, point)
+}
+
 func newFollower(m *master.Master, index int) *follower {
 	f := &follower{Follower: &m.Followers[index], index: index, master: m, replies: map[string]*answer{}}
+	f.effects, f.linkEffects = make([][]models.Term, len(f.Cost)), make([][]models.Term, len(f.Links))
 	f.cost, f.bilinear = m.ValueRow("", index, models.Expr{}).Terms, f.Bilinear()
 	if !f.bilinear {
 		for _, c := range f.Constraints {
@@ -72,6 +86,7 @@ func newFollower(m *master.Master, index int) *follower {
 		f.findMoves()
 	}
 	f.findRivalry()
+	f.closure = f.findClosure()
 	return f
 }
 
@@ -83,23 +98,48 @@ func (f *follower) addSide(terms []models.Term, sign, bound float64) {
 	s := side{sum: tree.NewSum(all), bound: bound, grain: f.master.Grain(terms)}
 	s.links, s.own = linear.Split(all, f.First)
 	s.linkSum, s.linkGrain = tree.NewSum(s.links), f.master.Grain(s.links)
-	f.sides = append(f.sides, s)
-}
-
-func (f *follower) findRivalry() {
-	leader := &f.master.Program.Leader
-	if rate, opposed := f.master.Opposition(f.Follower); opposed && rate > 0 && !f.HasPrices() && len(leader.Objective.Products) == 0 {
-		rest := slices.DeleteFunc(slices.Clone(leader.Objective.Terms), func(t models.Term) bool { return t.Var >= f.First && t.Var < f.End })
-		f.rivalry, f.rest = rate, models.Expr{Const: leader.Sense.Sign() * leader.Objective.Const, Terms: linear.Times(rest, leader.Sense.Sign())}
+	s.most = s.limit(0) - 0.05*s.grain
+	for _, term := range s.own {
+		f.effects[term.Var-f.First] = append(f.effects[term.Var-f.First], linear.Term(term.Coef, len(f.sides)))
 	}
+	for _, term := range s.links {
+		k, _ := slices.BinarySearch(f.Links, term.Var)
+		f.linkEffects[k] = append(f.linkEffects[k], linear.Term(term.Coef, len(f.sides)))
+	}
+	f.sides, f.measured = append(f.sides, s), 0
 }
 
 func (f *follower) monotone() bool { return f.Blocking != nil && f.Blocking.Monotone }
 
-// feasible reports whether the LP's solution is short of each of the answer's breaches.
-func (f *follower) feasible(t *tree.Tree, a *answer) bool {
+// measure works the sides out at the LP's solution, which is mostly 0.
+func (f *follower) measure(t *tree.Tree) {
+	if f.measured == t.Solves() {
+		return
+	}
+	add := func(to []float64, effects []models.Term, value float64) {
+		for k := 0; value != 0 && k < len(effects); k++ {
+			to[effects[k].Var] += value * effects[k].Coef
+			t.Spend(2)
+		}
+	}
+	f.measured, f.activity, f.room = t.Solves(), append(f.activity[:0], make([]float64, len(f.sides))...), f.room[:0]
+	for k, v := range f.Links {
+		add(f.activity, f.linkEffects[k], t.X[v])
+	}
+	for k := range f.sides {
+		f.room = append(f.room, f.sides[k].most-f.activity[k])
+		f.activity[k] += 0.01 * f.sides[k].linkGrain
+	}
+	for j, effects := range f.effects {
+		add(f.room, effects, -t.X[f.First+j])
+	}
+	t.Spend(2*(len(f.Links)+len(f.effects)) + 6*len(f.sides))
+}
+
+// feasible reports whether the solution last measured is short of each of the answer's breaches.
+func (f *follower) feasible(a *answer) bool {
 	for _, b := range a.breaches {
-		if s := &f.sides[b.Var]; t.Value(s.linkSum)+0.01*s.linkGrain >= b.Coef {
+		if f.activity[b.Var] >= b.Coef {
 			return false
 		}
 	}
@@ -112,9 +152,10 @@ func (s *search) reply(ctx context.Context, t *tree.Tree, f *follower, task *ora
 	if a, asked := f.replies[key]; asked {
 		return a, nil
 	}
+	f.measure(t)
 	least := math.Inf(1)
 	for _, a := range f.answers {
-		if cost := a.cost.Value(point); cost < least && f.feasible(t, a) {
+		if cost := a.costAt(point); cost < least && f.feasible(a) {
 			task.Start, least = a.values, cost
 		}
 	}
@@ -156,11 +197,7 @@ func (f *follower) remember(values, point []float64) *answer {
 	if known := f.find(a); known != nil {
 		return known
 	}
-	row := f.master.ValueRow("", f.index, a.cost)
-	a.cut = tree.Cut{Terms: row.Terms, Upper: row.Upper}
-	if f.Blocking != nil {
-		a.filled = f.Blocking.Fill(values)
-	}
+	a.cut, a.worth = f.atMost(a.cost), f.worthOf(values)
 	return f.keep(a)
 }
 

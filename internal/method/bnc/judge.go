@@ -2,10 +2,12 @@ package bnc
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"bilc/internal/analysis"
 	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
 	"bilc/internal/method"
 	"bilc/internal/mip/tree"
 )
@@ -16,7 +18,7 @@ type judge struct{ *search }
 func (j judge) Cutoff() float64 { return j.Ledger.Cutoff() }
 
 func (j judge) Enforce(ctx context.Context, t *tree.Tree) ([]tree.Choice, error) {
-	if t.Ray == nil && t.Round < tuning.wholeRounds {
+	if t.Ray == nil && (t.Round < tuning.wholeRounds || j.projected) {
 		j.proposeKnown(t)
 		if t.Proposed() > 0 {
 			return nil, nil
@@ -35,7 +37,7 @@ func (j judge) Enforce(ctx context.Context, t *tree.Tree) ([]tree.Choice, error)
 		return j.overrule(t, objections), err
 	}
 	if t.Ray != nil {
-		return nil, j.Endless(ctx, point, j.master.Point(t.Ray), "the leader can improve without limit while every follower keeps a best answer")
+		return nil, j.Endless(ctx, replied, j.master.Point(t.Ray), "the leader can improve without limit while every follower keeps a best answer")
 	}
 	return nil, nil
 }
@@ -65,8 +67,14 @@ func (j judge) objections(ctx context.Context, t *tree.Tree, point []float64) (l
 		case err != nil:
 			return nil, nil, err
 		case a == nil:
+		case f.projected:
+			copy(replied[f.First:], a.values)
+			if paid := t.X[f.cost[0].Var]; paid > a.cost.Const+numeric.Tie*math.Abs(paid) {
+				list = append(list, objection{f, a})
+			}
 		case task.Saving(given, a.values) > 0:
 			list = append(list, objection{f, a})
+			f.learnDirection(given, a.values)
 			copy(replied[f.First:], a.values)
 		case t.Ray != nil && linear.Dot(a.cut.Terms, t.Ray) > 0:
 			list = append(list, objection{f, a})
@@ -83,8 +91,9 @@ func (j judge) overrule(t *tree.Tree, objections []objection) (choices []tree.Ch
 		if j.Part.Margin > 0 && o.values != nil {
 			column = o.keepMargin(t, o.answer)
 		}
-		if t.Round < tuning.wholeRounds && t.Ray == nil || o.Blocking != nil || len(o.linkFacets(t, o.answer)) == 0 {
+		if t.Round < tuning.wholeRounds && t.Ray == nil || o.Blocking != nil || o.projected || len(o.linkFacets(t, o.answer)) == 0 {
 			o.proposeAnswer(t, o.answer)
+			knownDirections(o.follower, t, false)
 			t.KeepDeepest(before, tuning.cutsKept)
 		}
 		if column >= 0 && choices == nil {

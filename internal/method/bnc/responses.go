@@ -39,7 +39,8 @@ func (r *responses) askAlone(ctx context.Context, t *tree.Tree, f *follower) err
 	if _, asked := f.replies[f.key(point)]; asked {
 		return nil
 	}
-	if cutoff := r.Ledger.Cutoff(); slices.ContainsFunc(f.answers, func(a *answer) bool { return f.feasible(t, a) && f.floor(t, a) >= cutoff }) {
+	f.measure(t)
+	if cutoff := r.Ledger.Cutoff(); f.rivalry > 0 && slices.ContainsFunc(f.answers, func(a *answer) bool { return f.feasible(a) && f.floor(t, a) >= cutoff }) {
 		return nil
 	}
 	a, err := r.reply(ctx, t, f, r.Oracle.Pose(f.index, point), point)

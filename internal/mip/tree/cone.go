@@ -174,25 +174,7 @@ func (t *Tree) Intersect(set []Facet) {
 		}
 		t.Spend(30 + 2*len(weights))
 	}
-	t.clip(weights)
 	t.proposeWeights(weights, math.MaxInt)
-}
-
-// clip lowers the weight of an integer column to what meets the cut with one step.
-func (t *Tree) clip(weights []float64) {
-	enough := 1.0
-	for k, weight := range weights {
-		if v := int(t.cone.movers[k]); weight < 0 && v >= len(t.Lower) {
-			return
-		} else if weight < 0 {
-			enough -= weight * (t.Upper[v] - t.Lower[v])
-		}
-	}
-	for k, weight := range weights {
-		if v := int(t.cone.movers[k]); weight > enough && v < len(t.Lower) && t.integer[v] {
-			weights[k] = enough
-		}
-	}
 }
 
 // proposeWeights turns sum of weight * d >= 1 into a cut in the columns, unless that has too many terms.

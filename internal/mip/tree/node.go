@@ -49,6 +49,10 @@ func (t *Tree) round(ctx context.Context, n *node) (choices []Choice, solved boo
 	}
 	status, err := solve(ctx, n)
 	t.solves++
+	if t.Round == 0 {
+		before = n.from
+	}
+	t.credit(before, n.bound)
 	if t.Round == 0 && (status == simplex.Optimal || status == simplex.CutOff) {
 		t.learn(n.step, t.Objective-n.from)
 	}
@@ -151,6 +155,7 @@ func (t *Tree) divide(n *node, choices []Choice) *node {
 		t.settled, t.Abandoned = min(t.settled, n.bound), true
 		return nil
 	}
+	t.charge()
 	start, from := t.save(), t.Objective
 	chosen, bounds := choices[0], [2]float64{n.bound, n.bound}
 	if t.Ray == nil && !t.Exact {

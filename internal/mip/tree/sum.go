@@ -45,6 +45,9 @@ func (t *Tree) Span(s *Sum) numeric.Interval {
 	return s.span
 }
 
+// Solves counts the changes of X.
+func (t *Tree) Solves() int64 { return t.solves }
+
 // Value is a sum's value at the LP's solution.
 func (t *Tree) Value(s *Sum) float64 {
 	if s.solves != t.solves {

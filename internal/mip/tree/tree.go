@@ -71,6 +71,9 @@ var tuning = struct {
 	// Trials end after lookAhead in a row that found nothing better. In all they may take trialWork, and trialShare of the other work.
 	lookAhead             int
 	trialWork, trialShare float64
+	// After fewRounds, cuts must gain leastPayoff of what branching does for the same work.
+	fewRounds   int
+	leastPayoff float64
 	// spareCuts that no longer bind may stay in the LP during a dive, and manyCuts may pile up within a node.
 	spareCuts, manyCuts int
 	// mostRounds of cuts are added at a node, and stall is the relative gain of one that counts as none.
@@ -92,7 +95,7 @@ var tuning = struct {
 	dealt int
 }{
 	longestDive: 1000, longestChase: 8, slice: 100, patience: 100, reliable: 2, mostTrials: 12, trialPivots: 100,
-	lookAhead: 6, trialWork: 1e8, trialShare: 1,
+	fewRounds: 20, leastPayoff: 0.3, lookAhead: 6, trialWork: 1e8, trialShare: 1,
 	spareCuts: 8, manyCuts: 60, mostRounds: 500, stall: 1e-4, cutsPerRound: 200, parallel: 0.98, oldAge: 200,
 	exactWork: 2e9, exactRows: 300, shrinkAt: 0.8, gomoryTried: 50, gomoryTerms: 100, dealt: 100,
 }
@@ -125,8 +128,9 @@ type Tree struct {
 	settled float64
 	current *node
 	// diving holds the node being worked on, during a dive.
-	diving []*node
-	cone   cone
+	diving  []*node
+	cone    cone
+	payoffs payoffs
 	// costs were last applied for the bound narrowedFor, and inRows columns are still in the rows.
 	costs       *rootCosts
 	narrowedFor float64
