@@ -67,7 +67,7 @@ func (m *Mender) Mend(answer []float64) []float64 {
 			m.move(values, j, numeric.Finite(m.room(values, j, -math.Copysign(1, cost))))
 		}
 	}
-	m.oracle.Work.Add(int64(20*len(values) + 5*len(m.rows)))
+	m.oracle.Work.Add(int64(70*len(values) + 10*len(m.rows)))
 	return values
 }
 

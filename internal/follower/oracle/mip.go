@@ -147,8 +147,12 @@ func (t *Task) isLP() bool {
 // searcher returns a tree that holds the task. It is the follower's own, which starts warm, if the oracle keeps those and it is free.
 func (t *Task) searcher() (s *searcher, release func()) {
 	s, release = &searcher{}, func() {}
-	if kept := t.oracle.warm; kept != nil && !t.extended && kept[t.follower].TryLock() {
-		s, release = &kept[t.follower], kept[t.follower].Unlock
+	kept := t.kept
+	if kept == nil && t.oracle.warm != nil && !t.extended {
+		kept = &t.oracle.warm[t.follower]
+	}
+	if kept != nil && kept.TryLock() {
+		s, release = kept, kept.Unlock
 	}
 	sameTerms := func(a, b row) bool { return slices.Equal(a.terms, b.terms) }
 	if s.Plain == nil || t.reshaped && !slices.EqualFunc(s.rows, t.rows, sameTerms) {

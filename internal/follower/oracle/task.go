@@ -47,6 +47,8 @@ type Task struct {
 	// broken says that a row with none of the follower's variables is false, reshaped that the rows' terms depend on the leader,
 	// and extended that there are more rows than its own.
 	broken, reshaped, extended bool
+	// kept, unless it is nil, has the tree of earlier tasks with the same rows.
+	kept *searcher
 }
 
 // A row is a constraint of the follower with the leader's values put in.
@@ -70,12 +72,13 @@ func (o *Oracle) Pose(follower int, point []float64) *Task {
 	for j := range t.vars {
 		t.Lower[j], t.Upper[j] = t.vars[j].Lower, t.vars[j].Upper
 	}
-	o.Work.Add(int64(500 + 40*n + 60*len(block.Constraints)))
 	t.poseCosts(point)
-	own := o.own[follower]()
+	own, links := o.own[follower](), 0
 	for i := range block.Constraints {
 		t.poseRow(&block.Constraints[i], own[i], point)
+		links += len(block.Constraints[i].Expr.Terms) - len(own[i])
 	}
+	o.Work.Add(int64(500 + 40*n + 100*len(block.Constraints) + 5*links))
 	return t
 }
 
@@ -144,7 +147,7 @@ func (t *Task) poseRow(c *models.Constraint, own []models.Term, point []float64)
 
 func (t *Task) clone() *Task {
 	clone := *t
-	clone.Lower, clone.Upper, clone.Start = slices.Clone(t.Lower), slices.Clone(t.Upper), nil
+	clone.Lower, clone.Upper, clone.Start, clone.kept = slices.Clone(t.Lower), slices.Clone(t.Upper), nil, nil
 	return &clone
 }
 

@@ -20,6 +20,8 @@ type Ties struct {
 	task *Task
 	// list has a best answer for each choice that the leader can tell apart, or is nil if they weren't listed.
 	list [][]float64
+	// among searches those that weren't.
+	among searcher
 }
 
 // Ties finds the best answers.
@@ -97,7 +99,7 @@ func (s *Ties) Least(ctx context.Context, terms []models.Term) ([]float64, error
 	solve := task.Best
 	if s.Best.face == nil {
 		solve = func(ctx context.Context) (Answer, error) { return task.solve(ctx, s.settler(task)) }
-		task.Start = s.Best.Values
+		task.Start, task.kept = s.Best.Values, &s.among
 	}
 	answer, err := solve(ctx)
 	if err == nil && math.IsInf(answer.Cost, 1) {

@@ -26,7 +26,7 @@ func TestEachSeparatorCutsAndKeepsTheOptimum(t *testing.T) {
 	}{
 		"covers": {covers, opposedPacking}, "interdictions": {interdictions, brute.Interdiction},
 		"known answers": {knownAnswers, brute.Packing}, "directions": {directions, brute.Packing},
-		"known directions": {knownDirections, brute.Packing}, "closures": {interdictions, spreading},
+		"known directions": {knownDirections, brute.Packing}, "closures": {interdictions, drawn(t, spreading)},
 	} {
 		proposed := 0
 		separators = []separator{func(f *follower, at *tree.Tree, found bool) {
@@ -77,8 +77,7 @@ func TestEachKindOfFollower(t *testing.T) {
 }
 
 // spreading is a fire that the leader lights, and the follower fights.
-func spreading(seed int) *models.Bilevel {
-	return drawn(seed, `
+const spreading = `
 		leader l { var lit[1..n] binary  minimize saved: sum(worth[v] * f.safe[v] for v in 1..n)  subject to few: sum(lit[v] for v in 1..n) <= 2 }
 		follower f {
 		  var safe[1..n] binary  var guard[1..n] binary
@@ -86,12 +85,10 @@ func spreading(seed int) *models.Bilevel {
 		  subject to few: sum(guard[v] for v in 1..n) <= 1
 		  subject to burnt[v in 1..n]: safe[v] + lit[v] <= 1
 		  subject to spread[u in 1..n, v in 1..n]: (if u != v and weight[u] * worth[v] % 3 == 0 then 1 else 0) * (safe[v] - safe[u] - guard[v]) <= 0
-		}`)
-}
+		}`
 
 // twoLoads is an interdiction of a knapsack with two rows.
-func twoLoads(seed int) *models.Bilevel {
-	return drawn(seed, `
+const twoLoads = `
 		leader l { var cut[1..n] binary  minimize left: sum(worth[v] * f.take[v] for v in 1..n)  subject to few: sum((3 + v) * cut[v] for v in 1..n) <= 13 }
 		follower f {
 		  var take[1..n] binary
@@ -99,55 +96,43 @@ func twoLoads(seed int) *models.Bilevel {
 		  subject to one: sum(weight[v] * take[v] for v in 1..n) <= 14
 		  subject to two: sum(weight[n + 1 - v] * take[v] for v in 1..n) <= 16
 		  subject to open[v in 1..n]: take[v] + cut[v] <= 1
-		}`)
-}
+		}`
 
-func drawn(seed int, text string) *models.Bilevel {
-	return sample.Model(nil, fmt.Sprintf(`param n = 5
+func drawn(t *testing.T, text string) func(int) *models.Bilevel {
+	return func(seed int) *models.Bilevel {
+		return sample.Model(t, fmt.Sprintf(`param n = 5
 		param worth[v in 1..n] = 1 + (%[1]d * v * v + 5 * v) %% 11
 		param weight[v in 1..n] = 1 + (%[1]d * (v + 2) + 3 * v * v) %% 7`, seed)+text)
+	}
 }
 
 // At every choice of the leader, a worth must be no less than what the follower pays.
 func TestWorthsHoldEverywhere(t *testing.T) {
-	all := separators
-	defer func() { separators = all }()
-	for name, generate := range map[string]func(int) *models.Bilevel{"closures": spreading, "lifting": twoLoads} {
-		checked := 0
+	for name, text := range map[string]string{"closures": spreading, "lifting": twoLoads} {
 		for seed := range testenv.Seeds(12) {
-			b, random := generate(seed), rand.New(rand.NewPCG(uint64(seed), 0))
-			var bounds []models.Expr
-			separators = append(slices.Clip(all), func(f *follower, _ *tree.Tree, _ bool) {
-				for _, a := range f.answers {
-					if f.closure != nil {
-						bound, _ := f.closureWorth(a.values)
-						bounds = append(bounds, bound)
-						continue
-					}
-					at := &tree.Tree{}
-					for range b.Leader.End {
-						at.X = append(at.X, random.Float64())
-					}
-					bounds = append(bounds, f.lifted(at, a.values))
-				}
-			})
-			solo.Run(t, New, method.Setting{}, b)
-			point := make([]float64, len(b.Vars))
+			b, random := drawn(t, text)(seed), rand.New(rand.NewPCG(uint64(seed), 0))
+			var m *Method
+			solo.Run(t, func(s method.Setting) method.Method { m = New(s).(*Method); return m }, method.Setting{}, b)
+			f, points, paid, bounds := newFollower(m.master, 0), [][]float64{}, []float64{}, []models.Expr{}
 			for code := range 1 << b.Leader.End {
+				point, at := make([]float64, len(b.Vars)), &tree.Tree{}
 				for v := range b.Leader.End {
-					point[v] = float64(code >> v & 1)
+					point[v], at.X = float64(code>>v&1), append(at.X, random.Float64())
 				}
-				paid := -brute.Evaluate(b, point).Values[0]
-				for _, bound := range bounds {
-					if bound.Value(point) < paid {
-						t.Fatalf("%s, seed %d: %+v is below %v at %v", name, seed, bound, paid, point)
-					}
+				answer := brute.Evaluate(b, point).Answers[0][0]
+				points, paid = append(points, point), append(paid, f.CostOf(answer).Const)
+				if f.monotone() {
+					bounds = append(bounds, f.lifted(at, answer))
+				} else {
+					bound, _ := f.closureWorth(answer)
+					bounds = append(bounds, bound)
 				}
 			}
-			checked += len(bounds)
-		}
-		if checked < 20 {
-			t.Errorf("%s: only %d bounds were checked", name, checked)
+			for k, point := range points {
+				if at := slices.IndexFunc(bounds, func(bound models.Expr) bool { return bound.Value(point) < paid[k] }); at >= 0 {
+					t.Fatalf("%s, seed %d: %+v is below %v at %v", name, seed, bounds[at], paid[k], point)
+				}
+			}
 		}
 	}
 }
