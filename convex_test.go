@@ -24,31 +24,41 @@ func least(low, high float64, f func(float64) float64) (at, value float64) {
 	return low, f(low)
 }
 
-// expectBest solves a model whose leader has a whole a from 0 to 3 and b from 0 to 2, and compares it with what each decision gains.
-func expectBest(t *testing.T, gain, rest string, outcome func(a, b float64) (best, worst float64)) {
+// expectBest solves a model whose leader has a from 0 to 3 and a whole b from 0 to 2, and compares it with what each decision gains.
+// If a is not whole, the solution must gain what it claims, and no less than any on a grid.
+func expectBest(t *testing.T, whole bool, gain, rest string, outcome func(a, b float64) (best, worst float64)) {
 	t.Helper()
-	text := "leader l {\n  var a integer, >= 0, <= 3\n  var b integer, >= 0, <= 2\n  maximize gain: " + gain + "\n}\n" + rest
+	kind, step := "integer, ", 1.0
+	if !whole {
+		kind, step = "", 0.25
+		testenv.Named(t, "scip")
+	}
+	text := "leader l {\n  var a " + kind + ">= 0, <= 3\n  var b integer, >= 0, <= 2\n  maximize gain: " + gain + "\n}\n" + rest
 	model, err := bilc.LoadString(t.Context(), text)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
 	want := math.Inf(-1)
-	for a := 0.0; a <= 3; a++ {
+	for a := 0.0; a <= 3; a += step {
 		for b := 0.0; b <= 2; b++ {
 			best, _ := outcome(a, b)
 			want = max(want, best)
 		}
 	}
 	got, err := model.Solve(t.Context(), bilc.Options{Threads: 1})
-	expectOptimum(t, got, err, want, text)
-	_, worst := outcome(got.Values["a"], got.Values["b"])
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	best, worst := outcome(got.Values["a"], got.Values["b"])
+	expectOptimum(t, got, err, max(want, best), text)
+	expectOptimum(t, got, err, best, text)
 	if excused := math.IsNaN(got.WorstCase) && len(got.Warnings) > 0; !excused && !near(got.WorstCase, worst) {
 		t.Errorf("at %v, the worst case is %v, want %v\n%s", got.Values, got.WorstCase, worst, text)
 	}
 	if verdict, err := model.Verify(t.Context(), got.Values); err != nil || !verdict.Verified {
 		t.Errorf("the solution %v is rejected: %+v, %v\n%s", got.Values, verdict, err, text)
 	}
-	best, _ := outcome(1, 2)
+	best, _ = outcome(1, 2)
 	if other, err := model.Evaluate(t.Context(), bilc.Values{"a": 1, "b": 2}); err != nil || !near(other.Objective, best) {
 		t.Errorf("a = 1 and b = 2 give %v, %v; want %v\n%s", other, err, best, text)
 	}
@@ -85,7 +95,7 @@ func TestConvexFollowersEqualASearchWithoutDerivatives(t *testing.T) {
 		weight, room := w.between(0, 1), w.between(1, 6)
 		cost := plus(plus(square(w.linear()), 1, times(w.leaders().linear(), w.linear())), w.between(0, 2), w.convex(w.linear(), w.linear()))
 		sense := []string{"minimize cost: ", "maximize worth: -"}[w.IntN(2)]
-		expectBest(t, gain.text, fmt.Sprintf(`follower f {
+		expectBest(t, w.IntN(3) > 0, gain.text, fmt.Sprintf(`follower f {
   var y >= 0, <= 4
   var z >= -1
   %s(%s + (y - 3)^2 + (1 + %v * a) * z^2 - 4 * z)
@@ -107,7 +117,7 @@ func TestGamesEqualRepeatedBestAnswers(t *testing.T) {
 		gain := w.quadraticGain(t)
 		// Each answer moves by less than the other's does, so the one equilibrium attracts.
 		first, second, onFirst, onSecond := w.leaders().linear(), w.leaders().linear(), w.between(-3, 3), w.between(-3, 3)
-		expectBest(t, gain.text, fmt.Sprintf(`equilibrium f, g
+		expectBest(t, w.IntN(3) > 0, gain.text, fmt.Sprintf(`equilibrium f, g
 follower f {
   var y >= 0, <= 1 + a
   maximize profit: (5 + %s + %v * g.z - 2 * y) * y
@@ -143,7 +153,7 @@ func TestDualsEqualTheMeritOrder(t *testing.T) {
 		if w.IntN(2) == 0 && !strings.HasPrefix(balance, "own") {
 			balance = strings.Replace(balance, "==", "<=", 1)
 		}
-		expectBest(t, fmt.Sprintf("(%s - %v) * m.own + %v * %[1]s", price, ownCost, weight), fmt.Sprintf(`follower m {
+		expectBest(t, true, fmt.Sprintf("(%s - %v) * m.own + %v * %[1]s", price, ownCost, weight), fmt.Sprintf(`follower m {
   var own >= 0, <= b + 1
   var p >= 0, <= %v
   var q >= 0, <= %v

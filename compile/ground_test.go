@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"bilc/lang"
 	"bilc/models"
 )
 
@@ -156,6 +158,28 @@ func TestBoundsOnAStepAreKept(t *testing.T) {
 		}
 		if got, want := wholeStep(float64(cents)/100), big.NewRat(int64(cents), 100).Num(); got != float64(want.Int64()) {
 			t.Errorf("the least whole multiple of %d cents is %v, want %v", cents, got, want)
+		}
+	}
+}
+
+// A caller that knows only Terms and Products must never be handed more.
+func TestGroundRefusesWhatOnlyGroundAnyHolds(t *testing.T) {
+	const follower = "\nfollower f[i in 1..2] { var y >= 0, <= 5  minimize c: y  subject to r: y >= x }"
+	for _, text := range []string{
+		"leader l { var x >= 0, <= 3  maximize o: x^2 }" + follower,
+		"leader l { var x >= 0, <= 3  maximize o: f[1].y * f[2].y }" + follower,
+		"leader l { var x >= 0, <= 3  maximize o: dual(f[1].r) }" + follower,
+		"leader l { var x >= 0, <= 3  maximize o: abs(x - 1) }" + follower,
+		"leader l { var x >= 0, <= 3  maximize o: x  let far = max(x, 1) }" + follower,
+		"leader l { var x >= 0, <= 3  maximize o: x  subject to s: x <= 1 or x >= 2 }" + follower,
+		"equilibrium f\nleader l { var x >= 0, <= 3  maximize o: x }" + strings.Replace(follower, ">= x", ">= x - f[3 - i].y", 1),
+	} {
+		model, faults := lang.Parse("t.bilevel", []byte(text))
+		if _, err := GroundAny(t.Context(), model); faults != nil || err != nil {
+			t.Fatalf("%v, %v\n%s", faults, err, text)
+		}
+		if _, err := Ground(t.Context(), model); !errors.As(err, new(lang.Diagnostics)) {
+			t.Errorf("got %v, want a refusal of\n%s", err, text)
 		}
 	}
 }

@@ -28,8 +28,8 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 	if len(units) > tuning.glanceColumns {
 		attempts = attempts[1:]
 	}
-	for _, options := range attempts {
-		options.Gap, options.Threads, options.Seed = max(m.Gap, numeric.Proof/10), m.Threads, m.Seed
+	for k, options := range attempts {
+		options.Gap, options.Threads, options.Seed = max(m.Gap, numeric.Proof/10), m.Threads, m.Seed+k
 		outcome, err := scip.SolveGlobally(ctx, file, options)
 		if err != nil {
 			return &backends.Failure{Solver: scip.Name(), Err: err}
@@ -46,11 +46,13 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 		}
 		_, best := m.ledger.Best()
 		switch bound := outcome.Bound * unit; {
-		case outcome.Status == engine.Infeasible:
+		case outcome.Status == engine.Infeasible && options.Strict:
 			return method.ErrNoChoice
+		case outcome.Status == engine.Infeasible: // nothing can verify that, so every attempt must agree
+			continue
 		case outcome.Status == engine.NoOptimum:
 			return method.Stall("SCIP finds that the model is unbounded or infeasible, which bilc can't verify; give the variables of " + m.spell(term) + " bounds")
-		case options.Strict && math.Abs(bound-best) <= m.ledger.Tolerance(best)*numeric.Solver/numeric.Proof:
+		case options.Strict && math.Abs(bound-best) <= numeric.Solver*max(unit, m.ledger.Tolerance(best)/numeric.Proof):
 			m.ledger.Raise(best)
 		default:
 			m.ledger.Raise(bound)

@@ -19,6 +19,9 @@ func invokeSCIP(j *job) invocation {
 	const mostThreads = 64
 	settings := j.fill("limits/time = $seconds", "limits/gap = $gap", "limits/absgap = $absolute_gap", fmt.Sprint("lp/threads = ", min(j.Threads, mostThreads)),
 		"randomization/randomseedshift = $seed", "numerics/feastol = $strict", "limits/totalnodes = $nodes", "")
+	if j.global { // SCIP 10's disjunctive cuts on SOS1 sets can cut off every solution
+		settings = append(settings, "separating/disjunctive/freq = -1\n")
+	}
 	if j.global && j.NodeLimit > 0 { // local searches would take nearly all the time of a short solve
 		settings = append(settings, "nlp/disable = TRUE\n")
 	}

@@ -17,7 +17,9 @@ type Conditions struct {
 	// Gap is the sum of multipliers times slacks, with stationarity put in. For a linear problem it is the duality gap.
 	Gap models.Expr
 
-	slacks []slack
+	slacks      []slack
+	multipliers []int // their columns
+	stationary  []int // the rows that say so
 }
 
 type slack struct {
@@ -51,6 +53,7 @@ func (p *Program) AddConditions(cost models.Expr, rows []Row, first, end int) Co
 			c.addMultiplier(column.Name, poly.Variable(1, j), side, &Side{j, side.value})
 		}
 		stationarity := c.gradient[j-first].Expr()
+		c.stationary = append(c.stationary, len(p.Rows))
 		p.AddRow("stationary."+column.Name, 0, stationarity, 0)
 		c.Zeros = append(c.Zeros, poly.Times(stationarity, j))
 		c.gap.Add(1, c.Zeros[len(c.Zeros)-1])
@@ -140,6 +143,7 @@ func (c *conditions) addMultiplier(name string, e models.Expr, side rowSide, tig
 		column.Lower = math.Inf(-1)
 	}
 	multiplier := c.AddColumn(column, c.scale/cmp.Or(c.Typical(c.ownPart(e)), c.Typical(e), 1))
+	c.multipliers = append(c.multipliers, multiplier)
 	if tight != nil {
 		c.Pairs = append(c.Pairs, Pair{*tight, {multiplier, 0}})
 	}

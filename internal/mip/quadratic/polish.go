@@ -65,6 +65,11 @@ func (p *Program) Polish(ctx context.Context, rough []float64, spend func(work i
 	}
 	curved := slices.ContainsFunc(q.Rows, func(r Row) bool { return len(r.Expr.Monomials) > 0 })
 	conditions.FillSlacks(point)
+	if curved {
+		if err := q.fitMultipliers(ctx, conditions, point, len(rough), spend); err != nil {
+			return nil, err
+		}
+	}
 	for range tuning.newtonSteps {
 		flat := q.Clone()
 		flat.Rewrite(func(e models.Expr) models.Expr { return poly.Tangent(e, point) })
@@ -81,6 +86,33 @@ func (p *Program) Polish(ctx context.Context, rough []float64, spend func(work i
 		return point[:len(rough)], nil
 	}
 	return nil, nil
+}
+
+// fitMultipliers sets the columns from first on to what makes the point most nearly stationary. Newton's method needs a good start for them too.
+func (p *Program) fitMultipliers(ctx context.Context, c Conditions, point []float64, first int, spend func(work int)) error {
+	fit := &Program{Columns: slices.Clone(p.Columns), Sizes: slices.Clone(p.Sizes)}
+	known := slices.Concat(point[:first], slices.Repeat([]float64{math.NaN()}, len(point)-first))
+	for _, pair := range p.Pairs {
+		if p.Likelier(pair, point) == pair[1] {
+			known[pair[1].Column] = 0
+		}
+	}
+	for _, i := range c.stationary {
+		e, size := poly.Fix(p.Rows[i].Expr, known), p.Typical(p.Rows[i].Expr)
+		for _, sign := range []float64{1, -1} {
+			miss := fit.AddColumn(models.Column{Upper: math.Inf(1)}, size)
+			e.Terms, fit.Objective.Terms = append(e.Terms, linear.Term(sign, miss)), append(fit.Objective.Terms, linear.Term(1/fit.Sizes[miss], miss))
+		}
+		fit.AddRow("", 0, e, 0)
+	}
+	best, err := Minimize(ctx, fit, tuning.stepWork*int64(len(p.Columns)))
+	spend(int(best.Work))
+	for _, j := range c.multipliers {
+		if err == nil && best.Point != nil && best.Point[j] != 0 {
+			point[j] = best.Point[j]
+		}
+	}
+	return ctx.Err()
 }
 
 // conditionsOn returns the first-order conditions of the program within some limits.
