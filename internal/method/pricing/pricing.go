@@ -34,7 +34,7 @@ type Tuning struct {
 	// With FewOptions in all, bilc's own tree tries the MIP first.
 	FewOptions int
 	// FirstSweeps is the length of the first annealing. The first decomposition gets OptionWork for each option, and the first
-	// neighbourhood search BuyerWork for each follower.
+	// dive BuyerWork for each follower.
 	FirstSweeps, OptionWork, BuyerWork int64
 }
 
@@ -42,7 +42,7 @@ type Tuning struct {
 func Usual() Tuning {
 	return Tuning{
 		MostOptions: 20_000, MenuLimit: 4000, FirstWork: 20_000_000, FirstBatch: 256, WholeUpTo: fewBuyers, FewPrices: 8, Crowd: 6,
-		FewOptions: 200, FirstSweeps: 25, OptionWork: 120_000, BuyerWork: 2_000_000,
+		FewOptions: 200, FirstSweeps: 25, OptionWork: 120_000, BuyerWork: 1_200_000,
 	}
 }
 

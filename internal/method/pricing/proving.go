@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"bilc/backends"
+	"bilc/internal/base/list"
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
 	"bilc/internal/method"
 	"bilc/internal/method/pricing/boxes"
@@ -26,8 +28,6 @@ type proving struct {
 	// effort is the next round's work, and bound the decomposition's.
 	effort int64
 	bound  float64
-	// guess, unless it is nil, is the decomposition's, and has not been followed.
-	guess *menu.Solution
 	// decomposed says that the decomposition has done what it can, and strict that the MIP was solved too loosely for a proof.
 	decomposed, strict bool
 }
@@ -41,7 +41,7 @@ func (m *search) beginProving() {
 }
 
 // provers lists a round's work on the bound. With threads to spare, it gets as much as the other lane.
-func (m *search) provers(round int, seeking int64) []task {
+func (m *search) provers(round int, seeking int64) (tasks []task) {
 	work, decomposing := m.effort, m.tuning.OptionWork*int64(m.Size())
 	if m.Threads > 1 {
 		work = max(work, seeking)
@@ -51,20 +51,34 @@ func (m *search) provers(round int, seeking int64) []task {
 		return []task{{max(work, seeking), m.divide}}
 	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
 		return nil // a first solution comes first
+	case m.decomposed && !m.Some(mixes) && (float64(work) > rootWork*math.Pow(float64(m.Size()), 2) || seeking == 0):
+		return []task{{work, m.solve}}
 	case !m.decomposed:
 		m.effort = max(m.effort, decomposing)
-		tasks := []task{{max(work, decomposing), m.decompose}}
-		if m.view != nil && m.following > 0 && (m.relaxation == nil || m.followed >= m.annealed) {
-			tasks = append(tasks, task{m.effort / 2, func(ctx context.Context, a allowance) (err error) {
-				m.guess, err = m.relaxation.Round(m.meter(ctx, a), uint64(m.Seed)<<16+uint64(round))
-				return err
-			}})
-		}
-		return tasks
-	case m.Some(mixes):
-		return nil
+		tasks = []task{{max(work, decomposing), m.decompose}}
 	}
-	return []task{{work, m.solve}}
+	if m.following > 0 && (m.relaxation == nil && !m.decomposed || m.relaxation != nil && m.competes(m.followed)) {
+		tasks = append(tasks, task{m.following, func(ctx context.Context, a allowance) error { return m.dive(ctx, round, a) }})
+	}
+	return tasks
+}
+
+// rootWork, times the square of the number of options, is about what the solver needs before its bound is of any use.
+const rootWork = 1000
+
+// dive follows the decomposition's guess.
+func (m *search) dive(ctx context.Context, round int, a allowance) error {
+	const share = 0.75
+	choices, err := m.relaxation.Dive(m.meter(ctx, a.part(share)), uint64(m.Seed)<<16+uint64(round))
+	if err != nil {
+		return err
+	}
+	x := list.Map(m.Box, func(span numeric.Interval) float64 { return max(span.Lower, numeric.Finite(span.Upper)) })
+	a.work -= a.part(share).work
+	s, err := m.follow(ctx, m.Evaluate(x, choices), a)
+	m.followed = max(m.followed, s.Earns())
+	_, failure := m.offer(s)
+	return cmp.Or(failure, err)
 }
 
 func (m *search) reviewProving(round int, gained bool) {

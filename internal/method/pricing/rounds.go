@@ -41,9 +41,15 @@ func (m *search) runRounds(ctx context.Context) error {
 			return m.mix(ctx)
 		}
 		m.Ledger.Count(1, 0)
+		if round > 0 || m.Start != nil {
+			if _, err := m.readyView(ctx); err != nil {
+				return err
+			}
+		}
 		began, before := time.Now(), m.incumbent()
-		seek := m.seekers(round, before)
+		seek := m.seekers(round)
 		lanes := [][]task{seek, m.provers(round, total(seek))}
+		m.found, m.lanes = before, max(1, m.Threads-min(1, len(lanes[1])))
 		if m.Threads == 1 && round > 0 { // the bound comes first, since a solution can use whatever time is left
 			lanes = [][]task{append(lanes[1], seek...)}
 		}
@@ -52,9 +58,11 @@ func (m *search) runRounds(ctx context.Context) error {
 		if err = cmp.Or(m.offerFound(), err); err != nil {
 			return err
 		}
-		rate = float64(time.Since(began)) / float64(max(1, work))
+		if round > 0 { // the first is too short to tell
+			rate = float64(time.Since(began)) / float64(max(1, work))
+		}
 		gained := before == nil || m.best.Value-before.Value > slight*math.Abs(before.Value)
-		m.reviewSeeking(gained)
+		m.reviewSeeking(round, gained)
 		m.reviewProving(round, gained)
 	}
 	return nil

@@ -9,88 +9,107 @@ import (
 
 	"bilc/backends"
 	"bilc/internal/base/linear"
-	"bilc/internal/base/numeric"
 	"bilc/internal/base/parallel"
+	"bilc/internal/method"
 	"bilc/internal/method/pricing/anneal"
 	"bilc/internal/method/pricing/bundles"
 	"bilc/internal/method/pricing/menu"
-	"bilc/models"
 )
 
 // seeking is the state of the lane that looks for solutions. Annealing is best where followers compete by price, and
-// neighbourhoods of the decomposition's guess where they compete for capacity. Whichever does better gets more work.
+// dives with neighbourhoods where they compete for capacity. Whichever does better gets more work.
 type seeking struct {
 	annealers []*anneal.Annealer
 	improver  *bundles.Improver
-	// appraised says that the view's options are ready.
-	appraised bool
-	// annealing and following are each one's work, and annealed and followed what it reached in its last run.
+	// appraised says that the view's options are ready, and misleads that its plans break a rule which it lacks.
+	appraised, misleads bool
+	// annealing and following are each one's work, and annealed and followed the best that it has reached.
 	annealing, following int64
 	annealed, followed   float64
 	// found is the lane's best solution, and pending says that it is yet to be offered.
 	found   *menu.Solution
 	pending bool
+	// lanes is the number of its threads in this round.
+	lanes int
 }
 
 func (m *search) beginSeeking() {
-	m.annealing, m.following = m.tuning.FirstSweeps*anneal.SweepWork(m.Market), m.tuning.BuyerWork*int64(len(m.Followers))
+	const soon = 200_000_000 // work by which even a large market should have a first solution
+	sweep := anneal.SweepWork(m.Market)
+	m.annealing, m.following = min(m.tuning.FirstSweeps*sweep, max(sweep, soon)), m.tuning.BuyerWork*int64(len(m.Followers))
 	m.annealed, m.followed = math.Inf(-1), math.Inf(-1)
 	// The neighbours of a crowd hold each price where it is.
-	if len(m.Followers) > m.tuning.Crowd*len(m.Box) && m.tuning.Crowd > 0 {
+	if len(m.Followers) > max(fewBuyers, m.tuning.Crowd*len(m.Box)) {
 		m.view = nil
 	}
 }
 
+// competes reports whether a value is close to the best that either way has reached.
+func (m *search) competes(value float64) bool {
+	const near = 0.004
+	best := max(m.annealed, m.followed)
+	return math.IsInf(best, -1) || value >= best-near*math.Abs(best)
+}
+
 // seekers lists a round's searches for solutions.
-func (m *search) seekers(round int, incumbent *menu.Solution) (tasks []task) {
-	m.found = incumbent
-	guess, improves := m.guess, m.view != nil && m.following > 0
-	if m.guess = nil; round == 0 && m.Start != nil {
-		guess = m.menus.Solution(m.Start) // new data may spoil its prices, but its sales are still good quotas
+func (m *search) seekers(round int) (tasks []task) {
+	if round == 0 && m.Start != nil && m.following > 0 { // new data may spoil its prices, but its choices are still a good guess
+		tasks = append(tasks, task{m.following, func(ctx context.Context, a allowance) error {
+			s, err := m.follow(ctx, m.menus.Solution(m.Start), a)
+			return cmp.Or(m.keep(ctx, s), err)
+		}})
 	}
-	if guess != nil && improves {
-		tasks = append(tasks, task{m.following, func(ctx context.Context, a allowance) error { return m.follow(ctx, round, guess.Choices, a) }})
-	}
-	if m.annealing > 0 {
+	if m.annealing > 0 && (m.competes(m.annealed) || round%2 == 0) {
 		tasks = append(tasks, task{m.annealing, func(ctx context.Context, a allowance) error { return m.anneal(ctx, round, a) }})
 	}
-	if !improves || round == 0 {
+	if m.view == nil || m.misleads || m.following == 0 || round == 0 {
 		return tasks
 	}
 	work := m.annealing / 8
 	if m.followed > m.annealed {
 		work = m.following
 	}
-	return append(tasks, task{work, func(ctx context.Context, a allowance) error { return m.improveFound(ctx, m.lanes(), a) }})
+	return append(tasks, task{work, m.improveFound})
 }
 
-func (m *search) reviewSeeking(gained bool) {
-	const close = 0.003
-	factor, bar := int64(slow), max(m.annealed, m.followed)
-	if bar -= close * math.Abs(bar); gained {
+func (m *search) reviewSeeking(round int, gained bool) {
+	factor := int64(slow)
+	if round == 0 { // that was only for a first solution
+		grow(&m.annealing, fast*fast)
+		return
+	} else if gained {
 		factor = fast
 	}
-	if m.annealed >= bar {
+	if m.competes(m.annealed) {
 		grow(&m.annealing, factor)
 	}
-	if m.followed >= bar && !math.IsInf(bar, 0) {
+	if m.competes(m.followed) {
 		grow(&m.following, factor)
 	}
 }
-
-// lanes is the number of threads that seek.
-func (m *search) lanes() int { return max(1, m.Threads-1) }
 
 // keep notes a solution. It is offered at once, unless that could make the run depend on the threads' timing.
 func (m *search) keep(ctx context.Context, s *menu.Solution) error {
 	if s.Earns() <= m.found.Earns() {
 		return nil
 	}
-	m.found, m.pending = s, true
+	// With time up, a last solution is only worth verifying if that can be done in the grace period.
+	m.mu.Lock()
+	if ctx.Err() == nil || m.verifying < method.GracePeriod/2 {
+		m.found, m.pending = s, true
+	}
+	m.mu.Unlock()
 	if _, limited := ctx.Deadline(); limited || m.Threads == 1 {
 		return m.offerFound()
 	}
 	return nil
+}
+
+// catchUp takes over what the other lane has found, if the two take turns.
+func (m *search) catchUp() {
+	if best := m.incumbent(); m.Threads == 1 && best.Earns() > m.found.Earns() {
+		m.found = best
+	}
 }
 
 func (m *search) offerFound() error {
@@ -106,10 +125,11 @@ func (m *search) offerFound() error {
 }
 
 func (m *search) anneal(ctx context.Context, round int, a allowance) error {
-	for lane := len(m.annealers); lane < m.lanes(); lane++ {
+	for lane := len(m.annealers); lane < m.lanes; lane++ {
 		m.annealers = append(m.annealers, anneal.New(m.Market, uint64(m.Seed)<<16+uint64(lane)))
 	}
-	found := make([]*menu.Solution, len(m.annealers))
+	m.catchUp()
+	found := make([]*menu.Solution, m.lanes)
 	err := parallel.For(ctx, len(found), len(found), func(lane int) (err error) {
 		annealer := m.annealers[lane]
 		placed := m.found != nil && annealer.Place(m.found.X, m.found.Choices)
@@ -126,12 +146,13 @@ func (m *search) anneal(ctx context.Context, round int, a allowance) error {
 	if m.Ledger.Closed() {
 		return err
 	}
-	if m.followed <= m.annealed || best.Earns() > m.found.Earns() {
-		m.annealed = best.Earns()
+	m.annealed = max(m.annealed, best.Earns())
+	if err != nil { // there is no time to polish
+		return cmp.Or(m.keep(ctx, best), err)
 	}
 	// The polish may lean on the LP's tolerances, so the solution as it was is the second choice.
 	polished, failure := m.polish(m.Market, best)
-	return cmp.Or(m.keep(ctx, polished), m.keep(ctx, best), err, failure)
+	return cmp.Or(m.keep(ctx, polished), m.keep(ctx, best), failure)
 }
 
 // place gives an annealer a first point: with prices high, where followers take little, or else low.
@@ -159,10 +180,7 @@ func (m *search) corner(ctx context.Context, direction float64) ([]float64, erro
 		}
 	}
 	rules.Rules = slices.DeleteFunc(slices.Clone(m.Rules), func(rule menu.Rule) bool { return rule.OnSales })
-	if !slices.ContainsFunc(rules.Rules, func(rule menu.Rule) bool {
-		sum := models.Expr{Terms: rule.Terms}
-		return sum.Value(x)-rule.Limit > numeric.Exact*sum.Magnitude(x)
-	}) {
+	if m.Allows(x) {
 		return x, nil
 	}
 	const nearEnough = 0.2
@@ -203,42 +221,39 @@ func (m *search) readyView(ctx context.Context) (bool, error) {
 	return err == nil, cmp.Or(err, m.spend(int64(work)))
 }
 
-// follow finds a good plan within the sales of some choices, then lifts those quotas and goes on from it.
-func (m *search) follow(ctx context.Context, round int, choices []int, a allowance) error {
-	if ready, err := m.readyView(ctx); !ready {
-		return err
+// follow makes a solution of a guess at the followers' choices, or returns nil. It changes no lane's state.
+func (m *search) follow(ctx context.Context, guess *menu.Solution, a allowance) (*menu.Solution, error) {
+	near, err := m.Approach(guess, m.spend)
+	annealer := anneal.New(m.Market, uint64(m.Seed))
+	if near == nil || !annealer.Place(near.X, near.Choices) {
+		return nil, err
 	}
-	idle, err := m.idle(ctx)
-	within := m.view.Within(choices)
-	plan := m.view.Plan(idle, within)
+	err = annealer.Repair(m.meter(ctx, a))
+	polished, _ := m.polish(m.Market, annealer.Best())
+	s := cmp.Or(polished, annealer.Best())
+	if m.view == nil || err != nil {
+		return s, err
+	}
+	plan := m.view.Plan(s)
 	if plan == nil {
-		return err
+		return s, nil
 	}
-	guided := bundles.NewImprover(within, plan, m.Seed+round)
-	err = m.improve(ctx, guided, m.lanes(), a.part(0.4))
-	free := bundles.NewImprover(&m.view.Market, guided.Plan(), m.Seed+round)
-	if a.work -= a.part(0.4).work; err == nil {
-		err = m.improve(ctx, free, m.lanes(), a)
+	im := bundles.NewImprover(&m.view.Market, plan, m.Seed)
+	err = m.improve(ctx, im, 1, a)
+	if improved := m.view.Solution(im.Plan()); m.Keeps(improved) {
+		s = improved
 	}
-	s := m.view.Solution(free.Plan())
-	if s.Value > m.found.Earns() {
-		m.improver = free
-	}
-	m.followed = max(m.followed, s.Value)
-	return cmp.Or(m.keepPlan(ctx, s), err)
+	return s, err
 }
 
 // improveFound searches the neighbourhoods of the best solution, or else of the idle one.
-func (m *search) improveFound(ctx context.Context, threads int, a allowance) error {
-	ready, err := m.readyView(ctx)
-	if !ready {
-		return err
-	}
+func (m *search) improveFound(ctx context.Context, a allowance) (err error) {
+	m.catchUp()
 	start := m.found
 	if start == nil {
 		start, err = m.idle(ctx)
 	}
-	switch plan := m.view.Plan(start, &m.view.Market); {
+	switch plan := m.view.Plan(start); {
 	case plan == nil:
 		return err
 	case m.improver == nil:
@@ -246,7 +261,7 @@ func (m *search) improveFound(ctx context.Context, threads int, a allowance) err
 	case plan.Value > m.improver.Plan().Value:
 		m.improver.Adopt(plan)
 	}
-	err = m.improve(ctx, m.improver, threads, a)
+	err = m.improve(ctx, m.improver, m.lanes, a)
 	return cmp.Or(m.keepPlan(ctx, m.view.Solution(m.improver.Plan())), err)
 }
 
@@ -255,7 +270,7 @@ func (m *search) keepPlan(ctx context.Context, s *menu.Solution) error {
 	if m.Keeps(s) {
 		return m.keep(ctx, s)
 	}
-	m.following, m.followed, m.improver = 0, math.Inf(-1), nil
+	m.misleads = true
 	return nil
 }
 

@@ -34,13 +34,13 @@ func (m *search) searchBundles(ctx context.Context) error {
 
 func (m *search) proveBundles(ctx context.Context) error {
 	prover := bundles.NewProver(&m.view.Market, m.tuning.FirstBatch, m.Memory)
-	m.found, m.following = m.best, 1
+	m.found, m.lanes = m.best, m.Threads
 	// relaxed is the best that is known in the view, which may break a rule that it lacks.
 	relaxed, work := math.Inf(-1), int64(m.tuning.FirstWork)
-	for round := 0; round < treeRounds || m.Some(isLong) && m.following > 0; round++ {
+	for round := 0; round < treeRounds || m.Some(isLong) && !m.misleads; round++ {
 		m.Ledger.Count(1, 0)
-		if round > 0 && m.following > 0 {
-			if err := cmp.Or(m.improveFound(ctx, m.Threads, allowance{work: int64(prover.Seeking() * float64(work))}), m.offerFound()); err != nil {
+		if round > 0 && !m.misleads {
+			if err := cmp.Or(m.improveFound(ctx, allowance{work: int64(prover.Seeking() * float64(work))}), m.offerFound()); err != nil {
 				return err
 			}
 		}

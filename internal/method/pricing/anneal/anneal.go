@@ -20,18 +20,23 @@ var tuning = struct {
 	// Temperatures are relative to what a typical follower could earn.
 	hot, cold float64
 	// After each sweep, a rule's weight grows if it is broken and else fades. Weights are relative to the rule's own scale.
-	grow, fade, firstWeight, leastWeight float64
+	grow, fade, firstWeight, leastWeight, repairWeight float64
+	// In a run of fewer than leastSweeps they change faster, by up to mostHaste.
+	leastSweeps, mostHaste float64
+	// frozen is the share of moves drawn at a loss at which cooling stops.
+	frozen float64
 	// hold is the chance that a direction is bent, once more, to keep a follower as it is.
 	hold float64
 	// A walk passes at most reach changes of mind, and one for every crowd followers that it concerns.
 	reach, crowd int
 	// mostPushes ends a direction that has too many rules to mend.
 	mostPushes int
-	// settling is the last part of a run, in which the rules are enforced.
-	settling float64
+	// melting is the first part of a run, after which its start no longer counts as found. In the last, settling, the rules are enforced.
+	melting, settling float64
 }{
-	hot: 0.1, cold: 0.002, grow: 1.04, fade: 0.993, firstWeight: 0.5, leastWeight: 0.02,
-	hold: 0.4, reach: 4, crowd: 2, mostPushes: 400, settling: 0.05,
+	hot: 0.1, cold: 0.002, grow: 1.04, fade: 0.993, firstWeight: 0.15, leastWeight: 0.02, repairWeight: 2,
+	leastSweeps: 1000, mostHaste: 8, frozen: 0.005,
+	hold: 0.2, reach: 4, crowd: 2, mostPushes: 400, melting: 0.2, settling: 0.05,
 }
 
 // An Annealer holds a point, and the followers' choices there. It serves one goroutine.
@@ -45,7 +50,12 @@ type Annealer struct {
 	dependents [][]dependent
 	rules      [][]models.Term
 	gain       []float64
+	// effort has the mean work of each variable's moves, and usual that of all moves.
+	effort []float64
+	usual  float64
 
+	// losses is the share of recent moves that were drawn at a loss.
+	losses    float64
 	x         []float64
 	followers []follower
 	value     float64
@@ -111,7 +121,7 @@ func New(m *menu.Market, seed uint64) *Annealer {
 	n := len(m.Box)
 	a := &Annealer{
 		market: m, random: rand.New(rand.NewPCG(seed, 0)), dependents: make([][]dependent, n), rules: make([][]models.Term, n),
-		gain: make([]float64, n), x: make([]float64, n), followers: make([]follower, len(m.Followers)),
+		gain: make([]float64, n), effort: make([]float64, n), x: make([]float64, n), followers: make([]follower, len(m.Followers)),
 		course: course{direction: make([]float64, n), turned: newMarks(n), concerned: newMarks(len(m.Followers)), checked: newMarks(len(m.Rules))},
 		record: record{best: menu.Solution{X: make([]float64, n), Choices: make([]int, len(m.Followers))}, moved: newMarks(n), changed: newMarks(len(m.Followers))},
 	}
@@ -250,37 +260,49 @@ func SweepWork(m *menu.Market) int64 {
 // slice is the work between two calls of a Pace.
 const slice = 200_000
 
-// Run cools from a heat that forgets the start, and ends in a solution if it can.
+// Run cools from a heat that forgets the start, and ends in a solution if it can. It cools no further while moves are
+// hardly ever drawn at a loss, as happens early where they are all large.
 func (a *Annealer) Run(pace menu.Pace) error {
-	first := tuning.hot
-	sweep := max(len(a.movable), 20)
-	for moves, progress := 0, 0.0; progress < 1 && len(a.movable) > 0; {
-		cooled := progress / (1 - tuning.settling)
-		temperature := a.scale * first * math.Pow(tuning.cold/first, cooled)
-		if cooled > 1 {
-			temperature *= (1 - progress) / tuning.settling
+	sweep, start := max(len(a.movable), 20), a.Best().Earns()
+	var cooled, progress, weighed float64
+	a.losses = 1
+	for moves := 1; progress < 1 && len(a.movable) > 0; {
+		left := max(0, 1-progress/(1-tuning.settling))
+		temperature := a.scale * tuning.hot * math.Pow(tuning.cold/tuning.hot, cooled) * min(1, (1-progress)/tuning.settling)
+		if progress > tuning.melting && a.best.Value <= start+numeric.Tie*a.scale {
+			a.found, start = false, math.Inf(-1)
 		}
-		for a.work < slice {
-			a.move(a.movable[a.random.IntN(len(a.movable))], temperature)
-			moves++
+		for ; a.work < slice; moves++ {
+			a.moveAny(temperature)
 			if moves%sweep == 0 {
 				a.recount()
-				a.reweigh(max(0, 1-cooled))
+				a.reweigh(left, min(max(1, tuning.leastSweeps*(progress-weighed)), tuning.mostHaste))
+				weighed = progress
 			}
 		}
-		var err error
-		progress, err = pace(a.work)
-		a.work = 0
-		if err != nil {
+		now, err := pace(a.work)
+		if a.work = 0; err != nil {
 			return err
 		}
+		if a.losses > tuning.frozen {
+			cooled += now - progress
+		}
+		progress = now
+	}
+	return a.settle(pace)
+}
+
+// Repair makes a solution of a point that is nearly one, and moves it as little as it can.
+func (a *Annealer) Repair(pace menu.Pace) error {
+	for r := range a.accounts {
+		a.accounts[r].weight = tuning.repairWeight * a.accounts[r].unit
 	}
 	return a.settle(pace)
 }
 
 // settle moves the variables behind broken rules, at ever higher penalties, and then takes what that has left to gain.
 func (a *Annealer) settle(pace menu.Pace) error {
-	const mostRounds, lastSweeps = 60, 2
+	const mostRounds, lastSweeps, overdue = 60, 2, 1.25
 	weights := slices.Clone(a.accounts)
 	defer func() {
 		for r := range weights {
@@ -299,14 +321,13 @@ func (a *Annealer) settle(pace menu.Pace) error {
 			calm++
 		}
 		a.enforce(a.broken == 0)
-		for _, v := range targets {
-			a.move(v, 0)
-			a.move(v, 0)
-			if a.work >= slice {
-				if _, err := pace(a.work); err != nil {
-					return err
-				}
-				a.work = 0
+		for i := range 2 * len(targets) {
+			if a.move(targets[i/2], 0); a.work < slice {
+				continue
+			}
+			progress, err := pace(a.work)
+			if a.work = 0; err != nil || a.found && a.broken == 0 && progress > overdue {
+				return err
 			}
 		}
 	}

@@ -27,6 +27,23 @@ type course struct {
 	lead             menu.Affine
 }
 
+// memory is the number of moves that count as recent.
+const memory = 2000
+
+// moveAny moves a variable at random. One whose moves take much more work than usual is drawn less often.
+func (a *Annealer) moveAny(temperature float64) {
+	v := a.movable[a.random.IntN(len(a.movable))]
+	for a.effort[v]*a.random.Float64() > a.usual {
+		v = a.movable[a.random.IntN(len(a.movable))]
+	}
+	before := a.work
+	a.losses -= a.losses / memory
+	a.move(v, temperature)
+	work := float64(a.work - before)
+	a.effort[v] += (work - a.effort[v]) / 4
+	a.usual += (work - a.usual) / 64
+}
+
 // move tries a direction that begins with one variable.
 func (a *Annealer) move(v int, temperature float64) {
 	a.work += 150

@@ -87,8 +87,8 @@ const mostWeight = 1e6
 
 // reweigh raises the weights of the broken rules. It lowers the others', less and less as the part of the run
 // that is left falls to 0.
-func (l *ledger) reweigh(left float64) {
-	grow, fade := tuning.grow, math.Pow(tuning.fade, left)
+func (l *ledger) reweigh(left, haste float64) {
+	grow, fade := math.Pow(tuning.grow, haste), math.Pow(tuning.fade, left*haste)
 	for r := range l.accounts {
 		if c := &l.accounts[r]; c.isBroken() {
 			c.weight = min(c.weight*grow, mostWeight*c.unit)

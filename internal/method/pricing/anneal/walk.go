@@ -197,8 +197,8 @@ type tally struct{ level, slope float64 }
 
 // A stop is a point of a walk, after so many changes, with the score by which it is drawn.
 type stop struct {
-	t, score float64
-	changes  int
+	t, value, score float64
+	changes         int
 }
 
 // walk draws a point along the direction, with odds that grow as exp(value / temperature), and moves there.
@@ -213,7 +213,7 @@ func (a *Annealer) walk(temperature float64) {
 			return
 		}
 		if score := value + a.noise(temperature); score > drawn.score {
-			drawn = stop{t, score, len(a.passed)}
+			drawn = stop{t, value, score, len(a.passed)}
 		}
 	}
 	a.passed = a.passed[:0]
@@ -223,7 +223,7 @@ func (a *Annealer) walk(temperature float64) {
 			next = a.nextChange()
 		}
 		a.visit(from, min(next.t, a.length), sum.slope, consider)
-		if next.line < 0 || len(a.passed) == reach {
+		if next.line < 0 || len(a.passed) >= reach && (!a.whole || next.t > 1) {
 			break
 		}
 		a.passed, from = append(a.passed, next), next.t
@@ -231,6 +231,9 @@ func (a *Annealer) walk(temperature float64) {
 		a.foresee(next.follower, next.line, next.t)
 	}
 	a.close(0, false)
+	if drawn.value < -temperature/10 {
+		a.losses += 1.0 / memory
+	}
 	if drawn.t > 0 || drawn.changes > 0 {
 		a.arrive(drawn)
 	}

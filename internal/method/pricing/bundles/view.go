@@ -216,17 +216,17 @@ func (v *View) Solution(plan *Plan) *menu.Solution {
 	return m.Evaluate(x, choices)
 }
 
-// Plan reads a solution of the source, for this market or one within it. It returns nil for one that breaks a capacity.
-func (v *View) Plan(s *menu.Solution, within *Market) *Plan {
+// Plan reads a solution of the source. It returns nil for none, or for one that breaks a capacity.
+func (v *View) Plan(s *menu.Solution) *Plan {
 	if s == nil {
 		return nil
 	}
-	plan, room := &Plan{Prices: make([]float64, len(v.Items))}, slices.Clone(within.Capacity)
+	plan, room := &Plan{Prices: make([]float64, len(v.Items))}, slices.Clone(v.Capacity)
 	for c, f := range v.source.Followers {
 		for _, j := range f.Prices {
 			plan.Prices[j] = s.X[j] - v.source.Box[j].Lower
 		}
-		b, bundle := within.Buyers[c], Bundle{Set: setOf(&f.Options[s.Choices[c]])}
+		b, bundle := v.Buyers[c], Bundle{Set: setOf(&f.Options[s.Choices[c]])}
 		if b.Menu == nil {
 			bundle.Cost = b.Knapsack.cost(bundle.Set)
 		} else {
@@ -239,41 +239,6 @@ func (v *View) Plan(s *menu.Solution, within *Market) *Plan {
 		return nil
 	}
 	return plan
-}
-
-// Within is the market whose only capacities are quotas on the sales of each good: as many of some choices' as fit.
-// Its plans are plans of the whole market, and far easier to find.
-func (v *View) Within(choices []int) *Market {
-	p, room := newPacking(&v.Market), slices.Clone(v.Capacity)
-	// A last row, with no room, is for the offers that are in no option.
-	barred := len(p.goods)
-	m := &Market{Items: v.Items, Rules: v.Rules, Capacity: make([]float64, barred+1)}
-	for c, b := range v.Buyers {
-		for k := range b.Menu[choices[c]].Set.All() {
-			if g := p.goodOf[c][k]; g >= 0 && fits(b.Offers[k].Uses, room) {
-				b.occupy(room, 1<<k, 1)
-				m.Capacity[g]++
-			}
-		}
-	}
-	for c, whole := range v.Buyers {
-		buyer := *whole
-		buyer.Offers, buyer.Options = slices.Clone(whole.Offers), nil
-		for k, g := range p.goodOf[c] {
-			if g >= 0 {
-				buyer.Offers[k].Uses = []Use{{g, 1}}
-			} else if len(buyer.Offers[k].Uses) > 0 {
-				buyer.Offers[k].Uses = []Use{{barred, 1}}
-			}
-		}
-		for _, option := range whole.Options {
-			if option.Uses = buyer.uses(option.Set); fits(option.Uses, m.Capacity) {
-				buyer.Options = append(buyer.Options, option)
-			}
-		}
-		m.Buyers = append(m.Buyers, &buyer)
-	}
-	return m
 }
 
 // Sparest is the place of a cheapest option of the buyer's follower at x, with as few takes as ties allow.

@@ -13,6 +13,9 @@ type follower struct {
 	// edges has one for each price, in order, and then those to other items.
 	edges   []*edge
 	regions []region
+	// In a dive it is held to one option. Until then, favourite is the one with the best odds.
+	held, favourite *menu.Option
+	odds            float64
 
 	// The rest follows from the regions, unless it is stale. A node is the best of a run of one edge's links.
 	stale bool
@@ -119,11 +122,15 @@ func (r *Relaxation) solveFollower(f *follower) float64 {
 	}
 	best := never
 	for i := range f.regions {
-		value := f.regions[i].worth
+		g := &f.regions[i]
+		value := g.worth
+		if g.option == f.held {
+			value += tuning.bonus * r.scale
+		}
 		for _, node := range f.picks[i*n : i*n+n] {
 			value += values[node]
 		}
-		f.regions[i].value, best = value, r.max(best, value)
+		g.value, best = value, r.max(best, value)
 	}
 	if r.temperature == 0 {
 		return best

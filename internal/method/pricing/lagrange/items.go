@@ -22,7 +22,7 @@ type item struct {
 }
 
 type cell struct {
-	top, odds, bias float64
+	top float64
 	// blur is what its width is worth to those who pay a price in it. The likeliest of those that would stop short of its top does so at cut.
 	blur, cut, cutOdds float64
 }
@@ -47,8 +47,8 @@ type good struct {
 	most    int
 	// links has, for each diagram that holds it, one for each number of sales.
 	links [][]link
-	// These have an entry for each number of sales: what it earns the item, its odds, and a bias towards it.
-	values, odds, bias []float64
+	// values has what each number of sales earns the item.
+	values []float64
 	// shortfalls has, for each cell, how far short of the best there each number of sales falls.
 	shortfalls []float64
 	// charge is the tolls on one sale.
@@ -144,10 +144,8 @@ func (r *Relaxation) solveItem(it *item) float64 {
 	r.enter(neighbours)
 	r.work += int64(60 + n*(10+8*len(it.edges)))
 	values := scratch(&r.values, n, 0)
-	for l := range values {
-		if values[l] = it.cells[l].bias; rate != 0 {
-			values[l] += rate * it.end(l, rate)
-		}
+	for l := 0; rate != 0 && l < n; l++ {
+		values[l] = rate * it.end(l, rate)
 	}
 	for _, e := range it.edges {
 		for l := 0; e.good == nil && l < n; l++ {
@@ -165,9 +163,9 @@ func (r *Relaxation) solveItem(it *item) float64 {
 		return best
 	}
 	for l, value := range values {
-		values[l], it.cells[l].odds = best-value, r.odds(best-value)
+		values[l] = best - value
 		for _, t := range it.rules {
-			r.tolls[t.Var].used += t.Coef * it.cells[l].odds * it.end(l, rate)
+			r.tolls[t.Var].used += t.Coef * r.odds(best-value) * it.end(l, rate)
 		}
 	}
 	for _, g := range it.goods {
@@ -195,7 +193,7 @@ func (r *Relaxation) appraise(g *good, cells int) {
 		g.charge += use.Coef * r.tolls[use.Var].value
 	}
 	for n := range g.values {
-		g.values[n] = g.bias[n]
+		g.values[n] = 0
 		for _, links := range g.links {
 			g.values[n] += links[n].earned()
 		}
@@ -210,7 +208,6 @@ func (r *Relaxation) account(g *good, cells []float64) {
 		for l, shortfall := range cells {
 			through = r.max(through, -shortfall-g.shortfalls[l*len(g.values)+n])
 		}
-		g.odds[n] = r.odds(-through)
 		for _, links := range g.links {
 			if links[n].open {
 				links[n].value += r.regret(-through)

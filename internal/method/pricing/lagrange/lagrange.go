@@ -20,13 +20,14 @@ import (
 
 var tuning = struct {
 	// Temperatures are relative to what a typical follower could earn. A piece's is that times the number of its neighbours.
-	hot, warm, cold, rounding float64
+	// Each later run begins warm, and ends colder than the last by a factor of chill.
+	hot, warm, cold, chill, diving float64
 	// A multiplier goes on by a part of its last move. A toll also moves by up to stride temperatures.
-	momentum, roundingMomentum, stride float64
-	// Rounding adds a bias of up to push, at a rate that grows by pushGrowth in all.
-	push, pushGrowth float64
-	// sweeps are made between two refinements.
-	sweeps int
+	momentum, stride float64
+	// A dive begins by holding the followers whose odds are sure. A held option earns a bonus, relative as temperatures are.
+	sure, bonus float64
+	// sweeps are made between two refinements, and diveSweeps in a dive.
+	sweeps, diveSweeps int
 	// A region with heavy odds is divided if it overstates its worth by loose temperatures, and a cell if its width is worth wide ones.
 	heavy, loose, wide float64
 	mostCells          int
@@ -34,8 +35,8 @@ var tuning = struct {
 	// two are joined if that gives up to joinedArcs.
 	mostCounts, mostArcs, joinedArcs int
 }{
-	hot: 0.01, warm: 0.001, cold: 0.0001, rounding: 0.0002, momentum: 0.9, roundingMomentum: 0.5, stride: 2, push: 0.5, pushGrowth: 100,
-	sweeps: 10, heavy: 0.03, loose: 2, wide: 8, mostCells: 48, mostCounts: 1000, mostArcs: 2000, joinedArcs: 200,
+	hot: 0.01, warm: 0.001, cold: 0.0001, chill: 0.6, diving: 0.0002, momentum: 0.88, stride: 2, sure: 0.9, bonus: 0.3,
+	sweeps: 10, diveSweeps: 5, heavy: 0.03, loose: 2, wide: 8, mostCells: 48, mostCounts: 1000, mostArcs: 2000, joinedArcs: 200,
 }
 
 // A Relaxation is a market in pieces, with their multipliers. It serves one goroutine.
@@ -51,9 +52,8 @@ type Relaxation struct {
 	// tolls has one entry for each rule. Only those in no diagram are used.
 	tolls []toll
 	// room is the memory that regions and cells may still take.
-	room     int64
-	runs     int
-	momentum float64
+	room int64
+	runs float64
 
 	// temperature is 0 while a bound is worked out. The piece at hand has a multiple of it.
 	temperature float64
@@ -68,8 +68,8 @@ type Relaxation struct {
 
 // A link is a multiplier that an item earns for a choice, and another piece pays for the same.
 type link struct {
-	// value was last at the start of the last sweep.
-	value, last float64
+	// value was last at the start of the last sweep, and saved at that of a dive.
+	value, last, saved float64
 	// shortfall is what the choice costs the item, within its cell.
 	shortfall float64
 	// open says that the other piece can make the choice.
@@ -85,7 +85,7 @@ func (l *link) earned() float64 {
 
 // New cuts up a market whose options are appraised.
 func New(m *menu.Market, memory int64) *Relaxation {
-	r := &Relaxation{market: m, editor: menu.NewEditor(m), scale: m.TypicalGain(), room: memory, momentum: tuning.momentum}
+	r := &Relaxation{market: m, editor: menu.NewEditor(m), scale: m.TypicalGain(), room: memory}
 	r.addItems()
 	r.addRules()
 	for _, f := range r.followers {
@@ -96,14 +96,16 @@ func New(m *menu.Market, memory int64) *Relaxation {
 
 // Run cools the relaxation, and reports each bound that it finds. A later run goes on with the cells of the last.
 func (r *Relaxation) Run(pace menu.Pace, report func(bound float64) error) error {
-	first := tuning.hot
-	if r.runs++; r.runs > 1 {
+	const mostChills = 12
+	first, last := tuning.hot, tuning.cold*math.Pow(tuning.chill, min(r.runs, mostChills))
+	if r.runs > 0 {
 		first = tuning.warm
 	}
+	r.runs++
 	for progress := 0.0; progress < 1; {
 		var err error
 		for range tuning.sweeps {
-			r.sweep(r.scale * first * math.Pow(tuning.cold/first, min(1, progress)))
+			r.sweep(r.scale * first * math.Pow(last/first, min(1, progress)))
 			if progress, err = r.spend(pace); err != nil {
 				return err
 			}
@@ -153,7 +155,7 @@ func (r *Relaxation) sweep(temperature float64) {
 	r.eachLinks(func(links []link) {
 		for i := range links {
 			l := &links[i]
-			l.value, l.last = l.value+r.momentum*(l.value-l.last), l.value
+			l.value, l.last = l.value+tuning.momentum*(l.value-l.last), l.value
 		}
 		r.work += int64(5 + 2*len(links))
 	})
@@ -183,4 +185,15 @@ func scratch(s *[]float64, n int, value float64) []float64 {
 		values[i] = value
 	}
 	return values
+}
+
+func (r *Relaxation) eachLinks(visit func([]link)) {
+	for _, it := range r.items {
+		for _, e := range it.edges {
+			visit(e.links)
+		}
+	}
+	for _, d := range r.diagrams {
+		visit(d.links)
+	}
 }

@@ -52,7 +52,7 @@ func (r *Relaxation) addRules() {
 		g.most = menu.MostSales(g.uses, len(g.edges), room)
 		g.counted = !mixes && g.most*len(g.edges) <= tuning.mostCounts
 		if g.counted {
-			g.values, g.odds, g.bias = make([]float64, g.most+1), make([]float64, g.most+1), make([]float64, g.most+1)
+			g.values = make([]float64, g.most+1)
 		}
 		for _, use := range g.uses {
 			rows[use.Var] = append(rows[use.Var], linear.Term(use.Coef, i))

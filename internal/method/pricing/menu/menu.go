@@ -308,3 +308,11 @@ func (m *Market) Keeps(s *Solution) bool {
 	}
 	return true
 }
+
+// Allows reports whether x keeps the rules in x alone.
+func (m *Market) Allows(x []float64) bool {
+	return !slices.ContainsFunc(m.Rules, func(rule Rule) bool {
+		own := Affine{-rule.Limit, rule.Terms}
+		return !rule.OnSales && own.At(x) > numeric.Noise*own.Size(x)
+	})
+}
