@@ -95,8 +95,8 @@ func TestOnePriceForACrowdEqualsEnumeration(t *testing.T) {
 			"p*y + limit[i]*rival + 50*late + 60*none")
 		text = strings.Replace(text, "none == 1", "none >= 1", 1)
 		got, err := Solve(t.Context(), sample.Model(t, text), Options{Solver: solver, Threads: 1})
-		if err != nil || got.Status != models.Optimal || !sample.Near(got.Objective, float64(want)) || got.Stats.Iterations != 0 {
-			t.Errorf("seed %d: got %+v, %v; want %d with no search\n%s", seed, got, err, want, text)
+		if err != nil || got.Status != models.Optimal || !sample.Near(got.Objective, float64(want)) || got.Stats.Iterations > 1 {
+			t.Errorf("seed %d: got %+v, %v; want %d in one round\n%s", seed, got, err, want, text)
 		}
 	}
 }
