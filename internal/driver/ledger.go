@@ -199,6 +199,7 @@ func (w *worker) Spend(work int64) error {
 	work += w.verifier.Work.Swap(0) + w.setting.Oracle.Work.Swap(0)
 	w.work += work
 	w.pause(work)
+	done := work
 	// The method that holds the best bound is the likeliest to close it. One that has just begun is given a chance to.
 	if w.work > w.trial && w.standing().prover != w.plan.Name {
 		work *= w.rate
@@ -206,6 +207,9 @@ func (w *worker) Spend(work int64) error {
 	if share := w.entry.beside; share != nil && share.fades && w.standing().point != nil {
 		w.found.CompareAndSwap(-1, w.work)
 		work *= min(leastShare, 1+fadeRate*(w.work-w.found.Load())/(w.found.Load()+fadeStart))
+	}
+	if w.stage != nil && w.now.clock < w.stage.headStart {
+		work = w.stage.duringHeadStart(w, done, work)
 	}
 	w.due += work
 	if w.stage == nil {

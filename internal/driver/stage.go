@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"bilc/internal/analysis"
 	"bilc/internal/base/parallel"
 	"bilc/internal/method"
 )
@@ -24,7 +25,9 @@ type stage struct {
 	free int
 	// lagged lets clocks differ, so that several threads seldom wait for each other.
 	lagged bool
-	finds  []find
+	// Until the clock headStart, the lead's work counts at par, and the others' at least handicap times.
+	headStart, handicap int64
+	finds               []find
 	// limit is the clock at which the stage is given up, or 0, and doubt the cause.
 	limit int64
 	doubt error
@@ -54,6 +57,9 @@ const (
 	leastTurn, turnPart, lagPart = 2_000_000, 32, 4
 	// Once a method has a proof that it doubts, others get this allowance, and a multiple of its work, to prove the same.
 	doubtAllowance, doubtFactor = 10 * second, 10
+	// Where all followers are discrete and linked, the tree is nearly always first, however weak its early bounds. It has a
+	// head start, and the others begin later.
+	headStart, handicap, headStartDelay = 4 * second, 12, 3
 	// After a proof, a method that is behind gets at least this long to show that it has an earlier one.
 	leastCatchUp = 200 * time.Millisecond
 )
@@ -61,7 +67,13 @@ const (
 // runStage runs the lead and whatever the table puts beside it, until the search is closed or the lead has ended.
 func (s *search) runStage(ctx context.Context, lead *worker) error {
 	st := &stage{workers: []*worker{lead}, free: s.Threads, lagged: s.Threads > 1, limit: s.limit}
+	if lead.entry.name == byTree.name && !s.part.Some(func(f *analysis.Follower) bool { return f.Class != analysis.Linking }) {
+		st.headStart, st.handicap = headStart/int64(s.Threads), max(1, handicap/int64(s.Threads))
+	}
 	for _, w := range s.besides(lead) {
+		if st.headStart > 0 {
+			w.now.clock *= headStartDelay
+		}
 		if share := w.entry.beside; share.rate > 0 {
 			// The lead's clock is that of one of its threads. With several, it goes on at full speed whoever has the bound.
 			w.trial, w.rate = share.after, max(1, share.rate/int64(s.Threads))
@@ -149,6 +161,14 @@ func (st *stage) yield(w *worker, by int64) error {
 	st.release(w)
 	st.mu.Unlock()
 	return st.await(w)
+}
+
+// duringHeadStart is what a worker's work counts for, given what it would otherwise.
+func (st *stage) duringHeadStart(w *worker, done, weighted int64) int64 {
+	if w.now.worker == 0 {
+		return done
+	}
+	return max(weighted, done*st.handicap)
 }
 
 func (st *stage) spent(w *worker) bool { return st.limit > 0 && w.now.clock > st.limit }
