@@ -3,7 +3,6 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -16,7 +15,6 @@ import (
 	"bilc/internal/method/pricing/lagrange"
 	"bilc/internal/method/pricing/menu"
 	"bilc/internal/mip/engine"
-	"bilc/internal/mip/tree"
 )
 
 // proving is the state of the lane that works on the bound: with boxes where prices are few, then by decomposition for
@@ -25,6 +23,7 @@ type proving struct {
 	boxes      *boxes.Search
 	relaxation *lagrange.Relaxation
 	mip        *menu.MIP
+	tree       *menuTree
 	// effort is the next round's work, and bound the decomposition's.
 	effort int64
 	bound  float64
@@ -37,6 +36,8 @@ func (m *search) beginProving() {
 	m.decomposed = m.Size() <= m.tuning.FewOptions && !m.Some(mixes) || m.tuning.OptionWork == 0
 	if m.suitsBoxes() {
 		m.boxes = boxes.New(m.Market)
+	} else if m.suitsTree() {
+		m.tree = m.newTree(m.Market, nil, nil)
 	}
 }
 
@@ -47,6 +48,8 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 		work = max(work, seeking)
 	}
 	switch {
+	case m.tree != nil && (round > 0 || seeking == 0):
+		return []task{{max(work, treeShare*seeking), m.tree.grow}}
 	case m.boxes != nil && (m.decomposed || round < 2 || !slices.ContainsFunc(m.Rules, func(r menu.Rule) bool { return r.OnSales })):
 		return []task{{max(work, seeking), m.divide}}
 	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
@@ -132,7 +135,7 @@ func (m *search) divide(ctx context.Context, a allowance) error {
 			bound := leaf.Bound
 			var err error
 			if bound > bar {
-				bound, err = m.branch(ctx, leaf.Market, menu.NewMIP(leaf.Market), leaf.Extend)
+				bound, err = m.branch(ctx, leaf.Market, nil, leaf.Extend)
 			}
 			if err != nil {
 				return err
@@ -156,43 +159,6 @@ func (m *search) divide(ctx context.Context, a allowance) error {
 	return nil
 }
 
-// A menuJudge offers the solutions that a tree finds of a menu MIP.
-type menuJudge struct {
-	*search
-	market *menu.Market
-	mip    *menu.MIP
-	extend func(*menu.Solution) *menu.Solution
-}
-
-func (j *menuJudge) Cutoff() float64 { return j.Ledger.Cutoff() }
-
-func (j *menuJudge) Enforce(_ context.Context, t *tree.Tree) ([]tree.Choice, error) {
-	if t.Ray != nil {
-		return nil, nil
-	}
-	polished, err := j.polish(j.market, j.mip.Read(t.X))
-	if polished != nil {
-		_, err = j.offer(j.extend(polished))
-	}
-	return nil, err
-}
-
-// treeWork is the most that bilc's own tree spends on a menu MIP.
-const treeWork = 100_000_000
-
-// branch searches a small MIP with bilc's own tree, and returns its bound.
-func (m *search) branch(ctx context.Context, market *menu.Market, mip *menu.MIP, extend func(*menu.Solution) *menu.Solution) (float64, error) {
-	own := mip.MIP
-	own.Columns, own.Rows = slices.Clone(own.Columns), slices.Clone(own.Rows)
-	t := tree.New(tree.Problem{MIP: &own, Judge: &menuJudge{m, market, mip, extend}, Rules: []tree.Rule{tree.Fractions{}}, Pulse: m.spend})
-	for t.Plant(); !t.Done() && t.Work() < treeWork; {
-		if err := t.Dive(ctx); err != nil {
-			return math.Inf(1), err
-		}
-	}
-	return -t.Bound(), nil
-}
-
 // mipBytes is about what a solver needs for each option.
 const mipBytes = 4000
 
@@ -204,7 +170,7 @@ func (m *search) solve(ctx context.Context, a allowance) error {
 		}
 		m.mip = menu.NewMIP(m.Market)
 		if m.Size() <= m.tuning.FewOptions && engine.InProcess(m.Solver) && !m.Masters {
-			bound, err := m.branch(ctx, m.Market, m.mip, func(s *menu.Solution) *menu.Solution { return s })
+			bound, err := m.branch(ctx, m.Market, nil, nil)
 			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
 				return err
 			}

@@ -31,6 +31,9 @@ type MIP struct {
 	conditions map[string]int
 	// derived gives, in order, the value of each column that follows from x and the weights.
 	derived []derivation
+	// A lazy MIP leaves out the comparisons, and keeps the rows that tie payments to prices in reserve.
+	lazy    bool
+	reserve []models.Row
 }
 
 type derivation struct {
@@ -39,9 +42,12 @@ type derivation struct {
 }
 
 type followerColumns struct {
-	// weights has each option's column, or -1 if it is barred.
-	weights []int
-	takes   []takeColumns
+	// weights has each option's column, or -1 if it is barred or not among the options that may be taken.
+	weights, options []int
+	takes            []takeColumns
+	// outlay is the column of what it pays above base, whose parts have baseSize. It never pays more than most.
+	outlay               int
+	base, baseSize, most float64
 }
 
 type takeColumns struct {
@@ -55,8 +61,10 @@ type takeColumns struct {
 type payment struct{ price, column int }
 
 // NewMIP builds the exact MIP. With a follower that mixes, it only has the solutions in which that one doesn't.
-func NewMIP(m *Market) *MIP {
-	p := &MIP{market: m, counts: map[int]int{}, conditions: map[string]int{}, uses: make([][]models.Term, len(m.Rules))}
+func NewMIP(m *Market) *MIP { return newMIP(m, false, nil) }
+
+func newMIP(m *Market, lazy bool, only [][]int) *MIP {
+	p := &MIP{market: m, lazy: lazy, counts: map[int]int{}, conditions: map[string]int{}, uses: make([][]models.Term, len(m.Rules))}
 	p.Name, p.Sense, p.Offset = "menus", models.Maximize, m.Gain.Const
 	for v, span := range m.Box {
 		p.AddColumn(models.Column{Name: m.Name(v), Lower: span.Lower, Upper: span.Upper, Integer: m.Steps[v] == 1})
@@ -71,8 +79,12 @@ func NewMIP(m *Market) *MIP {
 			p.AddRow(linear.Exactly("in_"+count.Name, 0, linear.Term(1, v), linear.Term(-step, p.counts[v])))
 		}
 	}
-	for _, f := range m.Followers {
-		columns := p.addChoice(f)
+	for i, f := range m.Followers {
+		options := list.Indices(len(f.Options))
+		if only != nil {
+			options = only[i]
+		}
+		columns := p.addChoice(f, options)
 		p.addNeeds(f, columns)
 		p.addPayments(f, columns)
 		p.addComparisons(f, columns)
@@ -111,18 +123,18 @@ func (c *followerColumns) weighted(f *Follower, options []int, amount func(*Opti
 }
 
 func (c *followerColumns) overAll(f *Follower, amount func(*Option) float64) []models.Term {
-	return c.weighted(f, list.Indices(len(f.Options)), amount)
+	return c.weighted(f, c.options, amount)
 }
 
 func one(*Option) float64 { return 1 }
 
-func (p *MIP) addChoice(f *Follower) *followerColumns {
-	c, places := &followerColumns{weights: slices.Repeat([]int{-1}, len(f.Options))}, map[Take]int{}
-	for k := range f.Options {
+func (p *MIP) addChoice(f *Follower, options []int) *followerColumns {
+	c, places := &followerColumns{options: options, weights: slices.Repeat([]int{-1}, len(f.Options))}, map[Take]int{}
+	for _, k := range options {
 		if f.Options[k].Barred() {
 			continue
 		}
-		c.weights[k] = p.AddColumn(models.Column{Name: fmt.Sprintf("%s.option[%d]", f.Name, k+1), Upper: 1})
+		c.weights[k] = p.AddColumn(models.Column{Name: fmt.Sprintf("%s.option[%d]", f.Name, k+1), Upper: 1, Integer: p.lazy})
 		for _, take := range f.Options[k].Takes {
 			if _, known := places[take]; !known {
 				places[take], c.takes = len(c.takes), append(c.takes, takeColumns{Take: take})
@@ -227,8 +239,8 @@ func (p *MIP) pay(f *Follower, c *followerColumns, take *takeColumns, price int)
 	if floors := c.weighted(f, take.options, func(o *Option) float64 { return numeric.Add(o.Within(price, span).Lower, -span.Lower) }); floors != nil {
 		p.AddRow(linear.AtMost(name+".floor", 0, append(floors, linear.Term(-1, pay))...))
 	}
-	p.AddRow(linear.AtMost(name+".at_most", 0-span.Lower, linear.Term(1, pay), linear.Term(-1, price)))
-	p.AddRow(linear.AtMost(name+".at_least", span.Upper, linear.Term(1, price), linear.Term(-1, pay), linear.Term(top, y)))
+	p.addOrReserve(linear.AtMost(name+".at_most", 0-span.Lower, linear.Term(1, pay), linear.Term(-1, price)))
+	p.addOrReserve(linear.AtMost(name+".at_least", span.Upper, linear.Term(1, price), linear.Term(-1, pay), linear.Term(top, y)))
 	return pay
 }
 
@@ -273,21 +285,31 @@ func (p *MIP) addComparisons(f *Follower, c *followerColumns) {
 	for i := range c.takes {
 		outlay = append(outlay, p.restate(f, c, &c.takes[i], f.Offers[c.takes[i].Offer].Cost, false)...)
 	}
-	total := p.addSum(models.Column{Name: f.Name + ".outlay", Lower: math.Inf(-1), Upper: math.Inf(1)}, outlay)
+	c.outlay = p.addSum(models.Column{Name: f.Name + ".outlay", Lower: math.Inf(-1), Upper: math.Inf(1)}, outlay)
+	c.base, c.baseSize, c.most = base, baseSize, min(reserve, dearest)
 	for k := range f.Options {
-		rival := &f.Options[k]
-		terms := linear.Append([]models.Term{linear.Term(1, total)}, rival.Cost.Terms, -1)
-		limit := Clean(rival.Cost.Const-base-f.Margin, rival.Size+baseSize+f.Margin)
-		if f.Margin > 0 && c.weights[k] >= 0 {
-			terms = append(terms, linear.Term(-f.Margin, c.weights[k]))
+		if !p.lazy || len(f.Options[k].Needs) > 0 {
+			row := p.comparison(f, c, k)
+			row.Name = fmt.Sprintf("%s.beats[%d]", f.Name, k+1)
+			p.addOrReserve(row)
 		}
-		least, _ := rival.Cost.Least(box)
-		for _, need := range rival.Needs {
-			release := max(0, numeric.Add(min(reserve, dearest), -least))
-			terms, limit = append(terms, linear.Term(release, p.holds(need))), numeric.Add(limit, release)
-		}
-		p.AddRow(linear.AtMost(fmt.Sprintf("%s.beats[%d]", f.Name, k+1), limit, terms...))
 	}
+}
+
+// comparison is the row by which a follower pays no more than a rival option would cost it.
+func (p *MIP) comparison(f *Follower, c *followerColumns, k int) models.Row {
+	rival := &f.Options[k]
+	terms := linear.Append([]models.Term{linear.Term(1, c.outlay)}, rival.Cost.Terms, -1)
+	limit := Clean(rival.Cost.Const-c.base-f.Margin, rival.Size+c.baseSize+f.Margin)
+	if f.Margin > 0 && c.weights[k] >= 0 {
+		terms = append(terms, linear.Term(-f.Margin, c.weights[k]))
+	}
+	least, _ := rival.Cost.Least(p.market.Box)
+	for _, need := range rival.Needs {
+		release := max(0, numeric.Add(c.most, -least))
+		terms, limit = append(terms, linear.Term(release, p.holds(need))), numeric.Add(limit, release)
+	}
+	return linear.AtMost("", limit, terms...)
 }
 
 // Lift turns a solution into a point of the MIP, or returns nil if it has none.
