@@ -5,6 +5,7 @@ import (
 	"bilc/internal/method"
 	"bilc/internal/method/bnc"
 	"bilc/internal/method/dual"
+	"bilc/internal/method/homotopy"
 	"bilc/internal/method/interdict"
 	"bilc/internal/method/local"
 	"bilc/internal/method/loop"
@@ -19,6 +20,8 @@ type entry struct {
 	make func(method.Setting) method.Method
 	// special marks a method that is far faster than the general ones where it applies. Nothing runs beside one that is alone.
 	special, alone bool
+	// except names a method that does so all the same.
+	except string
 	// beside, unless it is nil, lets the method also run beside an earlier one of the table.
 	beside *share
 }
@@ -41,13 +44,14 @@ const second = 1_000_000_000 // steps of work
 // MIP solver's presolve or general cuts, and the loop begins the solver's tree anew for each round.
 var (
 	byRanking      = entry{name: "ranking", make: ranking.New, special: true, alone: true}
-	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
+	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true, except: "homotopy"}
 	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
 	byDuals        = entry{name: "dual", make: dual.New, special: true}
 	byTables       = entry{name: "loop", make: loop.NewTabulated}
 	byTree         = entry{name: "bnc", make: bnc.New}
 	byLoop         = entry{name: "loop", make: loop.New}
 	byAnnealing    = entry{name: "local", make: local.New, beside: &share{after: second / 200, only: true, fades: true}}
+	byHomotopy     = entry{name: "homotopy", make: homotopy.New, beside: &share{after: second / 20, only: true, fades: true}}
 	byTrying       = entry{name: "enumeration", make: local.NewEnumeration, beside: &share{after: second / 5, only: true}}
 )
 
@@ -64,18 +68,18 @@ func (s *search) table() []entry {
 	case s.Masters:
 		return []entry{byMenus, byInterdiction, byLoop, byTree, byAnnealing}
 	case !s.part.Some(suitsTree) && (len(s.part.Box) > small || !engine.InProcess(s.Solver)):
-		return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byTrying}
+		return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byLoop, byTree, byAnnealing, byHomotopy, byTrying}
 	}
 	alongside := byLoop
 	alongside.beside = &share{after: second / 10, rate: 8}
 	if len(s.part.Box) <= small && engine.InProcess(s.Solver) {
 		duals := byDuals
 		duals.beside = &share{after: second / 100}
-		return []entry{byPieces, byRanking, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byTrying}
+		return []entry{byPieces, byRanking, byMenus, byInterdiction, byTree, duals, alongside, byAnnealing, byHomotopy, byTrying}
 	}
 	tree := byTree
 	tree.beside = alongside.beside
-	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTables, tree, alongside, byAnnealing, byTrying}
+	return []entry{byPieces, byRanking, byMenus, byInterdiction, byDuals, byTables, tree, alongside, byAnnealing, byHomotopy, byTrying}
 }
 
 func (s *search) byPieces() entry {
@@ -85,7 +89,7 @@ func (s *search) byPieces() entry {
 // besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.
 func (s *search) besides(lead *worker) (workers []*worker) {
 	for _, e := range s.methods {
-		if e.beside != nil && e.name != lead.entry.name && !lead.entry.alone && (e.beside.fades || !lead.entry.special) {
+		if e.beside != nil && e.name != lead.entry.name && (!lead.entry.alone || lead.entry.except == e.name && homotopy.Suits(s.part)) && (e.beside.fades || !lead.entry.special) {
 			w := s.newWorker(e)
 			w.now.clock, w.setting.Box = e.beside.after, lead.plan.Box
 			workers = append(workers, w)

@@ -99,21 +99,42 @@ func (g *Graph) findEnds(rows []models.Constraint, signs []float64) bool {
 
 // Distances gives the cost of the cheapest path from a node to each other. No cost is negative, and +Inf bars an arc.
 func (g *Graph) Distances(from int, costs []float64) []float64 {
-	distances := slices.Repeat([]float64{math.Inf(1)}, len(g.leaving))
+	distances, _ := g.reach(from, -1, costs)
+	return distances
+}
+
+// Flow sends the load along a cheapest path, and gives each arc's flow. It is nil if there is no path.
+func (g *Graph) Flow(costs []float64) []float64 {
+	distances, arcs := g.reach(g.Source, g.Sink, costs)
+	if math.IsInf(distances[g.Sink], 1) {
+		return nil
+	}
+	flow := make([]float64, len(costs))
+	for node := g.Sink; node != g.Source; node = g.Tail[arcs[node]] {
+		flow[arcs[node]] = g.Load
+	}
+	return flow
+}
+
+// reach is Dijkstra's search, until it gets to a node. It also gives the arc by which each was reached. A negative cost counts as 0.
+func (g *Graph) reach(from, to int, costs []float64) (distances []float64, arcs []int) {
+	distances, arcs = slices.Repeat([]float64{math.Inf(1)}, len(g.leaving)), make([]int, len(g.leaving))
 	var open queue.Queue[int]
 	distances[from] = 0
 	for open.Push(0, from); open.Len() > 0; {
 		distance := open.Least()
 		node := open.Pop()
-		if distance > distances[node] {
+		if node == to {
+			break
+		} else if distance > distances[node] {
 			continue
 		}
 		for _, arc := range g.leaving[node] {
-			if head, further := g.Head[arc], distance+costs[arc]; further < distances[head] {
-				distances[head] = further
+			if head, further := g.Head[arc], distance+max(0, costs[arc]); further < distances[head] {
+				distances[head], arcs[head] = further, arc
 				open.Push(further, head)
 			}
 		}
 	}
-	return distances
+	return distances, arcs
 }

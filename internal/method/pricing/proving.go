@@ -37,7 +37,7 @@ func (m *search) beginProving() {
 	if m.suitsBoxes() {
 		m.boxes = boxes.New(m.Market)
 	} else if m.suitsTree() {
-		m.tree = m.newTree(m.Market, nil, nil)
+		m.tree = m.newTree(m.Market, nil)
 	}
 }
 
@@ -135,7 +135,7 @@ func (m *search) divide(ctx context.Context, a allowance) error {
 			bound := leaf.Bound
 			var err error
 			if bound > bar {
-				bound, err = m.branch(ctx, leaf.Market, nil, leaf.Extend)
+				bound, err = m.branch(ctx, leaf.Market, leaf.Extend)
 			}
 			if err != nil {
 				return err
@@ -170,7 +170,7 @@ func (m *search) solve(ctx context.Context, a allowance) error {
 		}
 		m.mip = menu.NewMIP(m.Market)
 		if m.Size() <= m.tuning.FewOptions && engine.InProcess(m.Solver) && !m.Masters {
-			bound, err := m.branch(ctx, m.Market, nil, nil)
+			bound, err := m.branch(ctx, m.Market, nil)
 			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
 				return err
 			}

@@ -37,7 +37,11 @@ func (m *search) proveBundles(ctx context.Context) error {
 	m.found, m.lanes = m.best, m.Threads
 	// relaxed is the best that is known in the view, which may break a rule that it lacks.
 	relaxed, work := math.Inf(-1), int64(m.tuning.FirstWork)
-	for round := 0; round < treeRounds || m.Some(isLong) && !m.misleads; round++ {
+	rounds := treeRounds
+	if m.suitsTree() {
+		rounds = 1
+	}
+	for round := 0; round < rounds || m.Some(isLong) && !m.misleads; round++ {
 		m.Ledger.Count(1, 0)
 		if round > 0 && !m.misleads {
 			if err := cmp.Or(m.improveFound(ctx, allowance{work: int64(prover.Seeking() * float64(work))}), m.offerFound()); err != nil {

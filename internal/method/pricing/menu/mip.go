@@ -42,9 +42,9 @@ type derivation struct {
 }
 
 type followerColumns struct {
-	// weights has each option's column, or -1 if it is barred or not among the options that may be taken.
-	weights, options []int
-	takes            []takeColumns
+	// weights has each option's column, or -1 if it is barred.
+	weights []int
+	takes   []takeColumns
 	// outlay is the column of what it pays above base, whose parts have baseSize. It never pays more than most.
 	outlay               int
 	base, baseSize, most float64
@@ -61,9 +61,9 @@ type takeColumns struct {
 type payment struct{ price, column int }
 
 // NewMIP builds the exact MIP. With a follower that mixes, it only has the solutions in which that one doesn't.
-func NewMIP(m *Market) *MIP { return newMIP(m, false, nil) }
+func NewMIP(m *Market) *MIP { return newMIP(m, false) }
 
-func newMIP(m *Market, lazy bool, only [][]int) *MIP {
+func newMIP(m *Market, lazy bool) *MIP {
 	p := &MIP{market: m, lazy: lazy, counts: map[int]int{}, conditions: map[string]int{}, uses: make([][]models.Term, len(m.Rules))}
 	p.Name, p.Sense, p.Offset = "menus", models.Maximize, m.Gain.Const
 	for v, span := range m.Box {
@@ -79,12 +79,8 @@ func newMIP(m *Market, lazy bool, only [][]int) *MIP {
 			p.AddRow(linear.Exactly("in_"+count.Name, 0, linear.Term(1, v), linear.Term(-step, p.counts[v])))
 		}
 	}
-	for i, f := range m.Followers {
-		options := list.Indices(len(f.Options))
-		if only != nil {
-			options = only[i]
-		}
-		columns := p.addChoice(f, options)
+	for _, f := range m.Followers {
+		columns := p.addChoice(f)
 		p.addNeeds(f, columns)
 		p.addPayments(f, columns)
 		p.addComparisons(f, columns)
@@ -123,14 +119,14 @@ func (c *followerColumns) weighted(f *Follower, options []int, amount func(*Opti
 }
 
 func (c *followerColumns) overAll(f *Follower, amount func(*Option) float64) []models.Term {
-	return c.weighted(f, c.options, amount)
+	return c.weighted(f, list.Indices(len(f.Options)), amount)
 }
 
 func one(*Option) float64 { return 1 }
 
-func (p *MIP) addChoice(f *Follower, options []int) *followerColumns {
-	c, places := &followerColumns{options: options, weights: slices.Repeat([]int{-1}, len(f.Options))}, map[Take]int{}
-	for _, k := range options {
+func (p *MIP) addChoice(f *Follower) *followerColumns {
+	c, places := &followerColumns{weights: slices.Repeat([]int{-1}, len(f.Options))}, map[Take]int{}
+	for k := range f.Options {
 		if f.Options[k].Barred() {
 			continue
 		}
