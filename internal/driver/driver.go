@@ -19,6 +19,7 @@ import (
 	"bilc/internal/base/memory"
 	"bilc/internal/follower/oracle"
 	"bilc/internal/method"
+	"bilc/internal/method/homotopy"
 	"bilc/models"
 )
 
@@ -176,12 +177,31 @@ func (s *search) solve(ctx context.Context, job func(context.Context) error) (*m
 
 // run lets one method after another lead, until one ends the search.
 func (s *search) run(ctx context.Context) error {
+	if err := s.open(ctx); err != nil {
+		return err
+	}
 	s.stats.Algorithm = string(s.Algorithm)
 	lead, err := s.prepare(ctx)
 	if err != nil {
 		return err
 	}
 	return s.runFrom(ctx, lead)
+}
+
+// open gives the homotopy a short run on a large model that it suits, since the other methods take seconds to prepare.
+func (s *search) open(ctx context.Context) error {
+	const large, workPerVariable = 10_000, 10_000
+	if s.Algorithm != Auto || len(s.part.Box) < large || !homotopy.Suits(s.part) {
+		return nil
+	}
+	w := s.newWorker(entry{make: homotopy.New, alone: true})
+	s.limit = int64(workPerVariable * len(s.part.Box))
+	err := s.runStage(ctx, w)
+	s.limit = 0
+	if _, stalled := errors.AsType[method.Stall](err); stalled || method.IsStop(err) {
+		return ctx.Err()
+	}
+	return err
 }
 
 func (s *search) runFrom(ctx context.Context, lead *worker) (err error) {

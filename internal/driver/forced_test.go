@@ -92,21 +92,30 @@ func TestIndependentPartsAddUp(t *testing.T) {
 	}
 }
 
-// The local search proves nothing. Its solutions must be true, and on models so small nearly always the best.
 func TestLocalSearchFindsSolutionsInEveryClass(t *testing.T) {
 	t.Parallel()
-	kinds := []func(int) *models.Bilevel{brute.Linking, brute.RuledPricing, brute.LPFollower, brute.Interdiction, brute.Mixed, brute.Tolls}
+	findsSolutions(t, byAnnealing, brute.Linking, brute.RuledPricing, brute.LPFollower, brute.Interdiction, brute.Mixed, brute.Tolls)
+}
+
+func TestHomotopyFindsPrices(t *testing.T) {
+	t.Parallel()
+	findsSolutions(t, byHomotopy, brute.Tolls, brute.SubsetPricing, brute.PlainPricing)
+}
+
+// A heuristic proves nothing. Its solutions must be true, and on models so small nearly always the best.
+func findsSolutions(t *testing.T, heuristic entry, kinds ...func(int) *models.Bilevel) {
+	t.Helper()
 	var solvable, found, best int
 	for seed := range testenv.Seeds(120) {
 		b := kinds[seed%len(kinds)](seed)
 		want := brute.Solve(b)
-		s, lead := force(t, b, func(*search) entry { return byAnnealing })
+		s, lead := force(t, b, func(*search) entry { return heuristic })
 		if s == nil || want.Status == models.Unbounded {
 			continue
 		}
-		s.limit = second / 100
+		s.limit = second / 200
 		got, err := s.solve(t.Context(), func(ctx context.Context) error { return s.runStage(ctx, lead) })
-		if err != nil && !errors.Is(err, method.ErrUnsuited) {
+		if _, stalled := errors.AsType[method.Stall](err); err != nil && !stalled {
 			t.Fatalf("seed %d: %v\n%s", seed, err, brute.Dump(b))
 		}
 		if sign := b.Leader.Sense.Sign(); got.Point != nil && !sample.Near(got.Objective, want.Objective) && !(sign*got.Objective > sign*want.Objective) {
@@ -119,7 +128,7 @@ func TestLocalSearchFindsSolutionsInEveryClass(t *testing.T) {
 			}
 		}
 	}
-	if 100*found < 95*solvable || 100*best < 85*solvable {
+	if solvable < 20 || 100*found < 95*solvable || 100*best < 85*solvable {
 		t.Errorf("of %d models with a solution, it found one for %d and the best for %d", solvable, found, best)
 	}
 }

@@ -18,6 +18,7 @@ func TestEveryProverOfMenusEqualsEnumeration(t *testing.T) {
 		"usual":         func(*pricing.Tuning) {},
 		"annealing":     func(t *pricing.Tuning) { t.WholeUpTo = 0 },
 		"tree":          func(t *pricing.Tuning) { t.WholeUpTo, t.FewPrices, t.FirstSweeps = 0, 0, 0 },
+		"lazy tree":     func(t *pricing.Tuning) { t.WholeUpTo, t.FewPrices, t.FirstSweeps, t.FewOptions = 0, 0, 0, 0 },
 		"boxes":         func(t *pricing.Tuning) { t.WholeUpTo, t.Crowd, t.FirstSweeps = 0, 0, 0 },
 		"decomposition": asIfLarge,
 		"shortlists":    func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = 2, 1, 10_000 },

@@ -27,9 +27,11 @@ var tuning = struct {
 	// A penalty is the leader's share of the follower's payments, times 1 plus an excess. A run starts with an excess from least
 	// to most, whose logarithm differs between followers by up to spread. Each step multiplies it by growth, up to highest.
 	least, most, spread, growth, highest float64
+	// A variable is kept within reach times its natural size.
+	reach float64
 	// The LP is solved for up to mostFollowers, with at most mostRounds of new rows, of which rowsPerColumn may pile up.
 	mostFollowers, mostRounds, rowsPerColumn int
-}{least: 0.02, most: 2, spread: 1.5, growth: 1.4, highest: 1000, mostFollowers: 300, mostRounds: 100, rowsPerColumn: 8}
+}{least: 0.02, most: 2, spread: 1.5, growth: 1.4, highest: 1000, reach: 1000, mostFollowers: 300, mostRounds: 100, rowsPerColumn: 8}
 
 // Method is the method.
 type Method struct {
@@ -57,10 +59,12 @@ func (m *Method) Accepts(_ context.Context, part *analysis.Part) (method.Plan, e
 	m.Part = part.Clone()
 	leader, mip := &part.Program.Leader, &models.MIP{}
 	copy(m.Part.Box[:leader.End], m.Box)
-	if !Suits(part) || slices.ContainsFunc(leader.Objective.Products, func(q models.Product) bool { return !m.Part.Box[q.Leader].Bounded() }) {
+	if !Suits(part) {
 		return method.Plan{}, method.ErrUnsuited
 	}
-	for _, span := range m.Part.Box[:leader.End] {
+	for v := range leader.End {
+		span, reach := &m.Part.Box[v], tuning.reach*m.Oracle.Gauge.Size(v)
+		span.Lower, span.Upper = max(span.Lower, min(0, span.Upper)-reach), min(span.Upper, max(0, span.Lower)+reach)
 		mip.AddColumn(models.Column{Lower: span.Lower, Upper: span.Upper})
 	}
 	for _, c := range leader.Constraints {
