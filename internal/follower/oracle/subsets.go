@@ -131,9 +131,9 @@ func (t *Task) newChoice(upper []float64, cliques, needs [][]int) *choice {
 }
 
 // each visits the answers that cost at most a ceiling. A visit returns the new one.
-func (c *choice) each(ceiling float64, pulse func(work int64) error, visit func(Answer) float64) error {
+func (c *choice) each(ctx context.Context, ceiling float64, pulse func(work int64) error, visit func(Answer) float64) error {
 	offset := c.CostOf(c.base)
-	s := &subsets.Search{Ceiling: ceiling - offset}
+	s := &subsets.Search{Ceiling: ceiling - offset, Threads: c.oracle.Threads}
 	s.Pulse = func(work int64) error {
 		c.oracle.Work.Add(work)
 		return pulse(work)
@@ -148,7 +148,7 @@ func (c *choice) each(ceiling float64, pulse func(work int64) error, visit func(
 		}
 		return s.Pulse(int64(5*len(values) + 20*len(c.rows)))
 	}
-	return c.family.Each(list.Map(c.items, func(j int) float64 { return c.Cost[j] * (c.Upper[j] - c.base[j]) }), s)
+	return c.family.Each(ctx, list.Map(c.items, func(j int) float64 { return c.Cost[j] * (c.Upper[j] - c.base[j]) }), s)
 }
 
 // noise is the round-off in the cost of an answer, or of one like it.
@@ -167,10 +167,10 @@ func (c *choice) best(ctx context.Context) (Answer, error) {
 	if c.Start != nil && c.within(c.Start) && c.Admits(c.Start) {
 		best = Answer{Values: slices.Clone(c.Start), Cost: c.CostOf(c.Start)}
 	}
-	err := c.each(c.below(best), func(work int64) error {
+	err := c.each(ctx, c.below(best), func(work int64) error {
 		spent += work
 		if spent < max(firstLap, lapGrowth*race.longest.Load()) {
-			return ctx.Err()
+			return nil
 		}
 		race.longest.Store(spent)
 		general := c.clone()
@@ -212,7 +212,7 @@ func (c *choice) ranked(ctx context.Context, best Answer, slack float64, limit i
 		}
 	}
 	trim()
-	err := c.each(ceiling, func(int64) error { return ctx.Err() }, func(a Answer) float64 {
+	err := c.each(ctx, ceiling, func(int64) error { return nil }, func(a Answer) float64 {
 		answers = append(answers, a)
 		if len(answers) >= 2*limit {
 			trim()
@@ -237,12 +237,12 @@ func (t *Task) Rivals(ctx context.Context, values []float64, slack float64) (fou
 	}
 	best := Answer{Values: values, Cost: t.CostOf(values)}
 	spent, enough := int64(0), int64(math.MaxInt64)
-	err = c.each(best.Cost+slack, func(work int64) error {
+	err = c.each(ctx, best.Cost+slack, func(work int64) error {
 		spent += work
 		if spent > enough {
 			return errImpatient
 		}
-		return ctx.Err()
+		return nil
 	}, func(a Answer) float64 {
 		found = append(found, a)
 		if t.Saving(best.Values, a.Values) > 0 {

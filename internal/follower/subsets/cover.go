@@ -2,6 +2,7 @@ package subsets
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 )
@@ -33,9 +34,9 @@ type rate struct {
 }
 
 // Each implements Family.
-func (f Cover) Each(costs []float64, search *Search) error {
+func (f Cover) Each(ctx context.Context, costs []float64, search *Search) error {
 	n, m := len(costs), len(f.Needs)
-	s := &coverSearch{Search: search, costs: costs, meets: newSets(n, m), metBy: newSets(m, n), shares: make([]float64, m), unshared: newSet(m)}
+	s := &coverSearch{Search: search, costs: costs, meets: newSets(n, m), metBy: newSets(m, n)}
 	for need, items := range f.Needs {
 		for _, item := range items {
 			s.meets[item].add(need)
@@ -43,12 +44,23 @@ func (f Cover) Each(costs []float64, search *Search) error {
 		}
 		s.work += 5 * len(items)
 	}
-	s.levels = []*coverLevel{{unmet: fullSet(m), allowed: fullSet(n)}}
-	return cmp.Or(s.extend(0, 0), s.report())
+	return search.run(ctx, func() error { return s.from(search, fullSet(m), fullSet(n), 0) })
+}
+
+// from lists the covers that add some allowed items to the search's chosen ones.
+func (s *coverSearch) from(search *Search, unmet, allowed set, cost float64) error {
+	m, depth := len(s.metBy), len(search.chosen)
+	own := &coverSearch{Search: search, costs: s.costs, meets: s.meets, metBy: s.metBy, shares: make([]float64, m), unshared: newSet(m)}
+	own.levels = append(make([]*coverLevel, depth), &coverLevel{unmet: unmet, allowed: slices.Clone(allowed)})
+	return own.extend(depth, cost)
 }
 
 // extend branches on the first of the allowed items that meets the scarcest need or, in a cover, on the first that it adds.
 func (s *coverSearch) extend(depth int, cost float64) error {
+	if s.splits(depth) {
+		unmet, allowed := slices.Clone(s.levels[depth].unmet), slices.Clone(s.levels[depth].allowed)
+		return s.setAside(func(search *Search) error { return s.from(search, unmet, allowed, cost) })
+	}
 	if depth+1 == len(s.levels) {
 		s.levels = append(s.levels, &coverLevel{unmet: newSet(len(s.metBy)), allowed: newSet(len(s.costs))})
 	}

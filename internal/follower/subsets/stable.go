@@ -1,7 +1,7 @@
 package subsets
 
 import (
-	"cmp"
+	"context"
 	"math/bits"
 	"slices"
 
@@ -32,9 +32,9 @@ type stableLevel struct {
 }
 
 // Each implements Family.
-func (f Stable) Each(costs []float64, search *Search) error {
+func (f Stable) Each(ctx context.Context, costs []float64, search *Search) error {
 	n := len(costs)
-	s := &stableSearch{Search: search, items: f.order(costs), neighbours: newSets(n, n), left: make([]float64, n), rest: newSet(n), open: newSet(n)}
+	s := &stableSearch{Search: search, items: f.order(costs), neighbours: newSets(n, n)}
 	vertex := make([]int, n)
 	for v, item := range s.items {
 		vertex[item], s.gains = v, append(s.gains, -costs[item])
@@ -50,8 +50,15 @@ func (f Stable) Each(costs []float64, search *Search) error {
 	for v, neighbours := range s.neighbours {
 		neighbours.remove(v)
 	}
-	s.levels = []*stableLevel{{candidates: fullSet(n)}}
-	return cmp.Or(s.extend(0, 0), s.report())
+	return search.run(ctx, func() error { return s.from(search, fullSet(n), 0) })
+}
+
+// from lists the sets that add some candidates to the search's chosen items.
+func (s *stableSearch) from(search *Search, candidates set, cost float64) error {
+	n, depth := len(s.items), len(search.chosen)
+	own := &stableSearch{Search: search, items: s.items, gains: s.gains, neighbours: s.neighbours, left: make([]float64, n), rest: newSet(n), open: newSet(n)}
+	own.levels = append(make([]*stableLevel, depth), &stableLevel{candidates: slices.Clone(candidates)})
+	return own.extend(depth, cost)
 }
 
 // order puts last, to be branched on first, the items that gain least for what they shut out among those before them.
@@ -87,6 +94,10 @@ func (f Stable) order(costs []float64) []int {
 }
 
 func (s *stableSearch) extend(depth int, cost float64) error {
+	if s.splits(depth) {
+		candidates := slices.Clone(s.levels[depth].candidates)
+		return s.setAside(func(search *Search) error { return s.from(search, candidates, cost) })
+	}
 	if cost <= s.Ceiling {
 		if err := s.Visit(s.chosen, cost); err != nil {
 			return err

@@ -5,6 +5,7 @@ package subsets
 import (
 	"bilc/internal/base/list"
 	"cmp"
+	"context"
 	"iter"
 	"math/bits"
 	"slices"
@@ -13,50 +14,23 @@ import (
 // A Family is the subsets of some items that a follower may choose.
 type Family interface {
 	// Each visits, once each, the subsets that cost at most the search's ceiling.
-	Each(costs []float64, s *Search) error
+	Each(ctx context.Context, costs []float64, s *Search) error
 }
 
 // One is the family of subsets with one item.
 type One struct{}
 
 // Each implements Family.
-func (One) Each(costs []float64, s *Search) error {
+func (One) Each(ctx context.Context, costs []float64, s *Search) error {
 	items := list.Indices(len(costs))
 	slices.SortStableFunc(items, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
-	for k := 0; k < len(items) && costs[items[k]] <= s.Ceiling; k++ {
-		if err := s.Visit(items[k:k+1], costs[items[k]]); err != nil {
-			return err
-		}
-	}
 	s.work += 30 * len(items)
-	return s.report()
-}
-
-// A Search steers a listing.
-type Search struct {
-	// Ceiling may be lowered by a visit.
-	Ceiling float64
-	// Visit must not keep the slice. An error from it, or from Pulse, ends the listing.
-	Visit func(chosen []int, cost float64) error
-	// Pulse is told of the work, in steps of about a nanosecond.
-	Pulse func(work int64) error
-
-	chosen []int
-	work   int
-}
-
-func (s *Search) pulse() error {
-	const often = 200_000
-	if s.work < often {
-		return nil
-	}
-	return s.report()
-}
-
-func (s *Search) report() error {
-	work := s.work
-	s.work = 0
-	return s.Pulse(int64(work))
+	return s.run(ctx, func() (err error) {
+		for k := 0; k < len(items) && costs[items[k]] <= s.Ceiling && err == nil; k++ {
+			err = s.Visit(items[k:k+1], costs[items[k]])
+		}
+		return err
+	})
 }
 
 // A set has a bit for each number.

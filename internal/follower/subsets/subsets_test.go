@@ -46,7 +46,7 @@ func TestEachVisitsWhatEnumerationDoes(t *testing.T) {
 		}
 		// Costs are whole, and the half keeps the round-off of a bound away from the ceiling.
 		ceiling := least + float64(random.IntN(8)) + 0.5
-		err := family.Each(costs, &subsets.Search{Ceiling: ceiling, Pulse: func(int64) error { return nil }, Visit: func(chosen []int, cost float64) error {
+		err := family.Each(t.Context(), costs, subsets.SplitAtOnce(&subsets.Search{Ceiling: ceiling, Threads: 1 + seed%4/2, Pulse: func(int64) error { return nil }, Visit: func(chosen []int, cost float64) error {
 			subset := 0
 			for _, item := range chosen {
 				subset |= 1 << (item - idle)
@@ -56,7 +56,7 @@ func TestEachVisitsWhatEnumerationDoes(t *testing.T) {
 			}
 			delete(all, subset)
 			return nil
-		}})
+		}}))
 		for subset, cost := range all {
 			if cost <= ceiling || err != nil {
 				t.Errorf("seed %d: %b at %v was not visited (%v)", seed, subset, cost, err)
