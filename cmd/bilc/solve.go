@@ -100,7 +100,9 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	// The files are written even though the time is up.
 	cmd.SetContext(context.WithoutCancel(ctx))
-	s.printEffort(cmd, memory.Err(ctx), result)
+	if err == nil {
+		s.printEffort(cmd, memory.Err(ctx), result)
+	}
 	return cmp.Or(err, s.result.deliver(cmd, model.Program, result))
 }
 

@@ -19,7 +19,11 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 	if err != nil {
 		return err
 	}
-	scaled, units, unit := m.form.Scaled()
+	tamed, err := m.form.WithoutFarBounds(ctx, tuning.probeWork)
+	if err != nil {
+		return err
+	}
+	scaled, units, unit := tamed.Scaled()
 	file, err := scaled.File("", models.Minimize)
 	if err != nil {
 		return err

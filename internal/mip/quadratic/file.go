@@ -1,7 +1,9 @@
 package quadratic
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"bilc/internal/base/poly"
 	"bilc/internal/format/mipfile"
@@ -46,6 +48,35 @@ func (p *Program) zeroAt(s Side) int {
 	room := p.AddColumn(column, p.Sizes[s.Column])
 	p.AddRow(column.Name, s.Value, poly.Plus(poly.Variable(1, s.Column), -sign, poly.Variable(1, room)), s.Value)
 	return room
+}
+
+// WithoutFarBounds settles each pair of which one side is a huge bound that the linear rows and the pairs can't reach, and drops that bound.
+// Such a number, written for "no limit", derails a solver with absolute tolerances. The work limits all the proofs together.
+func (p *Program) WithoutFarBounds(ctx context.Context, work int64) (*Program, error) {
+	const far = 1e4
+	q := p.Clone()
+	q.Pairs = nil
+	for _, pair := range p.Pairs {
+		side, unreached := pair[0], false
+		if work > 0 && math.Abs(side.Value) > far*p.Sizes[side.Column] {
+			probe := p.Clone()
+			probe.Objective, probe.Rows = models.Expr{}, slices.DeleteFunc(probe.Rows, func(r Row) bool { return len(r.Expr.Monomials) > 0 })
+			probe.Columns[side.Column].Lower, probe.Columns[side.Column].Upper = side.Value, side.Value
+			reached, err := Minimize(ctx, probe, work)
+			work, unreached = work-reached.Work, err == nil && reached.Point == nil
+		}
+		if !unreached {
+			q.Pairs = append(q.Pairs, pair)
+			continue
+		}
+		q.Columns[pair[1].Column].Lower, q.Columns[pair[1].Column].Upper = pair[1].Value, pair[1].Value
+		if column := &q.Columns[side.Column]; column.Upper == side.Value {
+			column.Upper = math.Inf(1)
+		} else if column.Lower == side.Value {
+			column.Lower = math.Inf(-1)
+		}
+	}
+	return q, ctx.Err()
 }
 
 // Scaled is the program without its names, in units that suit a solver's absolute tolerances. It also returns each
