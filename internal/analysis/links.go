@@ -159,7 +159,10 @@ func (p *Part) LinkValues(f *Follower, most int) ([][]float64, bool) {
 		return span.Lower > c.Upper+numeric.Feasible*math.Abs(span.Lower) || span.Upper < c.Lower-numeric.Feasible*math.Abs(span.Upper)
 	}
 	var points [][]float64
-	point, effort := p.Origin(), 100*most
+	point, effort, terms := p.Origin(), 100*most, 0
+	for _, c := range p.Program.Leader.Constraints {
+		terms += len(c.Expr.Terms)
+	}
 	var extend func(links []int) bool
 	extend = func(links []int) bool {
 		if len(links) == 0 {
@@ -174,7 +177,7 @@ func (p *Part) LinkValues(f *Follower, most int) ([][]float64, bool) {
 		for count := math.Round(box.Lower / step); count <= math.Round(box.Upper/step); count++ {
 			point[v] = numeric.Multiple(count, step)
 			p.Box[v] = numeric.Point(point[v])
-			effort--
+			effort -= 1 + terms/100
 			if effort < 0 || !slices.ContainsFunc(p.Program.Leader.Constraints, breaks) && !extend(links[1:]) {
 				return false
 			}

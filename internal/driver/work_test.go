@@ -31,7 +31,7 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		{"testdata/models/interdiction.bilevel", "", Auto, 0, "knapsack-interdiction", work{12, 1}},
 		{"testdata/models/tolls.bilevel", "", Auto, 0, "menu", work{2, 2}},
 		{"testdata/work/bundles.bilevel", "", Auto, 0, "menu", work{2, 3}},
-		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{348, 14}},
+		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{744, 20}},
 		{"testdata/work/two-knapsacks.bilevel", "", Auto, 0, "branch-and-cut", work{1107, 95}},
 		{"testdata/work/continuous.bilevel", "", Auto, 0, "kkt", work{77, 30}},
 	} {

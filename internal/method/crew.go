@@ -26,16 +26,24 @@ func (c *Completer) SearchTree(ctx context.Context, newTree func(Completer) *tre
 	}
 	t := newTree(*c)
 	defer func() { c.Ledger.Count(t.Nodes, t.Cuts) }()
+	t.Pulse = func(work int64) error {
+		c.raise(t.Bound())
+		return c.Ledger.Spend(work)
+	}
 	for t.Plant(); !t.Done(); {
 		err := t.Dive(ctx)
-		if bound := t.Bound(); !math.IsInf(bound, 1) {
-			c.Ledger.Raise(bound)
-		}
+		c.raise(t.Bound())
 		if err != nil || c.Ledger.Closed() {
 			return err
 		}
 	}
 	return ending(t.Bound())
+}
+
+func (c *Completer) raise(bound float64) {
+	if !math.IsInf(bound, 1) {
+		c.Ledger.Raise(bound)
+	}
 }
 
 func ending(bound float64) error {
@@ -70,9 +78,7 @@ func (c *Completer) searchTogether(ctx context.Context, newTree func(Completer) 
 		for _, t := range trees {
 			bound, open = min(bound, t.Bound()), open+t.Open()
 		}
-		if !math.IsInf(bound, 1) {
-			c.Ledger.Raise(bound)
-		}
+		c.raise(bound)
 		switch {
 		case err != nil || c.Ledger.Closed():
 			return err

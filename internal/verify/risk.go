@@ -14,6 +14,7 @@ import (
 // Risks says how much a solution rests on ties: the leader's objective if followers break them against
 // it, whatever that does to its constraints, and the leader's constraints that some tie would break.
 func Risks(ctx context.Context, o *oracle.Oracle, point []float64) (worstCase float64, atRisk []int, err error) {
+	o = o.Fork() // each row asks the followers much the same
 	all, err := o.AllTies(ctx, point)
 	if err != nil {
 		return math.NaN(), nil, err

@@ -7,6 +7,7 @@ package bnc
 
 import (
 	"context"
+	"math/rand/v2"
 
 	"bilc/internal/analysis"
 	"bilc/internal/master"
@@ -31,11 +32,15 @@ var tuning = struct {
 	mostAnswers, mostReplies int
 	// mostDirections that improved an answer are kept.
 	mostDirections int
+	// Neighbourhoods take up to nearShare of the work, and at least nearWork each. They grow and shrink by nearStep.
+	nearShare, nearStep float64
+	nearWork            int64
 	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
 	chase int
 }{
 	rootRounds: 20, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
 	gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, mostDirections: 500, chase: 20,
+	nearShare: 0.3, nearStep: 0.1, nearWork: 2e7,
 }
 
 // Method is branch and cut.
@@ -69,7 +74,11 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 	var searches []*search
 	newTree := func(c method.Completer) *tree.Tree {
 		searches = append(searches, newSearch(c, m.master))
-		return searches[len(searches)-1].newTree()
+		s := searches[len(searches)-1]
+		t := s.newTree()
+		random := rand.New(rand.NewPCG(uint64(m.Seed), uint64(len(searches)))) //nolint:gosec // a run must repeat itself
+		t.Heuristics = append(t.Heuristics, &neighbourhoods{search: s, random: random})
+		return t
 	}
 	return m.SearchTree(ctx, newTree, func() { shareAnswers(searches) })
 }

@@ -80,8 +80,8 @@ func newFollower(m *master.Master, index int) *follower {
 	f.cost, f.bilinear = m.ValueRow("", index, models.Expr{}).Terms, f.Bilinear()
 	if !f.bilinear {
 		for _, c := range f.Constraints {
-			f.addSide(c.Expr.Terms, 1, c.Upper)
 			f.addSide(c.Expr.Terms, -1, -c.Lower)
+			f.addSide(c.Expr.Terms, 1, c.Upper)
 		}
 		f.findMoves()
 	}

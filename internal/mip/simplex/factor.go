@@ -58,7 +58,8 @@ func (f *factor) solve(into *vector, entering bool) {
 		f.spike.gather(w, 0)
 	}
 	into.clear()
-	for k, value := range slices.Backward(w) {
+	for k := len(w) - 1; k >= 0; k-- {
+		value := w[k]
 		if value == 0 {
 			continue
 		}

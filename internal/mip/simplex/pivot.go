@@ -197,25 +197,28 @@ func (lp *LP) computeTableau() {
 // ratioTest picks the variable to enter, or -1, and those that flip to their other bound on the way (Fourer, 1994).
 // Among near ties it takes the largest pivot (Harris, 1973).
 func (lp *LP) ratioTest(sign, excess, smallest float64) (entering int32, flips []candidate) {
-	all, first := lp.candidates[:0], math.Inf(1)
+	// Each variable is written down, and then counted or not, since no processor can guess which.
+	lp.candidates = resized(lp.candidates, len(lp.movable))
+	all, count, first := lp.candidates, 0, math.Inf(1)
+	tableau, places, reduced := lp.tableau, lp.place[:len(lp.tableau)], lp.reduced[:len(lp.tableau)]
 	for _, v := range lp.movable {
-		entry := lp.tableau[v]
-		if entry == 0 {
-			continue
+		entry, direction := sign*tableau[v], float64(places[v])
+		if places[v] == Free {
+			direction = math.Copysign(1, entry)
 		}
-		direction := float64(lp.place[v])
-		if lp.place[v] == Free {
-			direction = math.Copysign(1, sign*entry)
+		all[count] = candidate{v, entry * direction, direction * reduced[v]}
+		counts := 0
+		if entry*direction > smallest {
+			counts = 1
 		}
-		if rate := sign * entry * direction; rate > smallest {
-			cost := direction * lp.reduced[v]
-			all = append(all, candidate{v, rate, cost})
-			if cost+dualTolerance < first*rate {
-				first = (cost + dualTolerance) / rate
-			}
+		count += counts
+	}
+	all = all[:count]
+	for _, c := range all {
+		if c.cost+dualTolerance < first*c.rate {
+			first = (c.cost + dualTolerance) / c.rate
 		}
 	}
-	lp.candidates = all
 	lp.work += int64(2*len(lp.movable) + 6*len(all))
 
 	// Groups of near ties are passed while flipping them leaves some excess.

@@ -69,7 +69,7 @@ func (t *Tree) expected(s step) float64 {
 
 // likelier is the side to dive into.
 func (t *Tree) likelier(c Choice) int {
-	if t.expected(c.step(0)) < t.expected(c.step(1)) {
+	if !t.Hasty && t.expected(c.step(0)) < t.expected(c.step(1)) {
 		return 0
 	}
 	return 1
@@ -82,13 +82,16 @@ func (t *Tree) choose(choices []Choice, bound float64) (best Choice, bounds [2]f
 	score := func(a, b float64) float64 { return max(a, floor) * max(b, floor) }
 	for k, c := range choices {
 		choices[k].promise = score(t.expected(c.step(0)), t.expected(c.step(1)))
+		if t.Hasty {
+			choices[k].promise = c.distance[0]
+		}
 	}
 	slices.SortStableFunc(choices, func(a, b Choice) int {
 		return cmp.Or(cmp.Compare(b.promise, a.promise), cmp.Compare(b.violation, a.violation))
 	})
 	t.Spend(100 * len(choices))
 	top, trials, futile := -1.0, 0, 0
-	afford := float64(t.tried) < tuning.trialShare*float64(t.Work()-t.tried)+tuning.trialWork
+	afford := !t.Hasty && float64(t.tried) < tuning.trialShare*float64(t.Work()-t.tried)+tuning.trialWork
 	for _, c := range choices {
 		proven, own := [2]float64{bound, bound}, t.histories[c.history]
 		if min(own.count[0], own.count[1]) < float64(tuning.reliable) && len(choices) > 1 && trials < tuning.mostTrials && futile < tuning.lookAhead && afford {

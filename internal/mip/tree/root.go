@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
 	"bilc/internal/mip/simplex"
 	"bilc/models"
@@ -38,23 +39,25 @@ func (t *Tree) leaving(j int) float64 {
 	return 0
 }
 
-// narrowRoot applies the root's reduced costs to a new cutoff. Once that has fixed many columns at 0, they leave the rows.
+// narrowRoot applies the root's reduced costs to a new cutoff.
 func (t *Tree) narrowRoot() {
 	enough := t.enough()
 	if t.costs == nil || enough == t.narrowedFor || math.IsInf(enough, 0) {
 		return
 	}
 	t.narrowedFor, t.settled = enough, min(t.settled, t.Judge.Cutoff())
-	left := 0
 	for j, rate := range t.costs.rates {
 		if rate != 0 {
 			span := within(t.costs.ranges[j], rate, max(0, enough-t.costs.bound))
 			t.root[j].Lower, t.root[j].Upper = max(t.root[j].Lower, span.Lower), min(t.root[j].Upper, span.Upper)
 		}
-		if t.root[j] != numeric.Point(0) {
-			left++
-		}
 	}
+	t.shrink()
+}
+
+// shrink takes the columns that are fixed at 0 out of the rows, if they are many.
+func (t *Tree) shrink() {
+	left := len(t.root) - list.Count(t.root, numeric.Point(0))
 	t.Spend(10 * len(t.root))
 	if float64(left) > tuning.shrinkAt*float64(t.inRows) {
 		return

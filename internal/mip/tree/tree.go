@@ -26,6 +26,8 @@ type Problem struct {
 	Memory int64
 	// Once promises that the tree is planted only once, so that it may simplify its MIP as the cutoff falls.
 	Once bool
+	// Hasty asks for solutions more than bounds. It rounds up the column that is nearest to that, which tends to decide many others.
+	Hasty bool
 
 	Judge Judge
 	// The first rule that offers a choice decides the branching. If none does, the LP's solution goes to the judge.
@@ -166,6 +168,10 @@ func New(p Problem) *Tree {
 func (t *Tree) Plant(limits ...Limit) {
 	t.open, t.stack, t.settled, t.Abandoned, t.pool = queue.Queue[*node]{}, nil, math.Inf(1), false, nil
 	if t.restart(limits) {
+		if t.Once {
+			t.settle()
+			t.shrink()
+		}
 		t.stack = []*node{{bound: math.Inf(-1), above: t.last, limit: Limit{Column: -1}, step: step{history: -1}}}
 	}
 }
