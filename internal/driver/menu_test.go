@@ -1,8 +1,13 @@
 package driver
 
 import (
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"strings"
 	"testing"
 
+	"bilc/internal/base/list"
 	"bilc/internal/method/pricing"
 	"bilc/internal/testkit/brute"
 	"bilc/internal/testkit/sample"
@@ -87,4 +92,35 @@ func retune(s *search, tune func(*pricing.Tuning)) {
 	}
 	s.methods[0] = byMenus
 	s.methods[0].make = tuning.New
+}
+
+// TestOneBuyersClassesEqualItsMenu searches knapsacks by classes of weight, at sizes that can still be listed.
+func TestOneBuyersClassesEqualItsMenu(t *testing.T) {
+	t.Parallel()
+	for seed := range testenv.Seeds(40) {
+		random := rand.New(rand.NewPCG(uint64(seed), 3))
+		draw := func(least, most int) string {
+			return strings.Join(list.Map(list.Indices(16), func(int) string { return strconv.Itoa(least + random.IntN(most-least+1)) }), ",")
+		}
+		pick := func(from ...string) string { return from[random.IntN(len(from))] }
+		text := fmt.Sprintf(`set I = 1..16  set T = 1..9  param w[I] = [%s]  param extra[I] = [%s]
+			leader l { var p[T] >= 0, <= %s  maximize r: sum((%s) * b.y[i] for i in T)  %s }
+			follower b { var y[I] binary  %s }`, draw(1, 30), draw(0, 25), pick("90", "20", "40, step 1"), pick("p[i]", "p[i] - i", "(1 + i %2) * p[i] + 1"),
+			pick("", "subject to ladder: p[1] >= p[2] + 2", "subject to few: sum(b.y[i] for i in T) <= 4"),
+			pick("maximize s: sum((w[i] + extra[i]) * y[i] for i in I) - sum(p[i] * y[i] for i in T)  subject to k: sum(0.1 * w[i] * y[i] for i in I) <= 11.3",
+				"minimize c: sum((p[i] + extra[i] / 5) * y[i] for i in T) + sum((w[i] + extra[i]) * y[i] for i in 10..16)  subject to k: sum(w[i] * y[i] for i in I) >= 60"))
+		b := sample.Model(t, text)
+		var results []*models.Result
+		for _, limit := range []int{4000, 0} {
+			s, err := newSearch(b, Options{Solver: testenv.Solver(t), Threads: 1 + seed%2})
+			if err != nil {
+				t.Fatal(err)
+			}
+			retune(s, func(t *pricing.Tuning) { t.MenuLimit, t.FirstBatch, t.FirstWork = limit, 1, 1000+1000*limit })
+			got, err := s.solve(t.Context(), s.run)
+			if results = append(results, got); err != nil || s.takeovers > 0 || got.Status != results[0].Status || got.Point != nil && !sample.Near(got.Objective, results[0].Objective) {
+				t.Fatalf("seed %d: %s %v (%v), want %s %v\n%s", seed, got.Status, got.Objective, err, results[0].Status, results[0].Objective, text)
+			}
+		}
+	}
 }

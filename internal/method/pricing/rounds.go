@@ -50,8 +50,10 @@ func (m *search) runRounds(ctx context.Context) error {
 		seek := m.seekers(round)
 		lanes := [][]task{seek, m.provers(round, total(seek))}
 		m.found, m.lanes = before, max(1, m.Threads-min(1, len(lanes[1])))
-		if m.Threads == 1 && round > 0 { // the bound comes first, since a solution can use whatever time is left
+		if m.Threads == 1 && before != nil && round > 0 { // the bound comes first, since a better solution can use whatever time is left
 			lanes = [][]task{append(lanes[1], seek...)}
+		} else if m.Threads == 1 {
+			lanes = [][]task{append(seek, lanes[1]...)}
 		}
 		work := max(total(lanes[0]), total(lanes[len(lanes)-1]))
 		err := parallel.For(ctx, m.Threads, len(lanes), func(lane int) error { return m.runLane(ctx, lanes[lane], rate*float64(work)) })

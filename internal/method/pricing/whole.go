@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"bilc/internal/base/numeric"
+	"bilc/internal/base/parallel"
 	"bilc/internal/method"
 	"bilc/internal/method/pricing/bundles"
 )
@@ -34,27 +35,28 @@ func (m *search) searchBundles(ctx context.Context) error {
 
 func (m *search) proveBundles(ctx context.Context) error {
 	prover := bundles.NewProver(&m.view.Market, m.tuning.FirstBatch, m.Memory)
-	m.found, m.lanes = m.best, m.Threads
-	// relaxed is the best that is known in the view, which may break a rule that it lacks.
+	m.found, m.lanes = m.best, max(1, m.Threads-1)
+	// relaxed is the best that the prover has found, which may break a rule that the view lacks.
 	relaxed, work := math.Inf(-1), int64(m.tuning.FirstWork)
+	bar := func() float64 {
+		_, best := m.Ledger.Best()
+		return m.barAbove(max(-best-m.view.Base, relaxed))
+	}
 	rounds := treeRounds
-	if m.suitsTree() {
+	if m.Some(isLong) || m.suitsTree() {
 		rounds = 1
 	}
 	for round := 0; round < rounds || m.Some(isLong) && !m.misleads; round++ {
 		m.Ledger.Count(1, 0)
-		if round > 0 && !m.misleads {
-			if err := cmp.Or(m.improveFound(ctx, allowance{work: int64(prover.Seeking() * float64(work))}), m.offerFound()); err != nil {
-				return err
-			}
+		if err := prover.Prepare(ctx, bar(), m.Threads); err != nil {
+			return err
 		}
-		bar := max(-m.Ledger.Cutoff()-m.view.Base, m.barAbove(relaxed))
-		outcome, err := prover.Advance(ctx, bundles.Request{Bar: bar, Raise: m.barAbove, Work: int(work)}, m.Threads)
+		outcome, err := m.searchView(ctx, prover, bar, work, round > 0 && !m.misleads && prover.Seeking() > 0)
 		if outcome.Plan != nil {
 			relaxed = outcome.Plan.Value
-			err = cmp.Or(m.keepPlan(ctx, m.view.Solution(outcome.Plan)), m.offerFound(), err)
+			err = cmp.Or(m.keepPlan(ctx, m.view.Solution(outcome.Plan)), err)
 		}
-		if err == nil {
+		if err = cmp.Or(m.offerFound(), err); err == nil {
 			err = cmp.Or(m.limit(m.view.Base+outcome.Bound), m.spend(int64(outcome.Work)))
 		}
 		if err != nil || outcome.Complete {
@@ -65,6 +67,39 @@ func (m *search) proveBundles(ctx context.Context) error {
 	return nil
 }
 
+// searchView is one round of the prover, after neighbourhoods or beside them.
+func (m *search) searchView(ctx context.Context, prover *bundles.Prover, bar func() float64, work int64, seeks bool) (outcome bundles.Outcome, err error) {
+	request := bundles.Request{Bar: bar(), Raise: m.barAbove, Work: int(work)}
+	if seeks && m.Threads == 1 {
+		err = m.improveFound(ctx, allowance{work: int64(prover.Seeking() * float64(work))})
+		request.Bar = bar()
+	}
+	if err != nil {
+		return outcome, err
+	} else if !seeks || m.Threads == 1 {
+		return prover.Search(ctx, request, m.Threads)
+	}
+	before := m.found
+	seeking, stop := context.WithCancel(ctx)
+	defer stop()
+	err = parallel.For(ctx, 2, 2, func(lane int) (err error) {
+		if lane == 0 {
+			if err := m.improveFound(seeking, allowance{work: work / 2}); seeking.Err() == nil {
+				return err
+			}
+			return ctx.Err()
+		}
+		if outcome, err = prover.Search(ctx, request, 1); outcome.Complete {
+			stop()
+		}
+		return err
+	})
+	if outcome.Complete { // how far the neighbourhoods got is a matter of timing
+		m.found, m.pending, m.improver = before, false, nil
+	}
+	return outcome, err
+}
+
 // barAbove is the value that a plan must pass to matter, given one of that value.
 func (m *search) barAbove(value float64) float64 {
 	if math.IsInf(value, -1) {
@@ -73,7 +108,7 @@ func (m *search) barAbove(value float64) float64 {
 	whole := value + m.view.Base
 	slack := m.Ledger.Tolerance(-whole) / 4
 	if whole > 0 {
-		slack = max(slack, m.Gap*whole*(1+numeric.Exact))
+		slack = max(slack, m.Gap*whole*(1-numeric.Solver))
 	}
 	return value + slack
 }

@@ -117,6 +117,7 @@ func (n *neighbourhood) search(ctx context.Context, effort int) (err error) {
 // charged for one loss, so the tree can miss a plan, but it meets far fewer conflicts.
 func (n *neighbourhood) discount() {
 	p := newPricer(&n.Market)
+	p.rules = n.Rules
 	var sales []sale
 	for c, buyer := range n.choosers() {
 		sales = sales[:0]

@@ -11,8 +11,11 @@ import (
 // A Prover searches a market whole, a round at a time. If some menus are too long to list, each round lengthens their
 // shortlists, and has the tree search those. A bundle that isn't listed is only ruled out by its bound.
 type Prover struct {
-	market      *Market
-	tree        *Tree
+	market *Market
+	tree   *Tree
+	// solo takes over from the shortlists if those don't end the search in its first rounds, and its bound is lower.
+	solo        *solo
+	rounds      int
 	lists       []*Shortlist // nil for a buyer with a menu
 	multipliers Multipliers
 	batch       int
@@ -33,32 +36,51 @@ func (p *Prover) long() bool {
 
 // Seeking is the work that neighbourhoods deserve for each step of the prover's.
 func (p *Prover) Seeking() float64 {
-	if p.long() {
+	if len(p.market.Buyers) == 1 {
+		return 0
+	} else if p.long() {
 		return 0.5
 	}
 	return 0.25
 }
 
-// Advance does one round. Its outcome's bound holds for every plan, and it is complete once that is down to the bar.
-func (p *Prover) Advance(ctx context.Context, request Request, threads int) (Outcome, error) {
-	if slices.ContainsFunc(p.market.Buyers, func(b *Buyer) bool { return b.Menu != nil && len(b.Options) == 0 }) {
-		return Outcome{Bound: math.Inf(-1), Complete: true}, nil
+// Prepare begins a round. It may change the buyers' options, which Search doesn't.
+func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
+	const firstRounds = 2
+	if !p.long() || p.solo != nil || p.hopeless() {
+		return nil
 	}
-	if !p.long() {
-		if p.tree == nil {
-			p.tree = NewTree(p.market)
+	if p.rounds++; p.rounds == firstRounds+1 {
+		if s := newSolo(ctx, p.market, p.memory/int64(8*threads)); s != nil && s.bound() < p.bound {
+			p.solo = s
+			return nil
 		}
-		return p.tree.Search(ctx, request)
 	}
 	if p.lists == nil {
 		if err := p.open(ctx); err != nil {
-			return Outcome{}, err
+			return err
 		}
 	}
-	if err := p.extend(ctx, request.Bar, threads); err != nil {
-		return Outcome{}, err
+	return p.extend(ctx, bar, threads)
+}
+
+func (p *Prover) hopeless() bool {
+	return slices.ContainsFunc(p.market.Buyers, func(b *Buyer) bool { return b.Menu != nil && len(b.Options) == 0 })
+}
+
+// Search ends a round. Its outcome's bound holds for every plan, and it is complete once that is down to the bar.
+func (p *Prover) Search(ctx context.Context, request Request, threads int) (Outcome, error) {
+	switch {
+	case p.hopeless():
+		return Outcome{Bound: math.Inf(-1), Complete: true}, nil
+	case p.solo != nil:
+		return p.solo.advance(ctx, request, threads)
+	case p.long():
+		return p.prove(ctx, request)
+	case p.tree == nil:
+		p.tree = NewTree(p.market)
 	}
-	return p.prove(ctx, request)
+	return p.tree.Search(ctx, request)
 }
 
 func (p *Prover) open(ctx context.Context) (err error) {
@@ -143,6 +165,9 @@ func (p *Prover) prove(ctx context.Context, request Request) (all Outcome, err e
 		if whole || !outcome.Complete {
 			break
 		}
+	}
+	if p.bound <= unlisted { // the lists hold the tree up
+		p.batch = min(2*p.batch, math.MaxInt/4)
 	}
 	all.Bound, all.Complete = p.bound, p.bound <= bar
 	return all, nil

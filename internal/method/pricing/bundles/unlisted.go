@@ -54,7 +54,7 @@ func (p *pricer) separateUnlisted(c *check) (Set, float64) {
 	for i := range c.live.All() {
 		if c.price[i] < buyer.Offers[i].Ceiling {
 			l.add(state{k.offers[i].Weight, k.offers[i].Cost + c.price[i], 1 << i}, k)
-			p.work += 1 + len(l.states)/8
+			p.work += 1 + len(l.states)/3
 		}
 		if len(l.states) > maxStates {
 			p.failed = true

@@ -2,6 +2,7 @@ package bundles
 
 import (
 	"math"
+	"slices"
 
 	"bilc/internal/base/numeric"
 	"bilc/models"
@@ -34,6 +35,19 @@ func (v *vertex) reset(c, upper []float64) {
 		v.edges[j*n+j] = 1
 		v.value += c[j] * upper[j]
 	}
+}
+
+// extend makes it another vertex with one more variable, at its upper bound.
+func (v *vertex) extend(from *vertex, c, upper float64) {
+	n := from.n + 1
+	v.n, v.value = n, from.value+c*upper
+	v.x, v.duals, v.rates = append(append(v.x[:0], from.x...), upper), append(append(v.duals[:0], from.duals...), c), append(append(v.rates[:0], from.x...), 0)
+	v.edges = slices.Grow(v.edges[:0], n*n)[:n*n]
+	clear(v.edges)
+	for k := range from.n {
+		copy(v.edges[k*n:], from.edges[k*from.n:][:from.n])
+	}
+	v.edges[n*n-1] = 1
 }
 
 // cut enforces a row a·x <= b that x breaks by excess. It reports false if no point keeps
