@@ -44,7 +44,7 @@ func (m *search) beginProving() {
 
 // provers lists a round's work on the bound. With threads to spare, it gets as much as the other lane.
 func (m *search) provers(round int, seeking int64) (tasks []task) {
-	work, decomposing := m.effort, m.tuning.OptionWork*int64(m.Size())
+	work, decomposing := max(m.effort, seeking/3), m.tuning.OptionWork*int64(m.Size())
 	if m.Threads > 1 {
 		work = max(work, seeking)
 	}
