@@ -48,6 +48,7 @@ func (m *Method) price(ctx context.Context, answer oracle.Answer) (float64, erro
 	}
 	p.raiseIdlePrices()
 	t := tree.New(tree.Problem{MIP: &p.MIP, Memory: m.Memory, Judge: p, Rules: []tree.Rule{tree.Fractions{}}, Separators: []tree.Separator{p}, Pulse: m.Ledger.Spend})
+	t.Grain = m.Part.Grain(p.AtAnswers(m.Part.Program.Leader.Objective).Terms)
 	defer func() { m.Ledger.Count(1, t.Cuts) }()
 	for t.Plant(); !t.Done(); {
 		if err := t.Dive(ctx); err != nil {
@@ -89,8 +90,25 @@ func (p *pricing) raiseIdlePrices() {
 // Cutoff implements tree.Judge.
 func (p *pricing) Cutoff() float64 { return p.Ledger.Cutoff() }
 
-// Separate proposes the value cuts of the known rivals that are cheaper at the LP's prices.
-func (p *pricing) Separate(_ context.Context, t *tree.Tree) error {
+// Separate implements tree.Separator. Prices between their steps are shown to the follower only at the root.
+func (p *pricing) Separate(ctx context.Context, t *tree.Tree) error {
+	p.proposeKnown(t)
+	if t.Proposed() > 0 || t.Depth() > 0 {
+		return nil
+	}
+	if err := p.ask(ctx, t); err != nil || t.Proposed() > 0 {
+		return err
+	}
+	// Lower prices for an answer's own items keep it the best.
+	for v, variable := range p.Part.Program.Vars[:p.follower.First] {
+		p.point[v] = numeric.Floor(p.point[v], variable.Step)
+	}
+	_, err := p.Ledger.Offer(p.point)
+	return err
+}
+
+// proposeKnown proposes the value cuts of the known rivals that are cheaper at the LP's prices.
+func (p *pricing) proposeKnown(t *tree.Tree) {
 	before, own := t.Proposed(), p.cost.Value(t.X)
 	for _, r := range p.rivals {
 		t.Spend(10 + len(r.cost.Terms))
@@ -99,7 +117,6 @@ func (p *pricing) Separate(_ context.Context, t *tree.Tree) error {
 		}
 	}
 	t.KeepDeepest(before, tuning.cutsKept)
-	return nil
 }
 
 func (p *pricing) cut(t *tree.Tree, values []float64) {
@@ -109,22 +126,27 @@ func (p *pricing) cut(t *tree.Tree, values []float64) {
 }
 
 // Enforce implements tree.Judge. It asks the follower only when no known rival objects.
-func (p *pricing) Enforce(ctx context.Context, t *tree.Tree) ([]tree.Choice, error) {
+func (p *pricing) Enforce(ctx context.Context, t *tree.Tree) (_ []tree.Choice, err error) {
 	t.Refine()
-	if err := p.Separate(ctx, t); err != nil || t.Proposed() > 0 {
-		return nil, err
+	p.proposeKnown(t)
+	if t.Proposed() == 0 {
+		err = p.ask(ctx, t)
 	}
+	if err == nil && t.Proposed() == 0 {
+		_, err = p.Ledger.Offer(p.point)
+	}
+	return nil, err
+}
+
+// ask has the follower look for rivals at the LP's prices, which it leaves in the point.
+func (p *pricing) ask(ctx context.Context, t *tree.Tree) error {
 	copy(p.point, t.X[:p.follower.First])
-	point := p.Oracle.Gauge.Tidy(p.point)
-	found, err := p.Oracle.Pose(0, point).Rivals(ctx, point[p.follower.First:], p.nearby(t))
+	found, err := p.Oracle.Pose(0, p.point).Rivals(ctx, p.point[p.follower.First:], p.nearby(t))
 	for _, answer := range found {
 		p.remember(answer.Values)
 	}
-	err = cmp.Or(err, p.Separate(ctx, t))
-	if err == nil && t.Proposed() == 0 {
-		_, err = p.Ledger.Offer(point)
-	}
-	return nil, cmp.Or(err, p.Ledger.Spend(0))
+	p.proposeKnown(t)
+	return cmp.Or(err, p.Ledger.Spend(0))
 }
 
 // nearby is how much dearer than the answer the nearest few rivals are. Others that are as near are worth knowing.

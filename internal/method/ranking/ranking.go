@@ -21,11 +21,11 @@ import (
 
 // The method's tuning.
 var tuning = struct {
-	// The first batch has firstBatch answers, and each is larger than the last by growth.
-	firstBatch, growth int
+	// The first batch has firstBatch answers, and each is larger than the last by growth. After lastBatch, other methods take over.
+	firstBatch, growth, lastBatch int
 	// A round adds at most cutsKept. For each price that an answer pays, nearby rivals count as near it.
 	cutsKept, nearby int
-}{firstBatch: 4, growth: 8, cutsKept: 10, nearby: 2}
+}{firstBatch: 4, growth: 8, lastBatch: 20_000, cutsKept: 10, nearby: 2}
 
 // Method is the method.
 type Method struct {
@@ -106,7 +106,7 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 	// least is a limit on what the answers tried so far can give, and slack how far from the first one may be to matter.
 	tried, least, slack := map[string]bool{}, math.Inf(1), math.Inf(1)
 	const bytesPerValue = 24
-	for batch := tuning.firstBatch; int64(batch*len(m.ranks.Cost)*bytesPerValue) <= m.Memory; batch *= tuning.growth {
+	for batch := tuning.firstBatch; batch <= tuning.lastBatch && int64(batch*len(m.ranks.Cost)*bytesPerValue) <= m.Memory; batch *= tuning.growth {
 		answers, err := m.ranks.Within(ctx, slack, batch)
 		if err != nil || len(answers) == 0 {
 			return cmp.Or(err, error(method.ErrNoChoice))
@@ -131,7 +131,7 @@ func (m *Method) Run(ctx context.Context, ledger method.Ledger) error {
 		_, best := ledger.Best()
 		slack = max(0, best-m.limit(answers[0].Cost))
 	}
-	return method.Stall("the follower has more answers that might earn more than fit in memory")
+	return method.Stall("the follower has too many answers that might earn more")
 }
 
 // finish takes the limit on all answers.
