@@ -12,6 +12,7 @@ import (
 	"bilc/internal/method/pricing"
 	"bilc/internal/method/ranking"
 	"bilc/internal/mip/engine"
+	"slices"
 )
 
 // An entry is a line of the table of methods.
@@ -44,7 +45,7 @@ const second = 1_000_000_000 // steps of work
 // MIP solver's presolve or general cuts, and the loop begins the solver's tree anew for each round.
 var (
 	byRanking      = entry{name: "ranking", make: ranking.New, special: true, alone: true}
-	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true, except: "homotopy"}
+	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
 	byInterdiction = entry{name: "interdict", make: interdict.New, special: true, alone: true}
 	byDuals        = entry{name: "dual", make: dual.New, special: true}
 	byTables       = entry{name: "loop", make: loop.NewTabulated}
@@ -61,7 +62,12 @@ const small = 100
 // table lists the methods for a part, the likeliest first. The first that accepts it leads, and the next takes over
 // if that one stalls.
 func (s *search) table() []entry {
-	byPieces := s.byPieces()
+	byPieces, byMenus, byRanking := s.byPieces(), byMenus, byRanking
+	if homotopy.Suits(s.part) {
+		byMenus.except = byHomotopy.name
+	}
+	// A rule on sales may rule out answer after answer.
+	byRanking.alone = !slices.Contains(s.part.InLeaderRows()[s.part.Program.Leader.End:], true)
 	switch {
 	case s.Algorithm != Auto:
 		return []entry{byLoop, byTree} // a baseline runs alone; the tree only rescues it from hard numbers
@@ -89,7 +95,7 @@ func (s *search) byPieces() entry {
 // besides makes the workers that run beside a lead. Nothing but a heuristic does so beside a special one.
 func (s *search) besides(lead *worker) (workers []*worker) {
 	for _, e := range s.methods {
-		if e.beside != nil && e.name != lead.entry.name && (!lead.entry.alone || lead.entry.except == e.name && homotopy.Suits(s.part)) && (e.beside.fades || !lead.entry.special) {
+		if e.beside != nil && e.name != lead.entry.name && (!lead.entry.alone || lead.entry.except == e.name) && (e.beside.fades || !lead.entry.special) {
 			w := s.newWorker(e)
 			w.now.clock, w.setting.Box = e.beside.after, lead.plan.Box
 			workers = append(workers, w)

@@ -20,6 +20,8 @@ type choice struct {
 	items  []int
 	// base is the answer with no item.
 	base []float64
+	// others is the task with only the rows that the family lacks.
+	others Task
 }
 
 // A race keeps what a follower's solves have shown of the subset code, which is hopeless where the LP is tight and large.
@@ -50,7 +52,8 @@ func (t *Task) asChoice() *choice {
 		}
 	}
 	var cliques, needs [][]int
-	others, pick := 0, -1
+	var cliqueRows, needRows, others []row
+	pick := -1
 	for _, r := range t.rows {
 		members, count, even := t.counted(r)
 		most := float64(len(members))
@@ -61,22 +64,25 @@ func (t *Task) asChoice() *choice {
 				upper[j] = t.Lower[j]
 			}
 		case even && count.Lower <= 0 && count.Upper == 1:
-			cliques = append(cliques, members)
+			cliques, cliqueRows = append(cliques, members), append(cliqueRows, r)
 		case even && count.Lower == 1 && count.Upper >= most:
-			needs = append(needs, members)
+			needs, needRows = append(needs, members), append(needRows, r)
 		case even && count == numeric.Point(1):
-			others, pick = others+1, len(members)
+			others, pick = append(others, r), len(members)
 		default:
-			others++
+			others = append(others, r)
 		}
 	}
-	if others == 1 && cliques == nil && needs == nil && pick == countAbove(t.Upper, t.Lower) {
-		return t.newChoice(upper, nil, nil)
+	if len(cliques) > len(needs) {
+		needs, others = nil, append(others, needRows...)
+	} else {
+		cliques, others = nil, append(others, cliqueRows...)
 	}
-	if kind := max(len(cliques), len(needs)); kind == 0 || otherPart*(others+min(len(cliques), len(needs))) > kind {
+	kind := len(cliques) + len(needs)
+	if picksOne := kind == 0 && len(others) == 1 && pick == countAbove(t.Upper, t.Lower); !picksOne && (kind == 0 || otherPart*len(others) > kind) {
 		return nil
 	}
-	return t.newChoice(upper, cliques, needs)
+	return t.newChoice(upper, cliques, needs, others)
 }
 
 func countAbove(upper, lower []float64) (count int) {
@@ -104,8 +110,8 @@ func (t *Task) counted(r row) (members []int, count numeric.Interval, even bool)
 	return members, numeric.Interval{Lower: r.lower - fixed, Upper: r.upper - fixed}.Scale(1 / cmp.Or(weight, 1)), true
 }
 
-func (t *Task) newChoice(upper []float64, cliques, needs [][]int) *choice {
-	c, place := &choice{Task: t, base: t.Lower}, slices.Repeat([]int{-1}, len(upper))
+func (t *Task) newChoice(upper []float64, cliques, needs [][]int, others []row) *choice {
+	c, place := &choice{Task: t, base: t.Lower, others: Task{vars: t.vars, rows: others}}, slices.Repeat([]int{-1}, len(upper))
 	for j := range upper {
 		if upper[j] > t.Lower[j] {
 			place[j], c.items = len(c.items), append(c.items, j)
@@ -119,7 +125,7 @@ func (t *Task) newChoice(upper []float64, cliques, needs [][]int) *choice {
 	allowed := func(members []int) []int { return slices.DeleteFunc(members, func(item int) bool { return item < 0 }) }
 	if cliques == nil && needs == nil {
 		c.family = subsets.One{}
-	} else if len(cliques) > len(needs) {
+	} else if needs == nil {
 		c.family = subsets.Stable{Cliques: list.Map(cliques, allowed)}
 	} else if !slices.ContainsFunc(c.items, func(j int) bool { return t.Cost[j] < 0 }) {
 		c.family = subsets.Cover{Needs: list.Map(needs, allowed)}
@@ -143,10 +149,10 @@ func (c *choice) each(ctx context.Context, ceiling float64, pulse func(work int6
 		for _, item := range chosen {
 			values[c.items[item]] = c.Upper[c.items[item]]
 		}
-		if c.Admits(values) {
+		if c.others.Admits(values) {
 			s.Ceiling = visit(Answer{Values: values, Cost: c.CostOf(values)}) - offset
 		}
-		return s.Pulse(int64(5*len(values) + 20*len(c.rows)))
+		return s.Pulse(int64(200 + 10*len(values) + 200*len(c.others.rows)))
 	}
 	return c.family.Each(ctx, list.Map(c.items, func(j int) float64 { return c.Cost[j] * (c.Upper[j] - c.base[j]) }), s)
 }

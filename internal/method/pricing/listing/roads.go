@@ -44,7 +44,7 @@ func (p *piece) asRoads() *roads {
 		if !r.addArc(offer, true) {
 			return nil
 		}
-		mixes = mixes || len(offer.Uses) > 0 && p.Part.Program.Vars[offer.Var].Step != graph.Load
+		mixes = mixes || len(offer.Uses) > 0 && !numeric.Tied(p.Part.Program.Vars[offer.Var].Step-graph.Load, graph.Load)
 	}
 	if slices.ContainsFunc(p.links, func(c *models.Constraint) bool { return !r.addGate(c) }) {
 		return nil
@@ -57,7 +57,7 @@ func (p *piece) asRoads() *roads {
 func (r *roads) addArc(offer menu.Offer, tolled bool) bool {
 	span, step, load := r.own[offer.Var], r.Part.Program.Vars[offer.Var].Step, r.graph.Load
 	low, size := offer.Cost.Least(r.Box)
-	if span.Lower != 0 || span.Upper != 0 && span.Upper < load || numeric.Round(load, step) != load || low < 0 {
+	if span.Lower != 0 || span.Upper != 0 && menu.Exceeds(load-span.Upper, load) || !numeric.Tied(numeric.Round(load, step)-load, load) || low < 0 {
 		return false
 	}
 	lowest := func(a menu.Affine, sign float64) (most float64) {
