@@ -17,7 +17,7 @@ func (f *Follower) Discrete(b *models.Bilevel) bool {
 // It reports false if there are more than so many, or they are hard to find.
 func (p *Part) Answers(f *Follower, most int) ([][]float64, bool) {
 	lower, upper := p.Declared(f)
-	if f.Bilinear() || !numeric.IsFinite(slices.Max(upper)-slices.Min(lower)) {
+	if f.Bilinear() || slices.ContainsFunc(f.Links, func(v int) bool { return !p.Box[v].Bounded() }) || !numeric.IsFinite(slices.Max(upper)-slices.Min(lower)) {
 		return nil, false
 	}
 	// spans has each row's range, given the values so far. They are kept up over many changes, so they only prune.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
+	"bilc/internal/follower/network"
 	"bilc/models"
 )
 
@@ -44,7 +44,7 @@ func (p *Part) Discretize(mostSteps float64) {
 	}
 }
 
-func (p *Part) discretize(f *Follower, n network, multiplied []bool, mostSteps float64) {
+func (p *Part) discretize(f *Follower, n flows, multiplied []bool, mostSteps float64) {
 	grain, most := n.grain(), math.Inf(1)
 	if p.cyclesAreSpare(f) {
 		most = n.mostFlow()
@@ -67,16 +67,16 @@ func (p *Part) discretize(f *Follower, n network, multiplied []bool, mostSteps f
 	}
 }
 
-// A network is a follower's rows, each scaled to coefficients of 1 and -1, such that no variable has two of the same sign.
-type network struct {
+// flows are a follower's rows, each scaled to coefficients of 1 and -1, such that no variable has two of the same sign.
+type flows struct {
 	arcs []numeric.Interval // each variable's range, after the rows that hold it alone
 	// supplies holds each other row's range, with the variables measured from their lower bounds.
 	supplies []numeric.Interval
 	numbers  []float64 // the finite ends of all ranges, as given
 }
 
-func (p *Part) asNetwork(f *Follower) (network, bool) {
-	var n network
+func (p *Part) asNetwork(f *Follower) (flows, bool) {
+	var n flows
 	for _, v := range p.Program.Vars[f.First:f.End] {
 		n.arcs = append(n.arcs, numeric.Interval{Lower: v.Lower, Upper: v.Upper})
 	}
@@ -90,7 +90,7 @@ func (p *Part) asNetwork(f *Follower) (network, bool) {
 			arc.Lower, arc.Upper = math.Max(arc.Lower, room.Lower), math.Min(arc.Upper, room.Upper)
 		}
 	}
-	signs := orient(nodes)
+	signs := network.Orient(nodes)
 	if signs == nil || slices.ContainsFunc(n.arcs, func(arc numeric.Interval) bool { return math.IsInf(arc.Lower, 0) }) {
 		return n, false
 	}
@@ -110,41 +110,6 @@ func (p *Part) asNetwork(f *Follower) (network, bool) {
 	return n, true
 }
 
-// orient returns a sign for each row that makes the rows a network, or nil if there are none.
-func orient(rows []models.Constraint) []float64 {
-	entries := map[int][]models.Term{} // for each variable, its rows and coefficients
-	for i, c := range rows {
-		for _, t := range c.Expr.Terms {
-			entries[t.Var] = append(entries[t.Var], linear.Term(t.Coef, i))
-			if len(entries[t.Var]) > 2 || math.Abs(t.Coef) != math.Abs(c.Expr.Terms[0].Coef) {
-				return nil
-			}
-		}
-	}
-	signs := make([]float64, len(rows))
-	for root := range rows {
-		if signs[root] != 0 {
-			continue
-		}
-		signs[root] = 1
-		for pending := []int{root}; len(pending) > 0; pending = pending[1:] {
-			i := pending[0]
-			for _, t := range rows[i].Expr.Terms {
-				for _, other := range entries[t.Var] {
-					switch wanted := -signs[i] * math.Copysign(1, t.Coef*other.Coef); {
-					case other.Var == i:
-					case signs[other.Var] == 0:
-						signs[other.Var], pending = wanted, append(pending, other.Var)
-					case signs[other.Var] != wanted:
-						return nil
-					}
-				}
-			}
-		}
-	}
-	return signs
-}
-
 // MostNetworkDual bounds every multiplier at the vertices of a follower's dual, with rows scaled to coefficients of 1, if
 // its rows form a network. The inverse of a network's basis holds only 0, 1 and -1.
 func (p *Part) MostNetworkDual(f *Follower) (float64, bool) {
@@ -159,14 +124,14 @@ func (p *Part) MostNetworkDual(f *Follower) (float64, bool) {
 		span := p.Range(cost)
 		total += math.Max(-span.Lower, span.Upper)
 	}
-	return total, orient(nodes) != nil
+	return total, network.Orient(nodes) != nil
 }
 
-func (n network) grain() float64 { return numeric.Grain(n.numbers) }
+func (n flows) grain() float64 { return numeric.Grain(n.numbers) }
 
 // mostFlow bounds each variable, above its lower bound, at the vertices that carry nothing round a cycle for its own sake.
 // Where all rows are equations, a flow is paths from supplies to demands. Otherwise full arcs may push flow too.
-func (n network) mostFlow() float64 {
+func (n flows) mostFlow() float64 {
 	out, in, full := 0.0, 0.0, 0.0
 	for _, supply := range n.supplies {
 		out += max(0, numeric.Finite(supply.Lower), numeric.Finite(supply.Upper))

@@ -8,6 +8,7 @@ import (
 
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
+	"bilc/internal/follower/network"
 	"bilc/models"
 )
 
@@ -70,7 +71,7 @@ func (p *Part) IsLinear(f *Follower) bool {
 			return false
 		}
 	}
-	return orient(f.nodes(func(*models.Constraint) bool { return true })) != nil
+	return network.Orient(f.nodes(func(*models.Constraint) bool { return true })) != nil
 }
 
 // nodes lists the own parts of the follower's rows that hold several of its variables and pass a test.
@@ -127,7 +128,7 @@ func (p *Part) MostMultipliers(f *Follower) []float64 {
 // cycleGains limits, for each of the follower's variables, what a simple cycle through it can save: the cycle passes each
 // node at most once, and the outside too. It returns nil if the rows are no network.
 func (p *Part) cycleGains(f *Follower, nodes []models.Constraint, backwards bool) []float64 {
-	signs := orient(nodes)
+	signs := network.Orient(nodes)
 	if signs == nil {
 		return nil
 	}

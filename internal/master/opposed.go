@@ -19,8 +19,9 @@ func Dualise(part *analysis.Part) *models.MIP {
 	b, inRows := part.Program, part.InLeaderRows()
 	rates := make([]float64, len(part.Followers))
 	for i := range rates {
-		f, opposed := &part.Followers[i], false
-		rates[i], opposed = part.Opposition(f)
+		f := &part.Followers[i]
+		rate, opposed := part.Opposition(f)
+		rates[i] = rate
 		expandable := func(v int) bool { return b.Vars[v].Step != 0 && part.DigitCount(v) <= analysis.MaxDigits }
 		if !opposed || slices.Contains(inRows[f.First:f.End], true) || slices.ContainsFunc(f.Links, func(v int) bool { return !expandable(v) }) || !part.IsLinear(f) {
 			return nil

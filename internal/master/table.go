@@ -19,7 +19,7 @@ import (
 //
 // A conditional cut hardly binds until its links are whole. A table is the convex hull of one follower's solutions, or near it.
 func Tabulate(ctx context.Context, part *analysis.Part, o *oracle.Oracle, most int) (*Master, error) {
-	if part.Margin > 0 || !part.Some((*analysis.Follower).Linked) || part.CheckLinks() != nil {
+	if part.Margin > 0 || !part.Some((*analysis.Follower).Linked) {
 		return nil, nil
 	}
 	type table struct{ answers, links [][]float64 }

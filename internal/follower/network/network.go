@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/linear"
 	"bilc/internal/base/queue"
 	"bilc/models"
 )
@@ -22,37 +23,41 @@ type Graph struct {
 // New reads a graph from equations over the variables from first to end. It reports false unless they conserve a
 // flow, of which one node has a supply and one a demand. An arc that is in one row alone has a further node at its other end.
 func New(rows []models.Constraint, first, end int) (*Graph, bool) {
-	entries := make([][]models.Term, end-first) // their Var is the row
-	for i, c := range rows {
-		for _, t := range c.Expr.Terms {
-			if c.Lower != c.Upper || len(entries[t.Var-first]) == 2 || math.Abs(t.Coef) != math.Abs(c.Expr.Terms[0].Coef) {
-				return nil, false
-			}
-			entries[t.Var-first] = append(entries[t.Var-first], models.Term{Var: i, Coef: t.Coef})
-		}
-	}
-	signs, ok := orient(rows, entries, first)
-	outside := len(rows)
-	g := &Graph{Tail: slices.Repeat([]int{outside}, end-first), Head: slices.Repeat([]int{outside}, end-first), Source: outside, Sink: outside}
-	if !ok || !g.findEnds(rows, signs) {
+	if slices.ContainsFunc(rows, func(c models.Constraint) bool { return c.Lower != c.Upper && len(c.Expr.Terms) > 0 }) {
 		return nil, false
 	}
-	g.leaving = make([][]int, outside+1)
-	for arc, ends := range entries {
-		for _, e := range ends {
-			if signs[e.Var]*e.Coef > 0 {
-				g.Tail[arc] = e.Var
+	signs, outside := Orient(rows), len(rows)
+	g := &Graph{Tail: slices.Repeat([]int{outside}, end-first), Head: slices.Repeat([]int{outside}, end-first), Source: outside, Sink: outside}
+	if signs == nil || !g.findEnds(rows, signs) {
+		return nil, false
+	}
+	for i, c := range rows {
+		for _, t := range c.Expr.Terms {
+			if signs[i]*t.Coef > 0 {
+				g.Tail[t.Var-first] = i
 			} else {
-				g.Head[arc] = e.Var
+				g.Head[t.Var-first] = i
 			}
 		}
-		g.leaving[g.Tail[arc]] = append(g.leaving[g.Tail[arc]], arc)
+	}
+	g.leaving = make([][]int, outside+1)
+	for arc, tail := range g.Tail {
+		g.leaving[tail] = append(g.leaving[tail], arc)
 	}
 	return g, true
 }
 
-// orient finds a sign for each row, so that an arc's two entries have opposite ones.
-func orient(rows []models.Constraint, entries [][]models.Term, first int) ([]float64, bool) {
+// Orient returns a sign for each row that makes the rows a network, or nil if there are none.
+func Orient(rows []models.Constraint) []float64 {
+	entries := map[int][]models.Term{} // for each variable, its rows and coefficients
+	for i, c := range rows {
+		for _, t := range c.Expr.Terms {
+			entries[t.Var] = append(entries[t.Var], linear.Term(t.Coef, i))
+			if len(entries[t.Var]) > 2 || math.Abs(t.Coef) != math.Abs(c.Expr.Terms[0].Coef) {
+				return nil
+			}
+		}
+	}
 	signs := make([]float64, len(rows))
 	for root := range rows {
 		if signs[root] != 0 {
@@ -62,19 +67,19 @@ func orient(rows []models.Constraint, entries [][]models.Term, first int) ([]flo
 		for pending := []int{root}; len(pending) > 0; pending = pending[1:] {
 			i := pending[0]
 			for _, t := range rows[i].Expr.Terms {
-				for _, other := range entries[t.Var-first] {
+				for _, other := range entries[t.Var] {
 					switch wanted := -signs[i] * math.Copysign(1, t.Coef*other.Coef); {
 					case other.Var == i:
 					case signs[other.Var] == 0:
 						signs[other.Var], pending = wanted, append(pending, other.Var)
 					case signs[other.Var] != wanted:
-						return nil, false
+						return nil
 					}
 				}
 			}
 		}
 	}
-	return signs, true
+	return signs
 }
 
 func (g *Graph) findEnds(rows []models.Constraint, signs []float64) bool {

@@ -123,14 +123,15 @@ func (t *Task) newChoice(upper []float64, cliques, needs [][]int, others []row) 
 		}
 	}
 	allowed := func(members []int) []int { return slices.DeleteFunc(members, func(item int) bool { return item < 0 }) }
-	if cliques == nil && needs == nil {
-		c.family = subsets.One{}
-	} else if needs == nil {
+	switch {
+	case cliques != nil:
 		c.family = subsets.Stable{Cliques: list.Map(cliques, allowed)}
-	} else if !slices.ContainsFunc(c.items, func(j int) bool { return t.Cost[j] < 0 }) {
-		c.family = subsets.Cover{Needs: list.Map(needs, allowed)}
-	} else {
+	case needs == nil:
+		c.family = subsets.One{}
+	case slices.ContainsFunc(c.items, func(j int) bool { return t.Cost[j] < 0 }):
 		return nil
+	default:
+		c.family = subsets.Cover{Needs: list.Map(needs, allowed)}
 	}
 	t.oracle.Work.Add(int64(20*len(upper) + 80*len(t.rows)))
 	return c

@@ -34,7 +34,7 @@ var errTooMany = errors.New("too many values")
 // Accepts implements method.Method.
 func (e *Enumeration) Accepts(_ context.Context, part *analysis.Part) (method.Plan, error) {
 	e.state = newState(part, e.setting.Box)
-	part = e.state.Part
+	part = e.Part
 	if part.Margin > 0 || len(e.seen) == 0 || slices.ContainsFunc(e.seen, func(v int) bool { return part.Program.Vars[v].Step == 0 || !part.Box[v].Bounded() }) {
 		return method.Plan{}, method.ErrUnsuited
 	}

@@ -46,9 +46,10 @@ func (s *Search) counter(moved int, by float64) {
 func (s *Search) draw(v int) float64 {
 	box, step, now := s.Box[v], s.Program.Vars[v].Step, s.point[v]
 	direction := float64(1 - 2*s.random.IntN(2))
-	if now == box.Lower {
+	switch now {
+	case box.Lower:
 		direction = 1
-	} else if now == box.Upper {
+	case box.Upper:
 		direction = -1
 	}
 	distance := min(box.Upper-box.Lower, tuning.reach*max(s.setting.Oracle.Gauge.Size(v), math.Abs(now)))

@@ -39,7 +39,7 @@ func (m *search) suitsTree() bool {
 func (m *search) newTree(market *menu.Market, extend func(*menu.Solution) *menu.Solution) *menuTree {
 	t := &menuTree{search: m, market: market, mip: menu.NewLazyMIP(market), extend: extend}
 	t.Tree = tree.New(tree.Problem{
-		MIP: &t.mip.MIP, Memory: m.Setting.Memory / 2, Once: true, Judge: t, Separators: []tree.Separator{t}, Pulse: m.spend,
+		MIP: &t.mip.MIP, Memory: m.Memory / 2, Once: true, Judge: t, Separators: []tree.Separator{t}, Pulse: m.spend,
 		Rules: []tree.Rule{tree.Fractions{Among: t.mip.Decisions()}, tree.Fractions{}},
 	})
 	t.Spend(100*market.Size() + 2000*len(t.mip.Columns))
@@ -55,7 +55,7 @@ func (m *search) branch(ctx context.Context, market *menu.Market, extend func(*m
 			return math.Inf(1), err
 		}
 	}
-	return -t.Tree.Bound(), nil
+	return -t.Bound(), nil
 }
 
 // grow goes on with the tree of the whole market.
@@ -68,7 +68,7 @@ func (t *menuTree) grow(ctx context.Context, a allowance) error {
 	}
 	for !over && !t.Done() {
 		err := t.Dive(ctx)
-		if err = cmp.Or(t.limit(-t.Tree.Bound()), err); err != nil {
+		if err = cmp.Or(t.limit(-t.Bound()), err); err != nil {
 			return err
 		}
 	}
