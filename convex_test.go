@@ -179,3 +179,24 @@ func TestDualsEqualTheMeritOrder(t *testing.T) {
 		})
 	})
 }
+
+// With orthogonal features each weight is a closed formula of the penalty. The model is too large for SCIP's first look, and no weight has a bound.
+func TestARidgePenaltyEqualsItsFormula(t *testing.T) {
+	testenv.Named(t, "scip")
+	const text = `set P = 1..40
+leader l { var penalty >= 0, <= 50  maximize fit: -sum((f.w[p] - 2)^2 for p in P) }
+follower f { var w[P]  minimize loss: sum((w[p] - 3 - p % 4)^2 + penalty * w[p]^2 for p in P) }`
+	_, want := least(0, 50, func(penalty float64) (sum float64) {
+		for p := range 40 {
+			miss := float64(3+p%4)/(1+penalty) - 2
+			sum += miss * miss
+		}
+		return sum
+	})
+	model, err := bilc.LoadString(t.Context(), text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := model.Solve(t.Context(), bilc.Options{Threads: 1})
+	expectOptimum(t, got, err, -want, text)
+}

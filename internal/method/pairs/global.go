@@ -24,15 +24,31 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 		return err
 	}
 	scaled, units, unit := tamed.Scaled()
-	file, err := scaled.File("", models.Minimize)
-	if err != nil {
-		return err
+	size := len(units) + len(scaled.Objective.Monomials)
+	for _, row := range scaled.Rows {
+		size += len(row.Expr.Monomials)
 	}
 	attempts := []engine.Options{{NodeLimit: tuning.glanceNodes}, {}, {Strict: true}}
-	if len(units) > tuning.glanceColumns {
+	if size > tuning.glanceSize {
 		attempts = attempts[1:]
 	}
 	for k, options := range attempts {
+		if options.NodeLimit == 0 && !options.Strict {
+			if err := m.compass(ctx); err != nil {
+				return err
+			}
+			// This row keeps the best solution so far, and may bound variables that nothing else does.
+			if point, best := m.ledger.Best(); point != nil {
+				scaled.AddRow("", math.Inf(-1), scaled.Objective, best/unit+tuning.cutoffRoom*(1+math.Abs(best/unit)))
+			}
+			if err := scaled.BoundFactors(ctx, 3*tuning.probeWork); err != nil {
+				return err
+			}
+		}
+		file, err := scaled.File("", models.Minimize)
+		if err != nil {
+			return err
+		}
 		options.Gap, options.Threads, options.Seed = max(m.Gap, numeric.Proof/10), m.Threads, m.Seed+k
 		outcome, err := scip.SolveGlobally(ctx, file, options)
 		if err != nil {
@@ -50,7 +66,7 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 		}
 		_, best := m.ledger.Best()
 		switch bound := outcome.Bound * unit; {
-		case outcome.Status == engine.Infeasible && options.Strict:
+		case outcome.Status == engine.Infeasible && options.Strict && math.IsInf(best, 1):
 			return method.ErrNoChoice
 		case outcome.Status == engine.Infeasible: // nothing can verify that, so every attempt must agree
 			continue

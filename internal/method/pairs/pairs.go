@@ -26,9 +26,13 @@ var tuning = struct {
 	// Heuristics get one part in seekShare of the work, and a search of one neighbourhood at most faceDives.
 	seekShare int64
 	faceDives int
-	// SCIP first gets glanceNodes on a form of up to glanceColumns, which most need no more than.
-	glanceNodes, glanceColumns int
-}{probeWork: 1e9, seekShare: 4, faceDives: 20, glanceNodes: 1000, glanceColumns: 100}
+	// SCIP first gets glanceNodes on a form of up to glanceSize columns and products, which most need no more than.
+	glanceNodes, glanceSize int
+	// The compass's steps start from a variable's range, or widestStep times its size, and shrink to finestStep of that.
+	widestStep, finestStep float64
+	// cutoffRoom keeps a limit on the objective clear of SCIP's tolerances.
+	cutoffRoom float64
+}{probeWork: 1e9, seekShare: 4, faceDives: 20, glanceNodes: 1000, glanceSize: 100, widestStep: 100, finestStep: 1e-3, cutoffRoom: 0.01}
 
 // Method is the search.
 type Method struct {

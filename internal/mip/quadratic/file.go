@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"bilc/internal/base/numeric"
 	"bilc/internal/base/poly"
 	"bilc/internal/format/mipfile"
 	"bilc/models"
@@ -77,6 +78,36 @@ func (p *Program) WithoutFarBounds(ctx context.Context, work int64) (*Program, e
 		}
 	}
 	return q, ctx.Err()
+}
+
+// BoundFactors gives the factors of products the bounds that they lack, where the convex rows imply some. A global solver can't
+// finish without them. The work limits all the solves together.
+func (p *Program) BoundFactors(ctx context.Context, work int64) error {
+	const room = 0.01 // against the solves' tolerances
+	convex := &Program{Columns: p.Columns, Sizes: p.Sizes}
+	factors := map[int]bool{}
+	for _, row := range p.Rows {
+		if row.Convex() {
+			convex.Rows = append(convex.Rows, row)
+			continue
+		}
+		for _, m := range row.Expr.Monomials {
+			factors[m.Factors[0]], factors[m.Factors[1]] = true, true
+		}
+	}
+	for j := range p.Columns {
+		for k, bound := range []*float64{&p.Columns[j].Lower, &p.Columns[j].Upper} {
+			if sign := float64(1 - 2*k); factors[j] && math.IsInf(*bound, 0) && work > 0 && !p.Columns[j].Integer {
+				convex.Objective = poly.Variable(sign, j)
+				least, err := Minimize(ctx, convex, work)
+				work -= least.Work
+				if err == nil && numeric.IsFinite(least.Value) {
+					*bound = sign * (least.Value - room*(math.Abs(least.Value)+p.Sizes[j]))
+				}
+			}
+		}
+	}
+	return ctx.Err()
 }
 
 // Scaled is the program without its names, in units that suit a solver's absolute tolerances. It also returns each
