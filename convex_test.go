@@ -1,6 +1,7 @@
 package bilc_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"bilc"
 	"bilc/internal/testkit/testenv"
+	"bilc/models"
 )
 
 // least finds the minimum of a convex function by golden sections.
@@ -181,7 +183,7 @@ func TestDualsEqualTheMeritOrder(t *testing.T) {
 }
 
 // With orthogonal features each weight is a closed formula of the penalty. The model is too large for SCIP's first look, and no weight has a bound.
-func TestARidgePenaltyEqualsItsFormula(t *testing.T) {
+func TestARidgePenaltyIsFoundBeforeSCIPStarts(t *testing.T) {
 	testenv.Named(t, "scip")
 	const text = `set P = 1..40
 leader l { var penalty >= 0, <= 50  maximize fit: -sum((f.w[p] - 2)^2 for p in P) }
@@ -197,6 +199,14 @@ follower f { var w[P]  minimize loss: sum((w[p] - 3 - p % 4)^2 + penalty * w[p]^
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := model.Solve(t.Context(), bilc.Options{Threads: 1})
-	expectOptimum(t, got, err, -want, text)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	got, err := model.Solve(ctx, bilc.Options{Threads: 1, OnProgress: func(p models.Progress) {
+		if near(p.Objective, -want) {
+			stop()
+		}
+	}})
+	if err != nil || !near(got.Objective, -want) || !math.IsNaN(got.Bound) {
+		t.Errorf("got %v, %v; want %v and no bound yet", got, err, -want)
+	}
 }
