@@ -41,8 +41,8 @@ type share struct {
 
 const second = 1_000_000_000 // steps of work
 
-// The methods. The loop and the tree take any model, and each is strong where the other is weak: the tree has none of a
-// MIP solver's presolve or general cuts, and the loop begins the solver's tree anew for each round.
+// The methods. The loop and the tree take any model, and each is strong where the other is weak: the tree has little of a
+// MIP solver's presolve and heuristics, and the loop begins the solver's tree anew for each round.
 var (
 	byRanking      = entry{name: "ranking", make: ranking.New, special: true, alone: true}
 	byMenus        = entry{name: "pricing", make: pricing.New, special: true, alone: true}
