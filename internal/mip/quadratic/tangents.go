@@ -82,8 +82,9 @@ func (p *Program) flatten(e models.Expr, limit float64) curve {
 }
 
 // tangent is 2 at base - above <= at^2. It is loosened by the round-off in its right side.
+// It holds everywhere, but is quicker to make again than to find among its many near copies in a pool.
 func (s square) tangent(at float64) tree.Cut {
-	return tree.Cut{Terms: []models.Term{linear.Term(2*at, s.base), linear.Term(-1, s.above)}, Upper: math.Nextafter(at*at, math.Inf(1))}
+	return tree.Cut{Terms: []models.Term{linear.Term(2*at, s.base), linear.Term(-1, s.above)}, Upper: math.Nextafter(at*at, math.Inf(1)), Local: true}
 }
 
 func (s square) shortfall(x []float64) float64 {
@@ -123,7 +124,7 @@ func (c *curve) separateRay(t *tree.Tree) {
 
 // touch proposes the tangents at a point, and their sum. If the point is the node's optimum, that sum alone proves it.
 func (c *curve) touch(t *tree.Tree, at []float64) {
-	var sum tree.Cut
+	sum := tree.Cut{Local: true}
 	for _, s := range c.squares {
 		cut := s.tangent(at[s.base])
 		sum.Terms, sum.Upper = linear.Append(sum.Terms, cut.Terms, s.weight), sum.Upper+s.weight*cut.Upper
