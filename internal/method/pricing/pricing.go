@@ -98,7 +98,8 @@ func (s *Method) Accepts(ctx context.Context, part *analysis.Part) (plan method.
 
 // Run implements method.Method.
 func (s *Method) Run(ctx context.Context, ledger method.Ledger) error {
-	m := &search{Method: s, Market: s.menus.Market, Ledger: ledger}
+	m := &search{Method: s, Market: s.menus.Market, Ledger: ledger, running: ctx}
+	defer func() { m.solving.end() }()
 	if point, _ := ledger.Best(); point != nil {
 		m.best = s.menus.Solution(point)
 	}
@@ -111,7 +112,7 @@ func (s *Method) Run(ctx context.Context, ledger method.Ledger) error {
 		}
 	}
 	err := s.menus.Appraise(ctx)
-	for whole && err == nil && !ledger.Closed() {
+	if whole && err == nil && !ledger.Closed() {
 		err = m.solve(ctx, allowance{work: endless})
 	}
 	if err != nil || ledger.Closed() {

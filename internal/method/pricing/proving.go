@@ -5,17 +5,12 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
-	"bilc/backends"
 	"bilc/internal/base/list"
 	"bilc/internal/base/numeric"
-	"bilc/internal/base/parallel"
-	"bilc/internal/method"
 	"bilc/internal/method/pricing/boxes"
 	"bilc/internal/method/pricing/lagrange"
 	"bilc/internal/method/pricing/menu"
-	"bilc/internal/mip/engine"
 )
 
 // proving is the state of the lane that works on the bound: with boxes where prices are few, then by decomposition for
@@ -23,13 +18,13 @@ import (
 type proving struct {
 	boxes      *boxes.Search
 	relaxation *lagrange.Relaxation
-	mip        *menu.MIP
+	solving    *solving
 	tree       *menuTree
 	// effort is the next round's work, and bound the decomposition's.
 	effort int64
 	bound  float64
-	// decomposed says that the decomposition has done what it can, and strict that the MIP was solved too loosely for a proof.
-	decomposed, strict bool
+	// decomposed says that the decomposition has done what it can.
+	decomposed bool
 }
 
 func (m *search) beginProving() {
@@ -55,7 +50,7 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 		return []task{{max(work, seeking), m.divide}}
 	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
 		return nil // a first solution comes first
-	case m.decomposed && !m.Some(mixes) && (float64(work) > rootWork*math.Pow(float64(m.Size()), 2) || seeking == 0):
+	case m.decomposed && !m.Some(mixes) && (m.solving != nil || float64(work) > rootWork*math.Pow(float64(m.Size()), 2) || seeking == 0):
 		return []task{{work, m.solve}}
 	case !m.decomposed:
 		m.effort = max(m.effort, decomposing)
@@ -157,81 +152,5 @@ func (m *search) divide(ctx context.Context, a allowance) error {
 			break
 		}
 	}
-	return nil
-}
-
-// mipBytes is about what a solver needs for each option.
-const mipBytes = 4000
-
-// solve gives the exact MIP to the solver.
-func (m *search) solve(ctx context.Context, a allowance) error {
-	if m.mip == nil {
-		if int64(m.Size()) > m.Memory/mipBytes {
-			return method.Stall("the exact MIP would not fit in the memory limit")
-		}
-		m.mip = menu.NewMIP(m.Market)
-		if m.Size() <= m.tuning.FewOptions && engine.InProcess(m.Solver) && !m.Masters {
-			bound, err := m.branch(ctx, m.Market, nil)
-			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
-				return err
-			}
-		}
-	}
-	options, doubt, began := m.SolverOptions(), method.Distrust(&m.mip.MIP), time.Now()
-	options.Lean, options.Strict = true, m.strict
-	if a.work < endless || !a.end.IsZero() {
-		options.Threads = 1
-	}
-	if best := m.incumbent(); best != nil {
-		options.Start = m.mip.Lift(best)
-	}
-	solving, stop := context.WithCancel(ctx)
-	defer stop()
-	pace := m.meter(ctx, a)
-	solving = engine.WithPulse(solving, func(work int64) error {
-		if progress, err := pace(work); err != nil || progress >= 1 {
-			stop()
-		}
-		return nil
-	})
-	if doubt == nil {
-		options.OnBound = func(bound float64) { m.Ledger.Raise(-bound) }
-	}
-	var failure error
-	take := func(point []float64) error {
-		if s := m.mip.Read(point); s.Value > m.incumbent().Earns() {
-			return m.offerPolished(s)
-		}
-		return nil
-	}
-	options.OnSolution = func(point []float64) {
-		if failure == nil { // the solver's thread can't start another solve
-			failure = parallel.Aside(func() error { return take(point) })
-		}
-	}
-	solution, err := m.Solver.Solve(solving, &m.mip.MIP, options)
-	if err = cmp.Or(err, failure); err == nil && solution.Point != nil {
-		err = take(solution.Point)
-	}
-	if err == nil && m.OnRound != nil {
-		m.Ledger.Count(1, 0)
-		err = m.OnRound(method.Round{Master: inOwnSense(m.mip, m.menus.Part), Bound: -m.menus.Part.Program.Leader.Sense.Sign() * solution.Bound, Seconds: time.Since(began).Seconds()})
-	}
-	switch {
-	case err != nil:
-		return err
-	case doubt != nil && solution.Status != backends.Stopped:
-		return doubt
-	case solution.Status == backends.Infeasible:
-		return method.ErrNoChoice
-	case doubt == nil:
-		m.Ledger.Raise(-solution.Bound)
-	}
-	if solution.Status == backends.Stopped || m.Ledger.Closed() {
-		return ctx.Err()
-	} else if m.strict {
-		return method.TooCoarse
-	}
-	m.strict = true
 	return nil
 }

@@ -17,6 +17,8 @@ type search struct {
 	*Method
 	*menu.Market
 	Ledger method.Ledger
+	// running outlasts each round.
+	running context.Context //nolint:containedctx // it spans the search's whole life
 	seeking
 	proving
 

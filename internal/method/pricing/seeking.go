@@ -31,6 +31,8 @@ type seeking struct {
 	pending bool
 	// lanes is the number of its threads in this round.
 	lanes int
+	// idleRounds counts those since the last gain.
+	idleRounds int
 }
 
 func (m *search) beginSeeking() {
@@ -79,6 +81,14 @@ func (m *search) reviewSeeking(round int, gained bool) {
 		return
 	} else if gained {
 		factor = fast
+	}
+	// On one thread, a search that has stopped paying makes way for a proof.
+	m.idleRounds++
+	if gained {
+		m.idleRounds = 0
+	}
+	if proves := m.solving != nil || m.boxes != nil || m.tree != nil; proves && m.Threads == 1 && m.idleRounds%2 == 1 {
+		return
 	}
 	if m.competes(m.annealed) {
 		grow(&m.annealing, factor)
@@ -231,7 +241,7 @@ func (m *search) follow(ctx context.Context, guess *menu.Solution, a allowance) 
 	err = annealer.Repair(m.meter(ctx, a))
 	polished, _ := m.polish(m.Market, annealer.Best())
 	s := cmp.Or(polished, annealer.Best())
-	if m.view == nil || err != nil {
+	if m.view == nil || !m.appraised || err != nil {
 		return s, err
 	}
 	plan := m.view.Plan(s)
@@ -240,7 +250,7 @@ func (m *search) follow(ctx context.Context, guess *menu.Solution, a allowance) 
 	}
 	im := bundles.NewImprover(&m.view.Market, plan, m.Seed)
 	err = m.improve(ctx, im, 1, a)
-	if improved := m.view.Solution(im.Plan()); m.Keeps(improved) {
+	if improved := m.view.Solution(im.Plan()); improved != nil && m.Keeps(improved) {
 		s = improved
 	}
 	return s, err
@@ -258,20 +268,16 @@ func (m *search) improveFound(ctx context.Context, a allowance) (err error) {
 		return err
 	case m.improver == nil:
 		m.improver = bundles.NewImprover(&m.view.Market, plan, m.Seed)
-	case plan.Value > m.improver.Plan().Value:
+	case m.found != nil && (m.improver.Plan() == nil || plan.Value > m.improver.Plan().Value+m.Ledger.Tolerance(plan.Value)):
 		m.improver.Adopt(plan)
 	}
 	err = m.improve(ctx, m.improver, m.lanes, a)
-	return cmp.Or(m.keepPlan(ctx, m.view.Solution(m.improver.Plan())), err)
-}
-
-// keepPlan keeps a solution of the view, or gives up its neighbourhoods if that breaks a rule which the view lacks.
-func (m *search) keepPlan(ctx context.Context, s *menu.Solution) error {
-	if m.Keeps(s) {
-		return m.keep(ctx, s)
+	s := m.view.Solution(m.improver.Plan())
+	m.misleads = s != nil && !m.Keeps(s)
+	if m.misleads {
+		return err
 	}
-	m.misleads = true
-	return nil
+	return cmp.Or(m.keep(ctx, s), err)
 }
 
 func (m *search) improve(ctx context.Context, im *bundles.Improver, threads int, a allowance) error {

@@ -46,7 +46,7 @@ func (m *search) proveBundles(ctx context.Context) error {
 	if m.Some(isLong) || m.suitsTree() {
 		rounds = 1
 	}
-	for round := 0; round < rounds || m.Some(isLong) && !m.misleads; round++ {
+	for round := 0; round < rounds || m.Some(isLong) && !m.misleads && (m.found != nil || round < treeRounds); round++ {
 		m.Ledger.Count(1, 0)
 		if err := prover.Prepare(ctx, bar(), m.Threads); err != nil {
 			return err
@@ -54,7 +54,9 @@ func (m *search) proveBundles(ctx context.Context) error {
 		outcome, err := m.searchView(ctx, prover, bar, work, round > 0 && !m.misleads && prover.Seeking() > 0)
 		if outcome.Plan != nil {
 			relaxed = outcome.Plan.Value
-			err = cmp.Or(m.keepPlan(ctx, m.view.Solution(outcome.Plan)), err)
+			if s := m.view.Solution(outcome.Plan); m.Keeps(s) {
+				err = cmp.Or(m.keep(ctx, s), err)
+			}
 		}
 		if err = cmp.Or(m.offerFound(), err); err == nil {
 			err = cmp.Or(m.limit(m.view.Base+outcome.Bound), m.spend(int64(outcome.Work)))

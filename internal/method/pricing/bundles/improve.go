@@ -20,6 +20,7 @@ type Improver struct {
 	// rules has those that hold each item.
 	rules [][]int
 
+	tolls
 	plan *Plan
 	room []float64
 	// size is the number of buyers to free. It follows what the tree can finish within effort.
@@ -48,6 +49,7 @@ func NewImprover(m *Market, plan *Plan, seed int) *Improver {
 			}
 		}
 	}
+	im.tolls = tolls{free: m, rates: make([]float64, len(m.Limits))}
 	im.rules = make([][]int, len(m.Items))
 	for r, rule := range m.Rules {
 		for _, t := range rule.Terms {
@@ -64,10 +66,18 @@ func (im *Improver) Adopt(plan *Plan) {
 	for c, bundle := range plan.Bundles {
 		im.market.Buyers[c].occupy(im.room, bundle.Set, 1)
 	}
+	if len(im.rates) > 0 {
+		im.review()
+	}
 }
 
-// Plan is the present plan, which must not be changed.
-func (im *Improver) Plan() *Plan { return im.plan }
+// Plan is the best plan so far, which must not be changed. It is nil if none has kept the limits.
+func (im *Improver) Plan() *Plan {
+	if len(im.rates) > 0 {
+		return im.best
+	}
+	return im.plan
+}
 
 // Step tries a batch of neighbourhoods, side by side, and returns the work done. The outcome depends on the
 // number of threads, but not on their timing.
@@ -87,6 +97,10 @@ func (im *Improver) Step(ctx context.Context, threads int) (work int, err error)
 			im.idle = 0
 		}
 		im.adapt(n.outcome.Complete)
+	}
+	if every := 1 + len(im.market.Buyers)/reviews/int(im.size); len(im.rates) > 0 && im.steps%every < len(moves) {
+		im.review()
+		work += 500 * len(im.market.Buyers)
 	}
 	return work, nil
 }

@@ -24,6 +24,8 @@ type Market struct {
 	// Capacity is the room in each of the seller's packing rows.
 	Capacity []float64
 
+	// Limits are those of its other rows on sales, such as floors. Only neighbourhoods heed them.
+	Limits []float64
 	// Rules limit the prices: each one's value must not be positive.
 	Rules []menu.Affine
 
@@ -51,14 +53,15 @@ type Offer struct {
 	Item int
 	// A sale earns the seller Share * price + Gain. Share is never negative.
 	Share, Gain float64
-	Uses        []Use
+	// Uses has its amounts of the packing rows, and Counts those of the other rows on sales, which may be negative.
+	Uses, Counts []Use
 	// Ceiling is a price from which on the offer doesn't tempt this buyer, whatever the other prices.
 	Ceiling float64
 	// Size is the sum of the sizes of the parts of its cost to the buyer, which may cancel.
 	Size float64
 }
 
-// A Use is a positive amount of a packing row.
+// A Use is an amount of a row.
 type Use struct {
 	Row    int
 	Amount float64

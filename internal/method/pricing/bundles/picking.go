@@ -1,6 +1,7 @@
 package bundles
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -98,7 +99,7 @@ func (im *Improver) nearby(c int, room []float64, random *rand.Rand) []Option {
 		if price == im.market.Items[offer.Item].Top {
 			price *= unsold + (1-unsold)*random.Float64()
 		}
-		r.surcharge = append(r.surcharge, blend*price)
+		r.surcharge = append(r.surcharge, blend*price-offer.Gain/cmp.Or(offer.Share, 1))
 	}
 	bundles, _ := r.cheapest(context.Background(), maxCandidates) // on a failure there are just no candidates
 	p := newPricer(im.market)

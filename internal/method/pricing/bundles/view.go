@@ -20,8 +20,8 @@ type View struct {
 	source *menu.Market
 	// Base is what the leader earns besides a plan's value, at most.
 	Base float64
-	// rows has each rule's packing row, or -1.
-	rows []int
+	// rows has each rule's packing row, or -1, and limits its place among the limits.
+	rows, limits []int
 }
 
 // NewView returns nil unless each offer is binary, with at most one price of its own, of which the leader gets a share, and
@@ -75,12 +75,14 @@ func (v *View) readRules(priced []bool) {
 			}
 		}
 	}
-	v.rows = slices.Repeat([]int{-1}, len(m.Rules))
+	v.rows, v.limits = slices.Repeat([]int{-1}, len(m.Rules)), slices.Repeat([]int{-1}, len(m.Rules))
 	for r, rule := range m.Rules {
 		sum := menu.Affine{Const: -rule.Limit, Terms: rule.Terms}
 		switch {
 		case rule.OnSales && !rule.HoldsX() && !relieved[r] && rule.Limit >= 0:
 			v.rows[r], v.Capacity = len(v.Capacity), append(v.Capacity, rule.Limit*(1+2*numeric.Exact))
+		case rule.OnSales && !rule.HoldsX():
+			v.limits[r], v.Limits = len(v.Limits), append(v.Limits, rule.Limit)
 		case !rule.OnSales && sum.Most(m.Box) > 0:
 			v.addRule(sum, priced)
 		}
@@ -124,6 +126,8 @@ func (v *View) addBuyer(f *menu.Follower) {
 		for _, use := range source.Uses {
 			if row := v.rows[use.Rule]; row >= 0 && use.Const > 0 {
 				offer.Uses = append(offer.Uses, Use{row, use.Const})
+			} else if row := v.limits[use.Rule]; row >= 0 && use.Const != 0 {
+				offer.Counts = append(offer.Counts, Use{row, use.Const})
 			}
 		}
 	}
@@ -199,6 +203,9 @@ func (b *Buyer) addOption(bundle Bundle) {
 
 // Solution reads a plan as the source's. The leader's other variables are at their best, or else near 0.
 func (v *View) Solution(plan *Plan) *menu.Solution {
+	if plan == nil {
+		return nil
+	}
 	m := v.source
 	x, choices := make([]float64, len(m.Box)), make([]int, len(m.Followers))
 	for j, span := range m.Box {

@@ -29,6 +29,8 @@ type MIP struct {
 	// uses has each rule's terms in the followers' columns.
 	uses       [][]models.Term
 	conditions map[string]int
+	// shared says that some quota counts several takes.
+	shared bool
 	// derived gives, in order, the value of each column that follows from x and the weights.
 	derived []derivation
 	// A lazy MIP leaves out the comparisons, and keeps the rows that tie payments to prices in reserve.

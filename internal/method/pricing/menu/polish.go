@@ -79,6 +79,9 @@ func (m *Market) closest(s *Solution, x []float64, elastic, winning bool) []mode
 	var contests []contest
 	for i, f := range m.Followers {
 		lead, size := f.strongest(&f.Options[s.Choices[i]], x)
+		if elastic {
+			lead.Const = CeilTo(lead.Const, m.grain(lead.Terms))
+		}
 		by, length := lead.At(x), 0.0
 		for _, t := range lead.Terms {
 			length += math.Abs(t.Coef)
@@ -98,6 +101,14 @@ func (m *Market) closest(s *Solution, x []float64, elastic, winning bool) []mode
 		contests = contests[:most]
 	}
 	return list.Map(contests, func(c contest) models.Row { return atMostZero(c.lead) })
+}
+
+// grain is the step of a sum, or 0.
+func (m *Market) grain(terms []models.Term) float64 {
+	if len(terms) == 0 || slices.ContainsFunc(terms, func(t models.Term) bool { return m.Steps[t.Var] == 0 }) {
+		return 0
+	}
+	return numeric.Grain(list.Map(terms, func(t models.Term) float64 { return t.Coef * m.Steps[t.Var] }))
 }
 
 func atMostZero(a Affine) models.Row {

@@ -2,6 +2,8 @@ package menu
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"bilc/internal/base/linear"
 	"bilc/internal/base/numeric"
@@ -29,6 +31,7 @@ func (p *MIP) addQuotas() {
 			sales = append(sales, linear.Term(1, take.column))
 		}
 		column := p.addSum(quota, sales)
+		p.shared = p.shared || len(sales) > 1
 		for _, use := range g.uses {
 			p.uses[use.Var] = append(p.uses[use.Var], linear.Term(use.Coef, column))
 		}
@@ -73,6 +76,31 @@ func (p *MIP) addScarcity(g *good, quota int) {
 		terms = append(terms, linear.Term(-1, take.pays[0].column))
 	}
 	p.AddRow(linear.AtMost("scarce_"+p.Columns[quota].Name, most*span.Upper, terms...))
+}
+
+// Relax lets followers split themselves between options, if there are quotas to branch on instead. That is far easier to solve.
+func (p *MIP) Relax() {
+	for _, c := range p.columns {
+		for _, take := range c.takes {
+			p.Columns[take.column].Integer = !p.shared
+		}
+	}
+}
+
+// Tighten makes whole the followers that a point splits, and reports whether there were any.
+func (p *MIP) Tighten(point []float64) (tightened bool) {
+	split := func(take takeColumns) bool {
+		return !p.Columns[take.column].Integer && math.Abs(point[take.column]-math.Round(point[take.column])) > numeric.Whole
+	}
+	for _, c := range p.columns {
+		if !slices.ContainsFunc(c.takes, split) {
+			continue
+		}
+		for _, take := range c.takes {
+			p.Columns[take.column].Integer, tightened = true, true
+		}
+	}
+	return tightened
 }
 
 // AllTakes lists those of a follower's options that can be taken, each once.
