@@ -73,7 +73,7 @@ func (t *menuTree) grow(ctx context.Context, a allowance) error {
 		}
 	}
 	if t.Done() && !t.Ledger.Closed() {
-		return method.TooCoarse
+		return cmp.Or[error](t.limit(-t.Bound()), method.TooCoarse)
 	}
 	return nil
 }

@@ -82,13 +82,15 @@ func (s *solving) end() {
 		return
 	}
 	s.stop()
-	for range s.paused {
+	for waits := true; waits; {
+		_, waits = <-s.paused
 	}
 }
 
 // solveAll solves the MIP, and again with more of it whole or at tighter tolerances, until the search is closed.
 func (m *search) solveAll(ctx context.Context, whole bool) error {
 	mip, options := menu.NewMIP(m.Market), m.SolverOptions()
+	mip.Name = m.menus.Part.Program.Name
 	doubt := method.Distrust(&mip.MIP)
 	if options.Lean = true; !whole {
 		options.Threads = 1

@@ -79,11 +79,12 @@ func (a *Annealer) begin(v int) bool {
 	if !span.Bounded() {
 		distance = max(1, math.Abs(a.x[v]))
 	}
-	if len(a.rules[v]) > 0 && a.random.IntN(2) == 0 {
+	switch {
+	case len(a.rules[v]) > 0 && a.random.IntN(2) == 0:
 		distance *= math.Exp(-5 * a.random.Float64())
-	} else if step != 0 {
+	case step != 0:
 		distance = step
-	} else {
+	default:
 		distance /= 1024
 	}
 	return a.turn(v, sign*distance) != 0

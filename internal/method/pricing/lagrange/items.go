@@ -268,11 +268,12 @@ func (r *Relaxation) sell(g *good, l int) float64 {
 			next[n] = r.max(row[n], row[n-1]+lead)
 		}
 	}
-	after, all, best := append(r.outside[:0], g.values[certain:certain+width]...), table[len(choosers)*width:], never
+	r.outside = append(r.outside[:0], g.values[certain:certain+width]...)
+	after, all, best := r.outside, table[len(choosers)*width:], never
 	for n := range after {
 		best = r.max(best, all[n]+after[n])
 	}
-	if r.outside = after; r.temperature == 0 || best < never/2 {
+	if r.temperature == 0 || best < never/2 {
 		return rest + best
 	}
 	for n := range after {

@@ -142,7 +142,8 @@ func (c *clusterer) place(rule int) bool {
 // join merges diagrams that share several goods, for as long as they stay small.
 func (c *clusterer) join() {
 	for i := range c.diagrams {
-		for c.diagrams[i] != nil && c.absorb(i) {
+		for grew := c.diagrams[i] != nil; grew; {
+			grew = c.absorb(i)
 		}
 	}
 	c.diagrams = slices.DeleteFunc(c.diagrams, func(d *diagram) bool { return d == nil })

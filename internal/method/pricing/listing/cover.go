@@ -90,7 +90,7 @@ func (p *piece) partsAreFeasible(except *models.Constraint) bool {
 func (c *cover) tabulate(most float64) {
 	tables := make([]knapsack.Table, len(c.places)+1)
 	tables[len(c.places)] = c.private
-	for k := len(c.places) - 1; k >= 0; k-- {
+	for k := range slices.Backward(c.places) {
 		table, ok := tables[k+1].With(knapsack.Item{Weight: c.weights[k], Cost: c.lowest[k], Count: 1}, most)
 		if !ok {
 			return

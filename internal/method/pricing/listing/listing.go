@@ -81,6 +81,9 @@ func Read(ctx context.Context, part *analysis.Part, o *oracle.Oracle, limits Lim
 	if err == nil {
 		err = r.boundPrices(ctx)
 	}
+	if err == nil && r.DropSlackRules() {
+		err = r.edit(ctx, func(e *menu.Editor, p *piece) error { e.Prune(&p.Follower); return nil })
+	}
 	return r, err
 }
 

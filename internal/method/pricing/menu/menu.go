@@ -290,29 +290,3 @@ func (f *Follower) Cheapest(x []float64) (cheapest int) {
 
 // A Pace is told of each slice of a run's work. It says how far the run has come, from 0 to 1, or ends it with an error.
 type Pace func(work int64) (progress float64, err error)
-
-// Keeps reports whether a solution keeps every rule, but for round-off.
-func (m *Market) Keeps(s *Solution) bool {
-	sums, sizes := make([]float64, len(m.Rules)), make([]float64, len(m.Rules))
-	for i, f := range m.Followers {
-		for _, use := range f.Options[s.Choices[i]].Uses {
-			sums[use.Rule] += use.At(s.X)
-			sizes[use.Rule] += use.Size(s.X)
-		}
-	}
-	for r, rule := range m.Rules {
-		own := Affine{-rule.Limit, rule.Terms}
-		if sums[r]+own.At(s.X) > numeric.Feasible*(sizes[r]+own.Size(s.X)) {
-			return false
-		}
-	}
-	return true
-}
-
-// Allows reports whether x keeps the rules in x alone.
-func (m *Market) Allows(x []float64) bool {
-	return !slices.ContainsFunc(m.Rules, func(rule Rule) bool {
-		own := Affine{-rule.Limit, rule.Terms}
-		return !rule.OnSales && own.At(x) > numeric.Noise*own.Size(x)
-	})
-}
