@@ -22,8 +22,8 @@ var tuning = struct {
 	rootRounds, nodeRounds, wholeRounds int
 	// In each round, this many of a follower's known answers and improving directions are tried, and the deepest cuts kept.
 	answersTried, directionsTried, cutsKept int
-	// gomoryKept is the number of Gomory cuts in a round.
-	gomoryKept int
+	// The root has up to generalRounds of general cuts, each with gomoryKept of Gomory's.
+	generalRounds, gomoryKept int
 	// mostTight is the most rows of a basis for which intersection cuts, which are dense, pay their way.
 	mostTight int
 	// mostCovered is the share of a cover from which on its cut is too shallow to add.
@@ -35,11 +35,13 @@ var tuning = struct {
 	// Neighbourhoods take up to nearShare of the work, and at least nearWork each. They grow and shrink by nearStep.
 	nearShare, nearStep float64
 	nearWork            int64
+	// dominanceWork limits the comparisons of items.
+	dominanceWork int
 	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
 	chase int
 }{
-	rootRounds: 20, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
-	gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, mostDirections: 500, chase: 20,
+	rootRounds: 60, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 6, cutsKept: 4,
+	generalRounds: 20, gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, mostDirections: 500, dominanceWork: 1e9, chase: 20,
 	nearShare: 0.3, nearStep: 0.1, nearWork: 2e7,
 }
 
@@ -100,6 +102,7 @@ func newSearch(c method.Completer, m *master.Master) *search {
 		if !m.Followers[i].ByDuality {
 			f := newFollower(m, i)
 			f.project(&s.mip, inLeaderRows)
+			f.findDominance()
 			s.projected = s.projected || f.projected
 			s.followers, s.rivals = append(s.followers, f), s.rivals || f.rivalry > 0
 		}
@@ -129,7 +132,7 @@ func (s *search) point(t *tree.Tree) []float64 { return s.Oracle.Gauge.Tidy(s.ma
 type separator func(f *follower, t *tree.Tree, found bool)
 
 // separators are tried in this order.
-var separators = []separator{interdictions, covers, knownAnswers, knownDirections, directions}
+var separators = []separator{interdictions, covers, knownAnswers, knownDirections, directions, dominated}
 
 // eachFollower runs those for every follower, and keeps the deepest cuts of each.
 type eachFollower struct{ *search }

@@ -27,6 +27,7 @@ func TestEachSeparatorCutsAndKeepsTheOptimum(t *testing.T) {
 		"covers": {covers, opposedPacking}, "interdictions": {interdictions, brute.Interdiction},
 		"known answers": {knownAnswers, brute.Packing}, "directions": {directions, brute.Packing},
 		"known directions": {knownDirections, brute.Packing}, "closures": {interdictions, drawn(t, spreading)},
+		"dominance": {dominated, drawn(t, twoLoads)},
 	} {
 		proposed := 0
 		separators = []separator{func(f *follower, at *tree.Tree, found bool) {

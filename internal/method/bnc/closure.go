@@ -69,9 +69,7 @@ func (f *follower) closureWorth(values []float64) (worth models.Expr, ok bool) {
 	needing, forbidden := make([][]int, len(values)), []int{}
 	for _, t := range c.ties {
 		s := &f.sides[t.side]
-		coef := func(j int) float64 {
-			return s.own[slices.IndexFunc(s.own, func(term models.Term) bool { return term.Var == f.First+j })].Coef
-		}
+		coef := func(j int) float64 { return coefOf(s.own, f.First+j) }
 		switch room := s.bound - linear.Dot(s.own, point); {
 		case room < 0:
 			return worth, false

@@ -34,9 +34,10 @@ type follower struct {
 	cost       []models.Term // in the master's columns
 	saving     *tree.Sum
 	// rivalry, if positive, says that the leader minimises rest less that multiple of the follower's cost.
-	rivalry float64
-	rest    models.Expr
-	closure *closure
+	rivalry   float64
+	rest      models.Expr
+	closure   *closure
+	dominance [][2]int
 	// projected says that the tree has a column for its cost, in place of its variables.
 	projected bool
 

@@ -10,7 +10,7 @@ import (
 type general struct{}
 
 func (general) Separate(_ context.Context, t *tree.Tree) error {
-	if t.Depth() == 0 && t.Round < tuning.rootRounds && (t.Round < 2 || !t.Stalled) {
+	if t.Depth() == 0 && t.Round < tuning.generalRounds && (t.Round < 2 || !t.Stalled) {
 		t.ProposeCovers()
 		before := t.Proposed()
 		t.ProposeGomory()

@@ -11,7 +11,7 @@ import (
 )
 
 // neighbourhoods is the heuristic that fixes the variables in which the LP's solution agrees with the best one, if there is one,
-// and searches the rest with a hasty tree of its own (Danna, Rothberg and Le Pape, 2005).
+// and searches the rest with a hasty tree of its own (Danna, Rothberg and Le Pape, 2005). The first time, it fixes none.
 type neighbourhoods struct {
 	*search
 	random *rand.Rand
@@ -31,7 +31,7 @@ func (n *neighbourhoods) Seek(ctx context.Context, t *tree.Tree) error {
 	for v, variable := range n.master.Program.Vars {
 		column := n.master.Counter(v)
 		value := math.Round(t.X[column])
-		agrees := best != nil && math.Abs(value-t.X[column]) <= tree.Whole && value == math.Round(best[v]/variable.Step)
+		agrees := best != nil && n.calls > 0 && math.Abs(value-t.X[column]) <= tree.Whole && value == math.Round(best[v]/variable.Step)
 		if agrees && t.MIP.Columns[column].Integer && n.random.Float64() >= n.freed {
 			limits = append(limits, tree.Limit{Column: column, Interval: numeric.Point(value)})
 		}

@@ -21,9 +21,7 @@ func (f *follower) lifted(t *tree.Tree, values []float64) models.Expr {
 	}
 	for j, value := range values {
 		f.use(room, j, value)
-		v := &f.master.Program.Vars[f.First+j]
-		// Only with one link is an item blocked to a degree of at most 1.
-		if len(blocked[j].Terms) != 1 || v.Step != 1 || v.Upper != 1 || f.Cost[j].Const >= 0 || !f.Blocking.Opens(j) {
+		if !f.isItem(j) {
 			continue
 		}
 		degree[j] = blocked[j].Value(t.X)
@@ -55,6 +53,12 @@ func (f *follower) lifted(t *tree.Tree, values []float64) models.Expr {
 		t.Spend(60*len(spare) + 2*len(room))
 	}
 	return bound
+}
+
+// isItem reports whether one of the follower's variables is binary and profitable, and one link blocks it.
+func (f *follower) isItem(j int) bool {
+	v := &f.master.Program.Vars[f.First+j]
+	return len(f.Blocking.Blocked[j].Terms) == 1 && v.Step == 1 && v.Upper == 1 && f.Cost[j].Const < 0 && f.Blocking.Opens(j)
 }
 
 func (f *follower) use(room []float64, j int, amount float64) {

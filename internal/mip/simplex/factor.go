@@ -58,7 +58,7 @@ func (f *factor) solve(into *vector, entering bool) {
 		f.spike.gather(w, 0)
 	}
 	into.clear()
-	for k := len(w) - 1; k >= 0; k-- {
+	for k := len(w) - 1; k >= 0; k-- { //nolint:modernize // an iterator is much slower here
 		value := w[k]
 		if value == 0 {
 			continue

@@ -123,7 +123,7 @@ func (p *Plain) Enforce(ctx context.Context, t *Tree) ([]Choice, error) {
 	}
 	value := t.MIP.Sense.Sign() * t.MIP.Objective(point)
 	switch {
-	case !Keeps(t.MIP, point) && !(t.Exact && decided):
+	case !Keeps(t.MIP, point) && (!t.Exact || !decided):
 		return nil, nil
 	case p.Settle != nil:
 		var err error
