@@ -14,6 +14,7 @@ import (
 	"bilc/internal/follower/convex"
 	"bilc/internal/format/mipfile"
 	"bilc/internal/master/kkt"
+	"bilc/internal/mip/quadratic"
 	"bilc/models"
 )
 
@@ -36,10 +37,11 @@ func writeKKT(ctx context.Context, b *models.Bilevel, path string, format mipfil
 	if err := checkKKT(b); err != nil {
 		return Report{}, err
 	}
-	form, err := parallel.Abandonable(ctx, func(context.Context) (*kkt.Form, error) {
+	form, err := parallel.Abandonable(ctx, func(ctx context.Context) (*quadratic.Program, error) {
+		const probeWork = 1e9
 		form := kkt.New(b, gauge.New(b))
 		form.Simplify()
-		return form, nil
+		return form.WithoutFarPairs(ctx, probeWork)
 	})
 	if err != nil {
 		return Report{}, err

@@ -19,7 +19,7 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 	if err != nil {
 		return err
 	}
-	tamed, err := m.form.WithoutFarBounds(ctx, tuning.probeWork)
+	tamed, err := m.form.WithoutFarPairs(ctx, tuning.probeWork)
 	if err != nil {
 		return err
 	}

@@ -51,9 +51,9 @@ func (p *Program) zeroAt(s Side) int {
 	return room
 }
 
-// WithoutFarBounds settles each pair of which one side is a huge bound that the linear rows and the pairs can't reach, and drops that bound.
-// Such a number, written for "no limit", derails a solver with absolute tolerances. The work limits all the proofs together.
-func (p *Program) WithoutFarBounds(ctx context.Context, work int64) (*Program, error) {
+// WithoutFarPairs settles each pair of which one side is a huge bound that the linear rows and the pairs can't reach.
+// Such a number, written for "no limit", derails SOS1 sets in a solver with absolute tolerances. The work limits all the proofs together.
+func (p *Program) WithoutFarPairs(ctx context.Context, work int64) (*Program, error) {
 	const far = 1e4
 	q := p.Clone()
 	q.Pairs = nil
@@ -71,11 +71,6 @@ func (p *Program) WithoutFarBounds(ctx context.Context, work int64) (*Program, e
 			continue
 		}
 		q.Columns[pair[1].Column].Lower, q.Columns[pair[1].Column].Upper = pair[1].Value, pair[1].Value
-		if column := &q.Columns[side.Column]; column.Upper == side.Value {
-			column.Upper = math.Inf(1)
-		} else if column.Lower == side.Value {
-			column.Lower = math.Inf(-1)
-		}
 	}
 	return q, ctx.Err()
 }
