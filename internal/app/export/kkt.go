@@ -50,6 +50,9 @@ func writeKKT(ctx context.Context, b *models.Bilevel, path string, format mipfil
 	if form.NonConvex() != nil {
 		report.Notes = append(report.Notes, "It has products that are not convex, so the solver must be a global one.")
 	}
+	if far, found := form.FarPair(); found {
+		report.Warnings = append(report.Warnings, "the limit on "+form.Columns[far.Column].Name+" is so large that a solver may miss the optimum; make it smaller, or leave it out")
+	}
 	if v := slices.IndexFunc(b.Vars, func(v models.Variable) bool { return v.Step != 0 && v.Step != 1 }); v >= 0 {
 		report.Notes = append(report.Notes, "The column of a variable with a step, such as "+b.VarName(v)+", counts its steps.")
 	}

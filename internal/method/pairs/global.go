@@ -2,6 +2,7 @@ package pairs
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -29,7 +30,8 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 		size += len(row.Expr.Monomials)
 	}
 	attempts := []engine.Options{{NodeLimit: tuning.glanceNodes}, {}, {Strict: true}}
-	if size > tuning.glanceSize {
+	far, doubted := tamed.FarPair()
+	if size > tuning.glanceSize || doubted {
 		attempts = attempts[1:]
 	}
 	for k, options := range attempts {
@@ -63,6 +65,10 @@ func (m *Method) searchGlobally(ctx context.Context, term *models.Monomial) erro
 			if err := m.offerRough(columns); err != nil {
 				return err
 			}
+		}
+		if doubted {
+			return method.Stall(fmt.Sprintf("the limit of %s on %s is too large for SCIP's proof to be trusted; make it smaller, or leave it out",
+				numeric.Text(far.Value), tamed.Columns[far.Column].Name))
 		}
 		_, best := m.ledger.Best()
 		switch bound := outcome.Bound * unit; {

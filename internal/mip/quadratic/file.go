@@ -61,8 +61,10 @@ func (p *Program) WithoutFarPairs(ctx context.Context, work int64) (*Program, er
 		side, unreached := pair[0], false
 		if work > 0 && math.Abs(side.Value) > far*p.Sizes[side.Column] {
 			probe := p.Clone()
-			probe.Objective, probe.Rows = models.Expr{}, slices.DeleteFunc(probe.Rows, func(r Row) bool { return len(r.Expr.Monomials) > 0 })
 			probe.Columns[side.Column].Lower, probe.Columns[side.Column].Upper = side.Value, side.Value
+			known := probe.Fixed()
+			probe.Rewrite(func(e models.Expr) models.Expr { return poly.Fix(e, known) })
+			probe.Objective, probe.Rows = models.Expr{}, slices.DeleteFunc(probe.Rows, func(r Row) bool { return len(r.Expr.Monomials) > 0 })
 			reached, err := Minimize(ctx, probe, work)
 			work, unreached = work-reached.Work, err == nil && reached.Point == nil
 		}
@@ -73,6 +75,17 @@ func (p *Program) WithoutFarPairs(ctx context.Context, work int64) (*Program, er
 		q.Columns[pair[1].Column].Lower, q.Columns[pair[1].Column].Upper = pair[1].Value, pair[1].Value
 	}
 	return q, ctx.Err()
+}
+
+// FarPair finds a side so far out that the digits of ordinary values are lost beside it.
+func (p *Program) FarPair() (side Side, found bool) {
+	const far = 1e6
+	for _, pair := range p.Pairs {
+		if math.Abs(pair[0].Value) > far*p.Sizes[pair[0].Column] {
+			return pair[0], true
+		}
+	}
+	return side, false
 }
 
 // BoundFactors gives the factors of products the bounds that they lack, where the convex rows imply some. A global solver can't
