@@ -25,6 +25,9 @@ func invokeSCIP(j *job) invocation {
 	if j.global && j.NodeLimit > 0 { // local searches would take nearly all the time of a short solve
 		settings = append(settings, "nlp/disable = TRUE\n")
 	}
+	if j.global && j.Lean {
+		settings = append(settings, "presolving/maxrounds = 0\n")
+	}
 	call := invocation{
 		args:  []string{"-s", "p.set"},
 		files: []file{{"p.set", strings.Join(settings, "\n")}, {"start.sol", j.startText("%[2]s %[3]s\n")}},
