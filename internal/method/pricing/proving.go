@@ -3,7 +3,6 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"bilc/internal/base/list"
@@ -50,7 +49,7 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 		return []task{{max(work, seeking), m.divide}}
 	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
 		return nil // a first solution comes first
-	case m.decomposed && !m.Some(mixes) && (m.solving != nil || float64(work) > rootWork*math.Pow(float64(m.Size()), 2) || seeking == 0):
+	case m.decomposed && !m.Some(mixes) && (m.solving != nil || m.affordsMIP(work) || seeking == 0):
 		return []task{{work, m.solve}}
 	case !m.decomposed:
 		m.effort = max(m.effort, decomposing)
@@ -62,8 +61,12 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 	return tasks
 }
 
-// rootWork, times the square of the number of options, is about what the solver needs before its bound is of any use.
-const rootWork = 1000
+// affordsMIP reports whether the solver has the memory, and in one turn the work that it needs before its bound is of any use.
+func (m *search) affordsMIP(work int64) bool {
+	const rootWork = 1000 // for the square of the number of options
+	size := float64(m.Size())
+	return float64(work) > rootWork*size*size && size*mipBytes <= float64(m.Memory)
+}
 
 // dive follows the decomposition's guess.
 func (m *search) dive(ctx context.Context, round int, a allowance) error {
@@ -88,18 +91,23 @@ func (m *search) reviewProving(round int, gained bool) {
 	}
 }
 
-// decompose cools the decomposition once more. It is done with when a run closes little of the gap, for the market's size.
+// decompose cools the decomposition once more. It is done with when a run closes little of the gap, for the market's size, or boxes can go on.
 func (m *search) decompose(ctx context.Context, a allowance) error {
+	pace := m.meter(ctx, a)
 	if m.relaxation == nil {
-		m.relaxation = lagrange.New(m.Market, m.Memory/2)
+		relaxation, err := lagrange.New(m.Market, m.Memory/2, pace)
+		if err != nil {
+			return err
+		}
+		m.relaxation = relaxation
 	}
 	before, known := m.bound, -m.Ledger.Cutoff()
-	err := m.relaxation.Run(m.meter(ctx, a), func(bound float64) error {
+	err := m.relaxation.Run(pace, func(bound float64) error {
 		m.bound = min(m.bound, bound)
 		return m.limit(bound)
 	})
 	const little = 300.0 // options, with which the MIP is the better bet whatever was closed
-	m.decomposed = !(before-m.bound > (before-known)*min(1, little/float64(m.Size())))
+	m.decomposed = m.boxes != nil || !(before-m.bound > (before-known)*min(1, little/float64(m.Size())))
 	return err
 }
 
@@ -144,7 +152,8 @@ func (m *search) divide(ctx context.Context, a allowance) error {
 		if err == nil {
 			progress, err = pace(search.Work)
 		}
-		if search.Work = 0; err != nil {
+		search.Work = 0
+		if err != nil {
 			return err
 		}
 		if search.Done() || search.Bytes() > m.Memory/2 {

@@ -48,17 +48,20 @@ func (m *search) runRounds(ctx context.Context) error {
 		}
 		began, before := time.Now(), m.incumbent()
 		seek := m.seekers(round)
-		lanes := [][]task{seek, m.provers(round, total(seek))}
-		m.found, m.lanes = before, max(1, m.Threads-min(1, len(lanes[1])))
-		if m.Threads == 1 && before != nil && round > 0 { // the bound comes first, since a better solution can use whatever time is left
-			lanes = [][]task{append(lanes[1], seek...)}
-		} else if m.Threads == 1 {
-			lanes = [][]task{append(seek, lanes[1]...)}
+		prove := m.provers(round, total(seek))
+		m.found, m.lanes = before, max(1, m.Threads-min(1, len(prove)))
+		work := max(total(seek), total(prove))
+		if m.Threads == 1 {
+			work = total(seek) + total(prove)
 		}
-		work := max(total(lanes[0]), total(lanes[len(lanes)-1]))
-		err := parallel.For(ctx, m.Threads, len(lanes), func(lane int) error { return m.runLane(ctx, lanes[lane], rate*float64(work)) })
+		// If there would be no time for another round, this one uses it all.
+		end := m.finishBy(ctx)
+		last := !end.IsZero() && float64(time.Until(end)) < fast*rate*float64(work)
+		err := m.runLanes(ctx, seek, prove, allowance{end: end}, last)
 		if err = cmp.Or(m.offerFound(), err); err != nil {
 			return err
+		} else if last {
+			continue
 		}
 		if round > 0 { // the first is too short to tell
 			rate = float64(time.Since(began)) / float64(max(1, work))
@@ -77,22 +80,43 @@ func total(tasks []task) (work int64) {
 	return work
 }
 
-// runLane runs tasks in turn. With a time limit each has its share of the time at most. If there would be no time for another
-// round after one that takes so many nanoseconds, they use it all.
-func (m *search) runLane(ctx context.Context, tasks []task, takes float64) error {
-	var whole allowance
-	if deadline, limited := ctx.Deadline(); limited {
-		m.mu.Lock()
-		whole.end = deadline.Add(-2*m.verifying - time.Until(deadline)/50)
-		m.mu.Unlock()
+// finishBy is the time limit, less enough to verify a last solution. It is zero if there is none.
+func (m *search) finishBy(ctx context.Context) time.Time {
+	const spare = 50 // one part in so many of what is left
+	deadline, limited := ctx.Deadline()
+	if !limited {
+		return time.Time{}
 	}
-	last := !whole.end.IsZero() && float64(time.Until(whole.end)) < fast*takes
+	return deadline.Add(-2*m.verifying - time.Until(deadline)/spare)
+}
+
+// runLanes runs the lanes side by side or, with one thread, in turn. The bound then goes first if there is a solution, and
+// its work counts for less of the time while solutions improve.
+func (m *search) runLanes(ctx context.Context, seek, prove []task, whole allowance, last bool) error {
+	const preference = 3
+	lanes := [][]task{seek, prove}
+	if m.Threads == 1 && m.found != nil {
+		seeking := float64(total(seek))
+		if m.idleRounds == 0 {
+			seeking *= preference
+		}
+		if err := m.runLane(ctx, prove, whole.part(float64(total(prove))/max(1, float64(total(prove))+seeking)), last); err != nil {
+			return err
+		}
+		lanes = lanes[:1]
+	}
+	return parallel.For(ctx, m.Threads, len(lanes), func(lane int) error { return m.runLane(ctx, lanes[lane], whole, last) })
+}
+
+// runLane runs tasks in turn. Each has its share of the whole time at most, and in a last round all of that.
+func (m *search) runLane(ctx context.Context, tasks []task, whole allowance, last bool) error {
 	for i, t := range tasks {
 		if m.Ledger.Closed() {
 			break
 		}
 		a := whole.part(float64(t.work) / float64(max(1, total(tasks[i:]))))
-		if a.work = t.work; last {
+		a.work = t.work
+		if last {
 			a.work = endless
 		}
 		if err := t.run(ctx, a); err != nil {

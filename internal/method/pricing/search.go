@@ -39,7 +39,8 @@ const endless = math.MaxInt64 / 64
 
 // part is a share of what is left of the allowance's time, and of its work.
 func (a allowance) part(share float64) allowance {
-	if a.work = int64(share * float64(a.work)); !a.end.IsZero() {
+	a.work = int64(share * float64(a.work))
+	if !a.end.IsZero() {
 		a.end = time.Now().Add(time.Duration(share * float64(time.Until(a.end))))
 	}
 	return a

@@ -27,9 +27,6 @@ type solving struct {
 // solve gives the solver a turn.
 func (m *search) solve(ctx context.Context, a allowance) error {
 	if m.solving == nil {
-		if int64(m.Size()) > m.Memory/mipBytes {
-			return method.Stall("the exact MIP would not fit in the memory limit")
-		}
 		if m.Size() <= m.tuning.FewOptions && engine.InProcess(m.Solver) && !m.Masters {
 			bound, err := m.branch(ctx, m.Market, nil)
 			if err := cmp.Or(err, m.limit(bound)); err != nil || m.Ledger.Closed() {
@@ -92,7 +89,8 @@ func (m *search) solveAll(ctx context.Context, whole bool) error {
 	mip, options := menu.NewMIP(m.Market), m.SolverOptions()
 	mip.Name = m.menus.Part.Program.Name
 	doubt := method.Distrust(&mip.MIP)
-	if options.Lean = true; !whole {
+	options.Lean = true
+	if !whole {
 		options.Threads = 1
 		mip.Relax()
 	}

@@ -91,7 +91,8 @@ func (m *search) searchView(ctx context.Context, prover *bundles.Prover, bar fun
 			}
 			return ctx.Err()
 		}
-		if outcome, err = prover.Search(ctx, request, 1); outcome.Complete {
+		outcome, err = prover.Search(ctx, request, 1)
+		if outcome.Complete {
 			stop()
 		}
 		return err

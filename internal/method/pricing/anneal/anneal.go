@@ -281,7 +281,8 @@ func (a *Annealer) Run(pace menu.Pace) error {
 			}
 		}
 		now, err := pace(a.work)
-		if a.work = 0; err != nil {
+		a.work = 0
+		if err != nil {
 			return err
 		}
 		if a.losses > tuning.frozen {
@@ -322,11 +323,13 @@ func (a *Annealer) settle(pace menu.Pace) error {
 		}
 		a.enforce(a.broken == 0)
 		for i := range 2 * len(targets) {
-			if a.move(targets[i/2], 0); a.work < slice {
+			a.move(targets[i/2], 0)
+			if a.work < slice {
 				continue
 			}
 			progress, err := pace(a.work)
-			if a.work = 0; err != nil || a.found && a.broken == 0 && progress > overdue {
+			a.work = 0
+			if err != nil || a.found && a.broken == 0 && progress > overdue {
 				return err
 			}
 		}

@@ -370,7 +370,8 @@ func (a *Annealer) retie(i int, temperature float64) {
 		a.enter(&sum, &f.Options[f.choice], -1)
 		a.enter(&sum, &f.Options[k], 1)
 		better := sum.level-a.riseAt(0) > -temperature*a.random.ExpFloat64()
-		if a.close(0, better); better {
+		a.close(0, better)
+		if better {
 			f.choice, a.value = k, a.value+sum.level
 			a.changed.add(i)
 			a.note()

@@ -50,7 +50,8 @@ func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 	if !p.long() || p.solo != nil || p.hopeless() {
 		return nil
 	}
-	if p.rounds++; p.rounds == firstRounds+1 {
+	p.rounds++
+	if p.rounds == firstRounds+1 {
 		if s := newSolo(ctx, p.market, p.memory/int64(8*threads)); s != nil && s.bound() < p.bound {
 			p.solo = s
 			return nil

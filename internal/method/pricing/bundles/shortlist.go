@@ -168,7 +168,8 @@ func (p *pricer) appraiseUnlisted(buyer int, set Set, floor float64) (Option, bo
 	if !ok || option.Worth <= floor {
 		return Option{}, false
 	}
-	if option.Worth = p.solve([]sale{{buyer, &option}}, floor); option.Worth <= floor {
+	option.Worth = p.solve([]sale{{buyer, &option}}, floor)
+	if option.Worth <= floor {
 		return Option{}, false
 	}
 	option.Uses = p.market.Buyers[buyer].uses(set)

@@ -56,7 +56,8 @@ func newSolo(ctx context.Context, m *Market, memory int64) *solo {
 	s.grain = math.Copysign(numeric.Grain(weights), weights[0])
 	total := 0.0
 	for _, weight := range weights {
-		if total += weight / s.grain; !(weight/s.grain > 0 && total <= mostWeight) {
+		total += weight / s.grain
+		if !(weight/s.grain > 0 && total <= mostWeight) {
 			return nil
 		}
 		s.weights = append(s.weights, int(math.Round(weight/s.grain)))
@@ -90,7 +91,8 @@ func (s *solo) bound() float64 {
 func (s *solo) advance(ctx context.Context, request Request, threads int) (all Outcome, err error) {
 	descents := make([]descent, 8*threads-7)
 	for bar := request.Bar; ; {
-		if all.Bound, all.Complete = max(bar, s.bound()), s.bound() <= bar; all.Complete || all.Work >= request.Work*threads || err != nil {
+		all.Bound, all.Complete = max(bar, s.bound()), s.bound() <= bar
+		if all.Complete || all.Work >= request.Work*threads || err != nil {
 			return all, err
 		}
 		if s.next == len(s.open) {
@@ -158,7 +160,8 @@ func (d *descent) begin(s *solo, weight int) float64 {
 		if s.weights[i] <= weight && fits(offer.Uses, s.market.Capacity) {
 			most = min(s.market.Items[offer.Item].Top, d.saved[s.weights[i]]-k.offers[i].Cost)
 		}
-		if d.caps, d.values = append(d.caps, most), append(d.values, offer.Share*most+offer.Gain); most >= 0 {
+		d.caps, d.values = append(d.caps, most), append(d.values, offer.Share*most+offer.Gain)
+		if most >= 0 {
 			d.order = append(d.order, i)
 		}
 	}
@@ -173,7 +176,8 @@ func (d *descent) begin(s *solo, weight int) float64 {
 		row, next := d.table[place*d.width:][:d.width], d.table[(place+1)*d.width:][:d.width]
 		copy(row, next)
 		for w, with := range next[:d.width-s.weights[i]] {
-			if with += d.values[i]; with > row[w+s.weights[i]] {
+			with += d.values[i]
+			if with > row[w+s.weights[i]] {
 				row[w+s.weights[i]] = with
 			}
 		}

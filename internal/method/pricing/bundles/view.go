@@ -13,7 +13,7 @@ import (
 
 // A View is a market of menus seen as one of bundles, with an item for each of the leader's variables.
 //
-// It has the rules that are capacities on sales, and those in prices alone. It leaves out the others, and takes the leader's
+// Its tree keeps the rules that are capacities on sales, and those in prices alone. It leaves out the others, and takes the leader's
 // own gain at its best. So it bounds the market, and its plans are solutions if they keep what was left out.
 type View struct {
 	Market
@@ -132,7 +132,8 @@ func (v *View) addBuyer(f *menu.Follower) {
 		}
 	}
 	lowest := func(cost menu.Affine) float64 { return menu.Clean(cost.Least(box)) / coef }
-	if v.Buyers = append(v.Buyers, b); f.Long == nil {
+	v.Buyers = append(v.Buyers, b)
+	if f.Long == nil {
 		b.Menu = make([]Bundle, len(f.Options))
 		for i := range f.Options {
 			o := &f.Options[i]
@@ -168,7 +169,8 @@ func (v *View) Appraise(ctx context.Context) (work int, err error) {
 			b.addOption(bundle)
 		}
 		p.appraise(c)
-		if work += len(b.Menu) * len(b.Menu); p.failed {
+		work += len(b.Menu) * len(b.Menu)
+		if p.failed {
 			return 0, ErrTooHard
 		} else if err := ctx.Err(); err != nil {
 			return 0, err

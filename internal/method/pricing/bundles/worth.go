@@ -16,7 +16,8 @@ func (p *pricer) appraise(buyer int) {
 	b := p.market.Buyers[buyer]
 	for i := range b.Options {
 		option := &b.Options[i]
-		if option.Uses, option.Worth = b.uses(option.Set), math.Inf(-1); fits(option.Uses, p.market.Capacity) {
+		option.Uses, option.Worth = b.uses(option.Set), math.Inf(-1)
+		if fits(option.Uses, p.market.Capacity) {
 			option.Worth = p.solve([]sale{{buyer, option}}, math.Inf(-1))
 		}
 	}

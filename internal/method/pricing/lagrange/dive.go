@@ -31,7 +31,8 @@ func (r *Relaxation) Dive(pace menu.Pace, seed uint64) (choices []int, err error
 	for progress := 0.0; len(open) > 0; {
 		for range tuning.diveSweeps {
 			r.sweep(tuning.diving * r.scale)
-			if progress, err = r.spend(pace); err != nil {
+			progress, err = r.spend(pace)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -70,7 +71,8 @@ func (f *follower) favour(random *rand.Rand) {
 	odds := map[*menu.Option]float64{}
 	f.odds = -1
 	for _, g := range f.regions {
-		if odds[g.option] += g.odds; odds[g.option] > f.odds {
+		odds[g.option] += g.odds
+		if odds[g.option] > f.odds {
 			f.favourite, f.odds = g.option, odds[g.option]
 		}
 	}

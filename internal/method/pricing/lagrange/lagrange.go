@@ -6,8 +6,9 @@
 //   - an item picks its price's cell, and who takes it;
 //   - a cluster of rules picks the numbers of sales that keep them.
 //
-// Multipliers pay them to agree, and whatever those are, the optima add up to a bound. To find good ones, each maximum is
-// softened into odds at a falling temperature, and a multiplier moves by the difference in the odds on its two sides.
+// Multipliers pay them to agree, and whatever those are, the optima add up to a bound. To find good ones, each piece in turn
+// works out what each choice would cost it, and shares that regret out among its neighbours: a block descent like that of
+// Globerson and Jaakkola (2007). Maxima are softened into odds at a falling temperature, since it would stall on their ties.
 // Cells are divided where the odds are high.
 package lagrange
 
@@ -51,19 +52,20 @@ type Relaxation struct {
 	diagrams []*diagram
 	// tolls has one entry for each rule. Only those in no diagram are used.
 	tolls []toll
-	// room is the memory that regions and cells may still take.
+	// room is the memory that regions, cells and diagrams may still take.
 	room int64
 	runs float64
 
 	// temperature is 0 while a bound is worked out. The piece at hand has a multiple of it.
 	temperature float64
 	soft
+	// part is the share of a regret that each of its neighbours gets.
 	part float64
 	work int64
 	// These are scratch space.
-	values, outside, table, rest []float64
-	choosers                     []*[2]link
-	spans                        menu.Box
+	values, outside, table []float64
+	choosers               []*[2]link
+	spans                  menu.Box
 }
 
 // A link is a multiplier that an item earns for a choice, and another piece pays for the same.
@@ -84,14 +86,13 @@ func (l *link) earned() float64 {
 }
 
 // New cuts up a market whose options are appraised.
-func New(m *menu.Market, memory int64) *Relaxation {
+func New(m *menu.Market, memory int64, pace menu.Pace) (*Relaxation, error) {
 	r := &Relaxation{market: m, editor: menu.NewEditor(m), scale: m.TypicalGain(), room: memory}
 	r.addItems()
-	r.addRules()
 	for _, f := range r.followers {
 		r.addRegions(f)
 	}
-	return r
+	return r, r.addRules(pace)
 }
 
 // Run cools the relaxation, and reports each bound that it finds. A later run goes on with the cells of the last.
@@ -106,7 +107,8 @@ func (r *Relaxation) Run(pace menu.Pace, report func(bound float64) error) error
 		var err error
 		for range tuning.sweeps {
 			r.sweep(r.scale * first * math.Pow(last/first, min(1, progress)))
-			if progress, err = r.spend(pace); err != nil {
+			progress, err = r.spend(pace)
+			if err != nil {
 				return err
 			}
 		}
@@ -126,7 +128,7 @@ func (r *Relaxation) spend(pace menu.Pace) (float64, error) {
 	return pace(work)
 }
 
-// solve gives each piece its odds, and returns the sum of their values. At a temperature of 0, that is a bound.
+// solve has each piece pass its regrets on. At a temperature of 0 they pass none, and the sum of their values is a bound.
 func (r *Relaxation) solve(temperature float64) float64 {
 	r.temperature = temperature
 	sum, size := r.market.Gain.Const, math.Abs(r.market.Gain.Const)

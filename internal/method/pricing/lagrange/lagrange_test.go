@@ -20,7 +20,7 @@ func TestNoBoundCutsTheOptimumOff(t *testing.T) {
 	defer func() { tuning = usual }()
 	kinds := []func(int) *models.Bilevel{brute.RuledPricing, brute.PlainPricing, brute.RuledPricing, brute.Pricing, brute.Tolls}
 	solved, tight := 0, 0
-	for seed := range testenv.Seeds(400) {
+	for seed := range testenv.Seeds(300) {
 		b := kinds[seed%len(kinds)](seed)
 		m := menusOf(t, b)
 		if m == nil {
@@ -32,7 +32,8 @@ func TestNoBoundCutsTheOptimumOff(t *testing.T) {
 		}
 		// Rules get diagrams, or else tolls on goods that are counted or not.
 		tuning.mostArcs, tuning.mostCounts = []int{usual.mostArcs, 0}[seed%2], []int{usual.mostCounts, usual.mostCounts, -1}[seed%3]
-		r, optimum, least := New(m, memory.GB), -b.Leader.Sense.Sign()*want.Objective, math.Inf(1)
+		r, _ := New(m, memory.GB, upTo(1))
+		optimum, least := -b.Leader.Sense.Sign()*want.Objective, math.Inf(1)
 		for range 2 { // the second run follows a dive
 			err := r.Run(upTo(1_000_000), func(bound float64) error {
 				least = min(least, bound)
@@ -50,10 +51,9 @@ func TestNoBoundCutsTheOptimumOff(t *testing.T) {
 			tight++
 		}
 	}
-	if solved < 150 || tight < solved*2/3 {
+	if solved < 150 || tight < solved*5/6 {
 		t.Errorf("%d of %d bounds were tight", tight, solved)
 	}
-	t.Log(tight, solved)
 }
 
 // menusOf returns nil for a model that has none.

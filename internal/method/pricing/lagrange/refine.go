@@ -89,7 +89,8 @@ func (r *Relaxation) examine(f *follower, i int, odds float64) {
 			if narrow == run || paid != (g.option.Cost.Coef(f.Prices[j]) != 0) {
 				continue
 			}
-			if best[j] = run; r.confine(f, g.option, best) > bar {
+			best[j] = run
+			if r.confine(f, g.option, best) > bar {
 				best[j], culprit = narrow, j
 			}
 		}

@@ -40,10 +40,13 @@ type diagram struct {
 	links []link
 }
 
+// arcBytes is about what an arc takes, with its links.
+const arcBytes = 50
+
 type arc struct{ from, to, link int32 }
 
 // addRules gives each rule a diagram or a toll. One on payments, or on a variable with no bounds, is left out.
-func (r *Relaxation) addRules() {
+func (r *Relaxation) addRules(pace menu.Pace) error {
 	m := r.market
 	r.tolls = make([]toll, len(m.Rules))
 	rows, room := make([][]models.Term, len(m.Rules)), m.Room()
@@ -62,6 +65,9 @@ func (r *Relaxation) addRules() {
 	slices.SortStableFunc(order, func(a, b int) int { return len(rows[b]) - len(rows[a]) })
 	c := clusterer{Relaxation: r, rows: rows, holders: make([][]int, len(r.goods))}
 	for _, k := range order {
+		if _, err := r.spend(pace); err != nil {
+			return err
+		}
 		rule := &m.Rules[k]
 		if rule.OnPayments || slices.ContainsFunc(rule.Terms, func(t models.Term) bool { return !m.Box[t.Var].Bounded() }) {
 			continue
@@ -77,7 +83,9 @@ func (r *Relaxation) addRules() {
 			r.tolls[k].unit, it.rules = max(r.tolls[k].unit, math.Abs(t.Coef)*(it.span.Upper-it.span.Lower)), append(it.rules, linear.Term(t.Coef, k))
 		}
 	}
-	c.join()
+	if err := c.join(pace); err != nil {
+		return err
+	}
 	for _, d := range r.diagrams {
 		links := d.links
 		for _, i := range d.goods {
@@ -88,6 +96,7 @@ func (r *Relaxation) addRules() {
 	for _, g := range r.goods {
 		g.uses = slices.DeleteFunc(g.uses, func(use models.Term) bool { return r.tolls[use.Var].unit == 0 })
 	}
+	return nil
 }
 
 // A clusterer gathers rules on the same goods into one diagram, which bounds them more tightly than several.
@@ -103,7 +112,8 @@ func (c *clusterer) neighbours(goods []int) (found []int, shared map[int]int) {
 	shared = map[int]int{}
 	for _, g := range goods {
 		for _, d := range c.holders[g] {
-			if shared[d]++; shared[d] == 1 {
+			shared[d]++
+			if shared[d] == 1 {
 				found = append(found, d)
 			}
 		}
@@ -135,18 +145,22 @@ func (c *clusterer) place(rule int) bool {
 	for _, g := range goods {
 		c.holders[g] = append(c.holders[g], len(c.diagrams))
 	}
-	c.diagrams = append(c.diagrams, d)
+	c.diagrams, c.room = append(c.diagrams, d), c.room-int64(arcBytes*len(d.arcs))
 	return true
 }
 
 // join merges diagrams that share several goods, for as long as they stay small.
-func (c *clusterer) join() {
+func (c *clusterer) join(pace menu.Pace) error {
 	for i := range c.diagrams {
+		if _, err := c.spend(pace); err != nil {
+			return err
+		}
 		for grew := c.diagrams[i] != nil; grew; {
 			grew = c.absorb(i)
 		}
 	}
 	c.diagrams = slices.DeleteFunc(c.diagrams, func(d *diagram) bool { return d == nil })
+	return nil
 }
 
 func (c *clusterer) absorb(i int) bool {
@@ -213,7 +227,7 @@ func (c *clusterer) draw(rules, goods []int, mostArcs int) *diagram {
 				}
 				c.work += int64(100 + 10*n)
 			}
-			if len(d.arcs) > mostArcs {
+			if len(d.arcs) > mostArcs || int64(arcBytes*len(d.arcs)) > c.room {
 				return nil
 			}
 		}

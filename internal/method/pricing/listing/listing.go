@@ -229,7 +229,8 @@ func (r *Reading) Solution(point []float64) *menu.Solution {
 		x[v] = max(span.Lower, min(span.Upper, point[v]))
 	}
 	for i, p := range r.pieces {
-		if choices[i] = p.Find(p.takes(point[p.first():])); choices[i] < 0 {
+		choices[i] = p.Find(p.takes(point[p.first():]))
+		if choices[i] < 0 {
 			choices[i] = p.Cheapest(x)
 		}
 	}

@@ -86,9 +86,11 @@ func (m *Market) closest(s *Solution, x []float64, elastic, winning bool) []mode
 		for _, t := range lead.Terms {
 			length += math.Abs(t.Coef)
 		}
-		if size += lead.Size(x); elastic && length > 0 {
+		size += lead.Size(x)
+		if elastic && length > 0 {
 			give := linear.Term(-1, len(m.Box)+i)
-			if lead.Terms = append(lead.Terms, give); winning {
+			lead.Terms = append(lead.Terms, give)
+			if winning {
 				by -= x[give.Var]
 			}
 		}
