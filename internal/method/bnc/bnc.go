@@ -40,7 +40,7 @@ var tuning = struct {
 	// chase is the length at which a dive after integers with no bounds is first shown to the solver.
 	chase int
 }{
-	rootRounds: 60, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 6, cutsKept: 4,
+	rootRounds: 60, nodeRounds: 4, wholeRounds: 4, answersTried: 2, directionsTried: 4, cutsKept: 2,
 	generalRounds: 20, gomoryKept: 10, mostTight: 80, mostCovered: 0.9, mostAnswers: 2000, mostReplies: 100_000, mostDirections: 500, dominanceWork: 1e9, chase: 20,
 	nearShare: 0.3, nearStep: 0.1, nearWork: 2e7,
 }

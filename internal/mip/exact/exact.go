@@ -100,7 +100,7 @@ func (lp *LP) addRange(lower, upper, size float64, meant bool) {
 // by the rounding of terms of that size.
 func Widened(bound, direction, size float64, meant bool) *big.Rat {
 	r, ok := Fraction(bound)
-	if r != nil && !(ok && meant) {
+	if r != nil && (!ok || !meant) {
 		_, exponent := math.Frexp(numeric.Digits / 2 * (size + math.Abs(bound)))
 		if size+math.Abs(bound) > 0 {
 			r.Add(r, new(big.Rat).SetFloat64(math.Ldexp(direction, exponent)))
