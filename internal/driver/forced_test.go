@@ -47,13 +47,17 @@ func TestEachMethodAloneEqualsEnumeration(t *testing.T) {
 			runs, proofs := 0, 0
 			for seed := range testenv.Seeds(200) {
 				b := c.kinds[seed%len(c.kinds)](seed)
+				variant := b
+				if seed%7 == 0 {
+					variant = brute.Loosened(b, seed)
+				}
 				runs++
-				s, lead := force(t, b, func(*search) entry { return c.entry })
+				s, lead := force(t, variant, func(*search) entry { return c.entry })
 				if s == nil {
 					continue
 				}
 				got, err := s.solve(t.Context(), func(ctx context.Context) error { return s.runFrom(ctx, lead) })
-				agree(t, name, seed, b, brute.Solve(b), got, err)
+				agree(t, name, seed, variant, brute.Solve(b), got, err)
 				if s.takeovers == 0 {
 					proofs++
 				}
