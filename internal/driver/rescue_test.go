@@ -12,6 +12,7 @@ import (
 	"bilc/backends"
 	"bilc/internal/analysis"
 	"bilc/internal/method"
+	"bilc/internal/mip/engine"
 	"bilc/internal/testkit/brute"
 	"bilc/internal/testkit/sample"
 	"bilc/internal/testkit/testenv"
@@ -121,6 +122,13 @@ func TestWithNoMethodLeftTheStallIsTheReason(t *testing.T) {
 		return cmp.Or(err, error(method.TooCoarse))
 	}}.entry(nil))
 	if got.Status != models.Feasible || got.Objective != 10 || got.Bound != 20 || got.Reason != string(method.TooCoarse) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestTheNextMethodTakesOverFromASolverInNumericalTrouble(t *testing.T) {
+	troubled := fake{"troubled", func(method.Ledger) error { return &backends.Failure{Err: engine.ErrTrouble} }}
+	if got := solveWith(t, 1, troubled.entry(nil), byTree); got.Status != models.Optimal || got.Objective != 12 {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"bilc/internal/analysis"
 	"bilc/internal/base/parallel"
 	"bilc/internal/method"
+	"bilc/internal/mip/engine"
 )
 
 // A stage is a leading method and those beside it, each on a goroutine.
@@ -123,6 +124,9 @@ func (st *stage) work(w *worker) {
 	err := st.await(w)
 	if err == nil {
 		err = parallel.Guarded(w.run)
+	}
+	if errors.Is(err, engine.ErrTrouble) {
+		err = method.TooCoarse
 	}
 	st.mu.Lock()
 	defer st.mu.Unlock()

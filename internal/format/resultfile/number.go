@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"bilc/internal/base/numeric"
 )
 
 // A Number is written in its Short form, and as null if it isn't finite. Null is read as NaN.
@@ -34,11 +36,12 @@ func Short(x float64) float64 {
 	if x == math.Trunc(x) || math.IsNaN(x) {
 		return x
 	}
-	// Three zeros at the end of 12 digits are seldom chance.
+	// Three zeros at the end of 12 digits are seldom chance, unless the number is a large constant plus a small amount.
+	const small, lastDigits = 1e-9, 5e-14
 	text := strconv.FormatFloat(x, 'e', 11, 64)
-	if !strings.Contains(text, "000e") {
-		text = strconv.FormatFloat(x, 'e', 14, 64)
-	}
 	short, _ := strconv.ParseFloat(text, 64)
-	return short
+	if strings.Contains(text, "000e") && math.Abs(short-x) <= max(small, lastDigits*math.Abs(x)) {
+		return short
+	}
+	return numeric.Significant(x, 15)
 }

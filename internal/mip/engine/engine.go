@@ -6,11 +6,15 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"math"
 	"strings"
 
 	"bilc/models"
 )
+
+// ErrTrouble is the failure of a solver that works, but can't cope with one problem's numbers.
+var ErrTrouble = errors.New("numerical trouble")
 
 // An Engine is one solver. It is safe for concurrent use.
 type Engine interface {

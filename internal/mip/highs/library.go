@@ -87,6 +87,10 @@ const oldestMinor = 8
 // optimal. That of 1.14 can: see the issues 2957 and 3043 of HiGHS.
 func HasFaultyPresolve(version string) bool { return strings.HasPrefix(version+".", "1.14.") }
 
+// FaultyRules are the bits of the option presolve_rule_off that are always set. In 1.15, enumeration after a doubleton
+// equation can make an integer fractional, and the optimum is then lost.
+const FaultyRules = 1 << 16
+
 // PresolveNote tells the user of such a version why it is slow.
 const PresolveNote = "HiGHS 1.14 has a fault in its presolve that gives wrong optima, so it runs with presolve off, which is slower"
 

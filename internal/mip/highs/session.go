@@ -155,7 +155,7 @@ func (s *Session) outcome(mip *models.MIP) (engine.Outcome, error) {
 	case statusTimeLimit, statusIterationLimit, statusSolutionLimit, statusInterrupt:
 		out.Status = engine.Stopped
 	default:
-		return out, fmt.Errorf("the solve ended with model status %d, which usually means numerical trouble", status)
+		return out, fmt.Errorf("the solve ended with model status %d, which usually means %w", status, engine.ErrTrouble)
 	}
 	if s.integers == 0 && out.Status == engine.Optimal {
 		out.Duals = make([]float64, len(s.rowLower))

@@ -47,6 +47,7 @@ func (s *Session) configure(want settings) {
 	l.setInt(h, "random_seed", int32(want.seed&math.MaxInt32))
 	l.setDouble(h, "mip_rel_gap", max(want.gap, 0))
 	l.setDouble(h, "mip_abs_gap", engine.AbsoluteGap)
+	l.setInt(h, "presolve_rule_off", FaultyRules)
 	if want.nodeLimit > 0 {
 		l.setInt(h, "mip_max_nodes", int32(min(want.nodeLimit, math.MaxInt32)))
 	}

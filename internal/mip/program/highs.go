@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"bilc/internal/mip/engine"
+	"bilc/internal/mip/highs"
 )
 
 var highsDriver = Driver{
@@ -23,7 +24,7 @@ func invokeHighs(j *job) invocation {
 	options := strings.Join(j.fill(
 		"mip_rel_gap = $gap", "mip_abs_gap = $absolute_gap", fmt.Sprint("threads = ", engine.OnCores(j.Threads)), "random_seed = $seed",
 		"mip_feasibility_tolerance = $strict", "primal_feasibility_tolerance = $strict", "dual_feasibility_tolerance = $strict",
-		"mip_max_nodes = $nodes", "",
+		"mip_max_nodes = $nodes", fmt.Sprint("presolve_rule_off = ", highs.FaultyRules), "",
 	), "\n")
 	call := invocation{
 		args:  []string{modelFile, "--time_limit", j.timeLimit(), "--options_file", "o.txt", "--solution_file", "out.sol"},
