@@ -17,6 +17,7 @@ import (
 type proving struct {
 	boxes      *boxes.Search
 	relaxation *lagrange.Relaxation
+	splits     *lagrange.Tree
 	solving    *solving
 	tree       *menuTree
 	// effort is the next round's work, and bound the decomposition's.
@@ -49,8 +50,11 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 		return []task{{max(work, seeking), m.divide}}
 	case round == 0 && (!m.decomposed || m.Size() > m.tuning.FewOptions) && seeking > 0:
 		return nil // a first solution comes first
-	case m.decomposed && !m.Some(mixes) && (m.solving != nil || m.affordsMIP(work) || seeking == 0):
-		return []task{{work, m.solve}}
+	case m.decomposed && !m.Some(mixes):
+		tasks = m.closers(work, m.solving != nil || m.affordsMIP(work) || seeking == 0)
+		if m.solving != nil && !m.splitsLead() {
+			return tasks
+		}
 	case !m.decomposed:
 		m.effort = max(m.effort, decomposing)
 		tasks = []task{{max(work, decomposing), m.decompose}}
@@ -59,6 +63,27 @@ func (m *search) provers(round int, seeking int64) (tasks []task) {
 		tasks = append(tasks, task{m.following, func(ctx context.Context, a allowance) error { return m.dive(ctx, round, a) }})
 	}
 	return tasks
+}
+
+// closers shares some work between the tree of decompositions and the solver. Whichever has the better bound gets most.
+func (m *search) closers(work int64, solves bool) []task {
+	const lesser = 5
+	splits := m.relaxation != nil && (m.splits == nil || !m.splits.Done())
+	switch {
+	case splits && solves && m.splitsLead():
+		return []task{{work - work/lesser, m.split}, {work / lesser, m.solve}}
+	case splits && solves:
+		return []task{{work - work/lesser, m.solve}, {work / lesser, m.split}}
+	case splits:
+		return []task{{work, m.split}}
+	case solves:
+		return []task{{work, m.solve}}
+	}
+	return nil
+}
+
+func (m *search) splitsLead() bool {
+	return m.splits != nil && !m.splits.Done() && (m.solving == nil || m.splits.Bound() < m.solving.bound)
 }
 
 // affordsMIP reports whether the solver has the memory, and in one turn the work that it needs before its bound is of any use.
@@ -71,12 +96,20 @@ func (m *search) affordsMIP(work int64) bool {
 // dive follows the decomposition's guess.
 func (m *search) dive(ctx context.Context, round int, a allowance) error {
 	const share = 0.75
+	if m.splits != nil {
+		m.splits.Focus()
+	}
 	choices, err := m.relaxation.Dive(m.meter(ctx, a.part(share)), uint64(m.Seed)<<16+uint64(round))
 	if err != nil {
 		return err
 	}
-	x := list.Map(m.Box, func(span numeric.Interval) float64 { return max(span.Lower, numeric.Finite(span.Upper)) })
 	a.work -= a.part(share).work
+	return m.followChoices(ctx, choices, a)
+}
+
+// followChoices offers what can be made of a guess at the followers' choices.
+func (m *search) followChoices(ctx context.Context, choices []int, a allowance) error {
+	x := list.Map(m.Box, func(span numeric.Interval) float64 { return max(span.Lower, numeric.Finite(span.Upper)) })
 	s, err := m.follow(ctx, m.Evaluate(x, choices), a)
 	m.followed = max(m.followed, s.Earns())
 	_, failure := m.offer(s)

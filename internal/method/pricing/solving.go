@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 	"context"
+	"math"
 	"time"
 
 	"bilc/backends"
@@ -22,6 +23,8 @@ type solving struct {
 	paused chan struct{}
 	err    error
 	stop   context.CancelFunc
+	// bound is the least that the solver has shown.
+	bound float64
 }
 
 // solve gives the solver a turn.
@@ -49,7 +52,7 @@ func (m *search) solve(ctx context.Context, a allowance) error {
 // startSolver starts the goroutine. Unless the solver is to have the whole search, it has one thread and begins with a relaxation.
 func (m *search) startSolver(whole bool) {
 	ctx, stop := context.WithCancel(m.running)
-	s := &solving{turns: make(chan menu.Pace), paused: make(chan struct{}), stop: stop}
+	s := &solving{turns: make(chan menu.Pace), paused: make(chan struct{}), stop: stop, bound: math.Inf(1)}
 	m.solving = s
 	go func() {
 		defer close(s.paused)
@@ -94,13 +97,17 @@ func (m *search) solveAll(ctx context.Context, whole bool) error {
 		options.Threads = 1
 		mip.Relax()
 	}
+	limit := func(bound float64) {
+		m.solving.bound = min(m.solving.bound, bound)
+		m.Ledger.Raise(-bound)
+	}
 	if doubt == nil {
-		options.OnBound = func(bound float64) { m.Ledger.Raise(-bound) }
+		options.OnBound = limit
 	}
 	for {
 		solution, err := m.solveOnce(ctx, mip, options)
 		if err == nil && doubt == nil && solution.Status != backends.Infeasible {
-			m.Ledger.Raise(-solution.Bound)
+			limit(solution.Bound)
 		}
 		switch {
 		case err != nil || m.Ledger.Closed():

@@ -10,7 +10,7 @@ import (
 
 // Dive guesses at the best choices: it holds the followers that are surest of theirs, lets the other pieces
 // adjust, and goes on until all are held. The guess may break rules, or have no prices.
-func (r *Relaxation) Dive(pace menu.Pace, seed uint64) (choices []int, err error) {
+func (r *Relaxation) Dive(pace menu.Pace, seed uint64) (_ []int, err error) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	r.eachLinks(func(links []link) {
 		for i := range links {
@@ -59,11 +59,15 @@ func (r *Relaxation) Dive(pace menu.Pace, seed uint64) (choices []int, err error
 	for range 2 * tuning.diveSweeps {
 		r.sweep(tuning.diving * r.scale)
 	}
+	return r.favourites(random), nil
+}
+
+func (r *Relaxation) favourites(random *rand.Rand) (choices []int) {
 	for _, f := range r.followers {
 		f.favour(random)
 		choices = append(choices, f.Find(f.favourite.Takes))
 	}
-	return choices, nil
+	return choices
 }
 
 // favour finds the option with the best odds, which are shaken a little so that dives differ.

@@ -13,12 +13,16 @@ type follower struct {
 	// edges has one for each price, in order, and then those to other items.
 	edges   []*edge
 	regions []region
+	// The node allows only options with all the takes that it needs, and none that it shuns.
+	needs, shuns []menu.Take
 	// In a dive it is held to one option. Until then, favourite is the one with the best odds.
 	held, favourite *menu.Option
 	odds            float64
 
 	// The rest follows from the regions, unless it is stale. A node is the best of a run of one edge's links.
 	stale bool
+	// live are the first regions, whose options are allowed.
+	live []region
 	// The first nodes are the links in leaves, and each of the others the better of a pair of earlier ones.
 	leaves []*link
 	pairs  [][2]int32
@@ -59,7 +63,20 @@ func (e *edge) side(o *menu.Option) int {
 // compile works out a follower's nodes. Runs are parted at powers of two, so that they share most of theirs.
 func (r *Relaxation) compile(f *follower) {
 	f.stale, f.leaves, f.pairs = false, f.leaves[:0], f.pairs[:0]
-	f.picks = slices.Grow(f.picks[:0], len(f.regions)*len(f.edges))[:len(f.regions)*len(f.edges)]
+	f.live = f.regions
+	if len(f.needs)+len(f.shuns) > 0 {
+		f.live = f.live[:0]
+		for i, g := range f.regions {
+			if f.allows(g.option) {
+				f.regions[i] = f.regions[len(f.live)]
+				f.live = append(f.live, g)
+			} else {
+				f.regions[i].odds = 0
+			}
+		}
+		r.work += int64(20 * len(f.regions))
+	}
+	f.picks = slices.Grow(f.picks[:0], len(f.live)*len(f.edges))[:len(f.live)*len(f.edges)]
 	for j, e := range f.edges {
 		n := len(e.item.cells)
 		known := scratch(&r.table, 2*n*n, 0)
@@ -82,14 +99,14 @@ func (r *Relaxation) compile(f *follower) {
 			}
 			return int32(*entry)
 		}
-		for i, g := range f.regions {
+		for i, g := range f.live {
 			var run cells
 			if e.place >= 0 {
 				run = g.runs[e.place]
 			}
 			f.picks[i*len(f.edges)+j] = node(e.side(g.option), run.first, run.last)
 		}
-		r.work += int64(100 + n*n + 15*len(f.regions))
+		r.work += int64(100 + n*n + 15*len(f.live))
 	}
 	number := func(node *int32) {
 		if *node < 0 {
@@ -112,7 +129,7 @@ func (r *Relaxation) solveFollower(f *follower) float64 {
 	}
 	n, leaves := len(f.edges), len(f.leaves)
 	r.enter(n)
-	r.work += int64(100 + 8*leaves + 12*len(f.pairs) + (6+5*n)*len(f.regions))
+	r.work += int64(100 + 8*leaves + 12*len(f.pairs) + (6+5*n)*len(f.live))
 	values := scratch(&r.values, leaves+len(f.pairs), 0)
 	for i, leaf := range f.leaves {
 		values[i] = -leaf.value
@@ -121,8 +138,8 @@ func (r *Relaxation) solveFollower(f *follower) float64 {
 		values[leaves+i] = r.max(values[pair[0]], values[pair[1]])
 	}
 	best := never
-	for i := range f.regions {
-		g := &f.regions[i]
+	for i := range f.live {
+		g := &f.live[i]
 		value := g.worth
 		if g.option == f.held {
 			value += tuning.bonus * r.scale
@@ -137,8 +154,8 @@ func (r *Relaxation) solveFollower(f *follower) float64 {
 	}
 	// through has the best with each node.
 	through := scratch(&r.outside, len(values), never)
-	for i := range f.regions {
-		g := &f.regions[i]
+	for i := range f.live {
+		g := &f.live[i]
 		g.odds = r.odds(best - g.value)
 		for _, node := range f.picks[i*n : i*n+n] {
 			through[node] = r.max(through[node], g.value)

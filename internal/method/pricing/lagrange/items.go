@@ -47,8 +47,11 @@ type good struct {
 	most    int
 	// links has, for each diagram that holds it, one for each number of sales.
 	links [][]link
-	// values has what each number of sales earns the item.
-	values []float64
+	// values has what each number of sales earns the item, and odds its chance. The node rules out those that are closed.
+	values, odds []float64
+	closed       []bool
+	// stake is the most that one sale earns.
+	stake float64
 	// shortfalls has, for each cell, how far short of the best there each number of sales falls.
 	shortfalls []float64
 	// charge is the tolls on one sale.
@@ -94,7 +97,7 @@ func (r *Relaxation) addItems() {
 				g = &good{uses: uses}
 				known[key], r.goods, e.item.goods = g, append(r.goods, g), append(e.item.goods, g)
 			}
-			e.good, e.take, g.edges = g, take, append(g.edges, e)
+			e.good, e.take, g.edges, g.stake = g, take, append(g.edges, e), max(g.stake, r.stakeOf(f, take))
 		}
 		r.followers = append(r.followers, f)
 	}
@@ -194,6 +197,10 @@ func (r *Relaxation) appraise(g *good, cells int) {
 	}
 	for n := range g.values {
 		g.values[n] = 0
+		if g.closed[n] {
+			g.values[n] = never
+			continue
+		}
 		for _, links := range g.links {
 			g.values[n] += links[n].earned()
 		}
@@ -208,6 +215,7 @@ func (r *Relaxation) account(g *good, cells []float64) {
 		for l, shortfall := range cells {
 			through = r.max(through, -shortfall-g.shortfalls[l*len(g.values)+n])
 		}
+		g.odds[n] = r.odds(-through)
 		for _, links := range g.links {
 			if links[n].open {
 				links[n].value += r.regret(-through)

@@ -9,7 +9,7 @@
 // Multipliers pay them to agree, and whatever those are, the optima add up to a bound. To find good ones, each piece in turn
 // works out what each choice would cost it, and shares that regret out among its neighbours: a block descent like that of
 // Globerson and Jaakkola (2007). Maxima are softened into odds at a falling temperature, since it would stall on their ties.
-// Cells are divided where the odds are high.
+// Cells are divided where the odds are high. A Tree branches where they are in doubt.
 package lagrange
 
 import (
@@ -22,7 +22,7 @@ import (
 var tuning = struct {
 	// Temperatures are relative to what a typical follower could earn. A piece's is that times the number of its neighbours.
 	// Each later run begins warm, and ends colder than the last by a factor of chill.
-	hot, warm, cold, chill, diving float64
+	hot, warm, cold, chill, mostChills, diving float64
 	// A multiplier goes on by a part of its last move. A toll also moves by up to stride temperatures.
 	momentum, stride float64
 	// A dive begins by holding the followers whose odds are sure. A held option earns a bonus, relative as temperatures are.
@@ -35,9 +35,16 @@ var tuning = struct {
 	// A good's sales are counted in a table of up to mostCounts entries. A diagram has up to mostArcs, and
 	// two are joined if that gives up to joinedArcs.
 	mostCounts, mostArcs, joinedArcs int
+	// A node cools from nodeHot to nodeCold in nodeSweeps, and colder once its gap is under close for each follower.
+	nodeHot, nodeCold, close float64
+	nodeSweeps               int
+	// takeFall and salesFall are the first pseudocosts. A node with fewSpares options to spare is solved exactly.
+	takeFall, salesFall float64
+	fewSpares           int
 }{
-	hot: 0.01, warm: 0.001, cold: 0.0001, chill: 0.6, diving: 0.0002, momentum: 0.88, stride: 2, sure: 0.9, bonus: 0.3,
+	hot: 0.01, warm: 0.001, cold: 0.0001, chill: 0.6, mostChills: 12, diving: 0.0002, momentum: 0.88, stride: 2, sure: 0.9, bonus: 0.3,
 	sweeps: 10, diveSweeps: 5, heavy: 0.03, loose: 2, wide: 8, mostCells: 48, mostCounts: 1000, mostArcs: 2000, joinedArcs: 200,
+	nodeHot: 0.002, nodeCold: 0.0003, close: 0.01, nodeSweeps: 40, takeFall: 0.02, salesFall: 0.3, fewSpares: 40,
 }
 
 // A Relaxation is a market in pieces, with their multipliers. It serves one goroutine.
@@ -97,8 +104,7 @@ func New(m *menu.Market, memory int64, pace menu.Pace) (*Relaxation, error) {
 
 // Run cools the relaxation, and reports each bound that it finds. A later run goes on with the cells of the last.
 func (r *Relaxation) Run(pace menu.Pace, report func(bound float64) error) error {
-	const mostChills = 12
-	first, last := tuning.hot, tuning.cold*math.Pow(tuning.chill, min(r.runs, mostChills))
+	first, last := tuning.hot, tuning.cold*math.Pow(tuning.chill, min(r.runs, tuning.mostChills))
 	if r.runs > 0 {
 		first = tuning.warm
 	}

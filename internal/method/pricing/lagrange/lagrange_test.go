@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"bilc/backends"
 	"bilc/internal/analysis"
 	"bilc/internal/base/memory"
 	"bilc/internal/follower/oracle"
@@ -53,6 +54,63 @@ func TestNoBoundCutsTheOptimumOff(t *testing.T) {
 	}
 	if solved < 150 || tight < solved*5/6 {
 		t.Errorf("%d of %d bounds were tight", tight, solved)
+	}
+}
+
+// A watcher is the judge of a tree whose bar stays just short of the optimum, so that the tree must come upon it.
+type watcher struct {
+	*testing.T
+	bar, found float64
+}
+
+func (w *watcher) Bar() float64 { return w.bar }
+
+func (*watcher) Follow([]int) error { return nil }
+
+func (w *watcher) Search(few *menu.Market) (float64, error) {
+	solution, err := testenv.Solver(w).Solve(w.Context(), &menu.NewMIP(few).MIP, backends.Options{Strict: true})
+	if solution.Status == backends.Infeasible {
+		return math.Inf(-1), err
+	}
+	w.found = max(w.found, solution.Bound)
+	return w.bar, err
+}
+
+func TestTheTreeComesUponTheOptimum(t *testing.T) {
+	usual := tuning
+	defer func() { tuning = usual }()
+	kinds := []func(int) *models.Bilevel{brute.RuledPricing, brute.PlainPricing, brute.RuledPricing, brute.Pricing}
+	var splits [2]float64
+	for seed := range testenv.Seeds(400) {
+		b := kinds[seed%len(kinds)](seed)
+		m := menusOf(t, b)
+		if m == nil || m.Some(func(f *menu.Follower) bool { return f.Mixes }) {
+			continue
+		}
+		want := brute.Solve(b)
+		if want.Status != models.Optimal {
+			continue
+		}
+		// So soft a relaxation is in doubt even on a small market.
+		tuning.nodeHot, tuning.nodeCold, tuning.close, tuning.nodeSweeps, tuning.fewSpares = 0.2, 0.1, 1e-9, tuning.sweeps, seed%2
+		tuning.mostArcs = []int{usual.mostArcs, usual.mostArcs, 0}[seed%3]
+		r, _ := New(m, memory.GB, upTo(1))
+		optimum := -b.Leader.Sense.Sign() * want.Objective
+		judge, tree := &watcher{t, optimum - 0.01*m.TypicalGain(), math.Inf(-1)}, NewTree(r, m.Bound())
+		for !tree.Done() {
+			if err := tree.Step(upTo(1), judge); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if most := max(judge.found, tree.Bound()); most < optimum && !sample.Near(most, optimum) {
+			t.Fatalf("seed %d: the tree found %v and left %v, but the optimum is %v\n%s", seed, judge.found, tree.Bound(), optimum, brute.Dump(b))
+		}
+		for kind, h := range tree.usual {
+			splits[kind] += h.count[0] - 1
+		}
+	}
+	if min(splits[0], splits[1]) < 30 {
+		t.Errorf("there were only %v splits on takes and on sales", splits)
 	}
 }
 

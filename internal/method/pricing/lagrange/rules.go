@@ -34,8 +34,9 @@ func (t *toll) move(limit, temperature float64) {
 // A diagram has a path for each choice of numbers of sales that keeps some rules. Node 0 is its root, and the last its end.
 type diagram struct {
 	rules, goods []int
-	arcs         []arc
-	nodes        int
+	// arcs are those of the drawn ones that the node allows.
+	arcs, drawn []arc
+	nodes       int
 	// links has those of each good in turn.
 	links []link
 }
@@ -55,7 +56,7 @@ func (r *Relaxation) addRules(pace menu.Pace) error {
 		g.most = menu.MostSales(g.uses, len(g.edges), room)
 		g.counted = !mixes && g.most*len(g.edges) <= tuning.mostCounts
 		if g.counted {
-			g.values = make([]float64, g.most+1)
+			g.values, g.odds, g.closed = make([]float64, g.most+1), make([]float64, g.most+1), make([]bool, g.most+1)
 		}
 		for _, use := range g.uses {
 			rows[use.Var] = append(rows[use.Var], linear.Term(use.Coef, i))
@@ -236,10 +237,19 @@ func (c *clusterer) draw(rules, goods []int, mostArcs int) *diagram {
 	if len(layer) == 0 || len(goods) == 0 {
 		d.arcs, d.nodes = nil, 2 // no path reaches the end
 	}
+	d.drawn = d.arcs
+	d.open()
+	return d
+}
+
+// open opens just the links that some arc has.
+func (d *diagram) open() {
+	for i := range d.links {
+		d.links[i].open = false
+	}
 	for _, a := range d.arcs {
 		d.links[a.link].open = true
 	}
-	return d
 }
 
 func (r *Relaxation) solveDiagram(d *diagram) float64 {
