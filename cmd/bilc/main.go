@@ -19,6 +19,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "bilc/cmd/bilc/internal/early" // for its init
 	"bilc/internal/base/parallel"
 )
 

@@ -24,12 +24,17 @@ func side(up bool) int {
 	return 0
 }
 
-// distance is how far the branch moves its column.
-func (b *branching) distance() float64 {
+// reach is how far a branch moves its column. For a good that is measured in capacity, so that bulky ones are tried first.
+func (t *Tree) reach(b *branching) float64 {
+	const leastBulk = 0.01
+	distance := b.value - math.Floor(b.value)
 	if b.up {
-		return math.Ceil(b.value) - b.value
+		distance = math.Ceil(b.value) - b.value
 	}
-	return b.value - math.Floor(b.value)
+	if b.column < len(t.packing.goods) {
+		distance *= leastBulk + t.packing.goods[b.column].bulk
+	}
+	return distance
 }
 
 func (t *Tree) learn(b *branching, fall float64) {
@@ -37,7 +42,7 @@ func (t *Tree) learn(b *branching, fall float64) {
 		return
 	}
 	for _, s := range []*score{&t.scores[b.column], &t.average} {
-		s.sum[side(b.up)] += max(0, fall) / b.distance()
+		s.sum[side(b.up)] += max(0, fall) / t.reach(b)
 		s.count[side(b.up)]++
 	}
 }
@@ -46,7 +51,7 @@ func (t *Tree) learn(b *branching, fall float64) {
 func (t *Tree) expected(b branching) float64 {
 	i, s := side(b.up), &t.scores[b.column]
 	usual := (t.average.sum[i] + t.unit/10) / (t.average.count[i] + 1)
-	return b.distance() * (s.sum[i] + usual) / (s.count[i] + 1)
+	return t.reach(&b) * (s.sum[i] + usual) / (s.count[i] + 1)
 }
 
 // fractional picks the good, or else the option, to branch on. It returns nil if the LP's solution is whole.

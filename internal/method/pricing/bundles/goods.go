@@ -13,6 +13,8 @@ type good struct {
 	item int
 	uses []Use
 	most int
+	// bulk sums up the shares of the capacities that one sale takes.
+	bulk float64
 }
 
 // A packing is a market's options and capacities in terms of goods.
@@ -75,6 +77,7 @@ func (p *packing) addRows(capacity []float64) {
 		}
 		for _, t := range row.terms {
 			p.goods[t.Var].uses = append(p.goods[t.Var].uses, Use{len(p.rows), t.Coef})
+			p.goods[t.Var].bulk += t.Coef / row.room
 		}
 		p.rows = append(p.rows, row)
 	}
