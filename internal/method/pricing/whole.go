@@ -13,7 +13,7 @@ import (
 )
 
 // treeRounds are all that the tree of bundles gets, where another search can take over.
-const treeRounds = 7
+const treeRounds = 6
 
 // searchBundles searches the view whole, in rounds of doubling work, with neighbourhoods in between. It returns nil when it has done
 // what it can for a listed market.
@@ -37,7 +37,7 @@ func (m *search) proveBundles(ctx context.Context) error {
 	prover := bundles.NewProver(&m.view.Market, m.tuning.FirstBatch, m.Memory)
 	m.found, m.lanes = m.best, max(1, m.Threads-1)
 	// relaxed is the best that the prover has found, which may break a rule that the view lacks.
-	relaxed, work := math.Inf(-1), int64(m.tuning.FirstWork)
+	relaxed, work := math.Inf(-1), slow*int64(m.tuning.FirstWork)
 	bar := func() float64 {
 		_, best := m.Ledger.Best()
 		return m.barAbove(max(-best-m.view.Base, relaxed))

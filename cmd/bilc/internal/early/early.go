@@ -4,4 +4,4 @@ package early
 
 import "bilc/lang"
 
-func init() { go lang.Parse("", []byte("set S")) }
+func init() { go lang.Parse("", []byte("set S")) } //nolint:errcheck // only the grammar is wanted
