@@ -12,8 +12,9 @@ import (
 	"bilc/internal/method/pricing/bundles"
 )
 
-// treeRounds are all that the tree of bundles gets, where another search can take over.
-const treeRounds = 6
+// treeRounds are all that the tree of bundles gets, where another search can take over. It gets only two if the gap is then
+// wide: that is lost by sharing prices, which its bound doesn't see.
+const treeRounds, wideGap = 6, 0.12
 
 // searchBundles searches the view whole, in rounds of doubling work, with neighbourhoods in between. It returns nil when it has done
 // what it can for a listed market.
@@ -63,6 +64,9 @@ func (m *search) proveBundles(ctx context.Context) error {
 		}
 		if err != nil || outcome.Complete {
 			return err
+		}
+		if round > 0 && outcome.Bound-bar() > wideGap*math.Abs(outcome.Bound) {
+			rounds = min(rounds, 2)
 		}
 		grow(&work, slow)
 	}
