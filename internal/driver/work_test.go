@@ -21,8 +21,8 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		budget      work
 	}{
 		{"testdata/models/mpatron.bilevel", "testdata/markets/base-1.json", Auto, 0, "menu", work{3, 3}},
-		{"testdata/models/mpatron.bilevel", "testdata/markets/prime-4.json", Auto, 0, "menu", work{3, 24}},
-		{"testdata/models/mpatron.bilevel", "testdata/markets/annexB-1.json", Auto, 0, "menu", work{5, 50}},
+		{"testdata/models/mpatron.bilevel", "testdata/markets/prime-4.json", Auto, 0, "menu", work{3, 10}},
+		{"testdata/models/mpatron.bilevel", "testdata/markets/annexB-1.json", Auto, 0, "menu", work{3, 15}},
 		{"testdata/models/mpatron.bilevel", "testdata/markets/open-1.json", Auto, 0, "menu", work{3, 50}},
 		{"testdata/models/mpatron.bilevel", "testdata/markets/day-1.json", Auto, 0.07, "menu", work{5, 659}},
 		{"testdata/models/mspot.bilevel", "testdata/markets/spotS-1.json", Auto, 0, "menu", work{3, 12}},
@@ -32,7 +32,7 @@ func TestWorkStaysWithinBudget(t *testing.T) {
 		{"testdata/models/tolls.bilevel", "", Auto, 0, "menu", work{2, 2}},
 		{"testdata/work/bundles.bilevel", "", Auto, 0, "menu", work{2, 3}},
 		{"testdata/work/packing.bilevel", "", Auto, 0, "branch-and-cut", work{744, 20}},
-		{"testdata/work/two-knapsacks.bilevel", "", Auto, 0, "branch-and-cut", work{1107, 95}},
+		{"testdata/work/two-knapsacks.bilevel", "", Auto, 0, "branch-and-cut", work{430, 36}},
 		{"testdata/work/continuous.bilevel", "", Auto, 0, "kkt", work{77, 30}},
 	} {
 		t.Run(c.model+" "+c.data, func(t *testing.T) {

@@ -26,7 +26,7 @@ func side(up bool) int {
 
 // reach is how far a branch moves its column. For a good that is measured in capacity, so that bulky ones are tried first.
 func (t *Tree) reach(b *branching) float64 {
-	const leastBulk = 0.01
+	const leastBulk = 0.5
 	distance := b.value - math.Floor(b.value)
 	if b.up {
 		distance = math.Ceil(b.value) - b.value
@@ -66,8 +66,8 @@ func (t *Tree) fractional() *branching {
 				continue
 			}
 			down, up := t.expected(branching{j, x, false}), t.expected(branching{j, x, true})
-			if down*up > best {
-				chosen, best = &branching{j, x, up < down}, down*up
+			if down*up > best { // fewer sales leave more plans, so that side goes first unless it looks much worse
+				chosen, best = &branching{j, x, 2*up < down}, down*up
 			}
 		}
 		if chosen != nil {
