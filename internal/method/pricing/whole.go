@@ -76,13 +76,14 @@ func (m *search) proveBundles(ctx context.Context) error {
 // searchView is one round of the prover, after neighbourhoods or beside them.
 func (m *search) searchView(ctx context.Context, prover *bundles.Prover, bar func() float64, work int64, seeks bool) (outcome bundles.Outcome, err error) {
 	request := bundles.Request{Bar: bar(), Raise: m.barAbove, Work: int(work)}
-	if seeks && m.Threads == 1 {
+	inTurn := m.Threads == 1 || prover.Nested()
+	if seeks && inTurn {
 		err = m.improveFound(ctx, allowance{work: int64(prover.Seeking() * float64(work))})
 		request.Bar = bar()
 	}
 	if err != nil {
 		return outcome, err
-	} else if !seeks || m.Threads == 1 {
+	} else if !seeks || inTurn {
 		return prover.Search(ctx, request, m.Threads)
 	}
 	before := m.found

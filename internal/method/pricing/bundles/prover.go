@@ -1,6 +1,7 @@
 package bundles
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,7 +15,9 @@ type Prover struct {
 	market *Market
 	tree   *Tree
 	// solo takes over from the shortlists if those don't end the search in its first rounds, and its bound is lower.
-	solo        *solo
+	solo *solo
+	// dolls join in from the second round, and have the search to themselves for as long as their bound is the lower.
+	dolls       *dolls
 	rounds      int
 	lists       []*Shortlist // nil for a buyer with a menu
 	multipliers Multipliers
@@ -38,7 +41,7 @@ func (p *Prover) long() bool {
 func (p *Prover) Seeking() float64 {
 	if len(p.market.Buyers) == 1 {
 		return 0
-	} else if p.long() {
+	} else if p.long() && !p.Nested() {
 		return 0.5
 	}
 	return 0.25
@@ -47,7 +50,7 @@ func (p *Prover) Seeking() float64 {
 // Prepare begins a round. It may change the buyers' options, which Search doesn't.
 func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 	const firstRounds = 2
-	if !p.long() || p.solo != nil || p.hopeless() {
+	if !p.long() || p.solo != nil || p.Nested() || p.hopeless() {
 		return nil
 	}
 	p.rounds++
@@ -61,9 +64,14 @@ func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 		if err := p.open(ctx); err != nil {
 			return err
 		}
+	} else if p.dolls == nil {
+		p.dolls = newDolls(p.market, p.lists, p.multipliers, p.memory/2)
 	}
 	return p.extend(ctx, bar, threads)
 }
+
+// Nested reports whether the Russian doll search leads, which can use every thread.
+func (p *Prover) Nested() bool { return p.dolls != nil && p.dolls.bound() < p.bound }
 
 func (p *Prover) hopeless() bool {
 	return slices.ContainsFunc(p.market.Buyers, func(b *Buyer) bool { return b.Menu != nil && len(b.Options) == 0 })
@@ -76,12 +84,28 @@ func (p *Prover) Search(ctx context.Context, request Request, threads int) (Outc
 		return Outcome{Bound: math.Inf(-1), Complete: true}, nil
 	case p.solo != nil:
 		return p.solo.advance(ctx, request, threads)
+	case p.dolls != nil:
+		return p.nest(ctx, request, threads)
 	case p.long():
 		return p.prove(ctx, request)
 	case p.tree == nil:
 		p.tree = NewTree(p.market)
 	}
 	return p.tree.Search(ctx, request)
+}
+
+// nest gives the dolls a turn, and then the tree unless they lead.
+func (p *Prover) nest(ctx context.Context, request Request, threads int) (Outcome, error) {
+	nested, err := p.dolls.advance(ctx, request, threads)
+	if err != nil || nested.Complete || p.Nested() {
+		return nested, err
+	}
+	if nested.Plan != nil {
+		request.Bar = request.Raise(nested.Plan.Value)
+	}
+	outcome, err := p.prove(ctx, request)
+	outcome.Plan, outcome.Work = cmp.Or(outcome.Plan, nested.Plan), outcome.Work+nested.Work
+	return outcome, err
 }
 
 func (p *Prover) open(ctx context.Context) (err error) {

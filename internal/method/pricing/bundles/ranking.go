@@ -19,6 +19,8 @@ type ranking struct {
 	ceiling float64
 	// Costs are rounded to multiples of grain, so that bundles that tie do so exactly.
 	grain float64
+	// visit, unless it is nil, is given the bundles in no order, in place of a list. It ends the ranking by returning false.
+	visit func(Set) bool
 
 	ctx    context.Context //nolint:containedctx // for the length of one call
 	tables []knapsack.Table
@@ -66,6 +68,12 @@ func (r *ranking) descend(left int, set Set, need, cost float64) {
 	}
 	// The open offers can only add to the set, so no bundle from here on comes before this one.
 	if math.IsInf(least, 1) || order(Bundle{set, r.round(least - roundOff(least, cost))}, r.edge) > 0 {
+		return
+	}
+	if left == 0 && r.visit != nil {
+		if !r.visit(set) {
+			r.edge.Cost = math.Inf(-1)
+		}
 		return
 	}
 	if left == 0 {

@@ -70,11 +70,22 @@ func (s *Shortlist) Charge(multipliers Multipliers) {
 
 // next ranks the first n bundles that aren't appraised yet, and promise more than the floor.
 func (s *Shortlist) next(ctx context.Context, n int, floor float64) ([]Bundle, error) {
-	r := ranking{
+	return s.above(floor).cheapest(ctx, n)
+}
+
+// each visits every bundle that promises more than the floor, appraised or not, until it is told to stop.
+func (s *Shortlist) each(ctx context.Context, floor float64, visit func(Set) bool) error {
+	r := s.above(floor)
+	r.visit = visit
+	_, err := r.cheapest(ctx, 1)
+	return err
+}
+
+func (s *Shortlist) above(floor float64) *ranking {
+	return &ranking{
 		buyer: s.market.Buyers[s.buyer], surcharge: s.surcharge, capacity: s.market.Capacity,
 		after: s.last, ceiling: s.reserve - floor/s.share, grain: s.grain,
 	}
-	return r.cheapest(ctx, n)
 }
 
 // Rest limits the worth of the bundles that aren't listed, but for those below an earlier floor.
