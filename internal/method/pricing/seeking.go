@@ -33,6 +33,8 @@ type seeking struct {
 	lanes int
 	// idleRounds counts those since the last gain.
 	idleRounds int
+	// clearings counts the tâtonnements, so that each has another seed.
+	clearings uint64
 }
 
 func (m *search) beginSeeking() {
@@ -256,9 +258,24 @@ func (m *search) follow(ctx context.Context, guess *menu.Solution, a allowance) 
 	return s, err
 }
 
+// clear tries prices that clear the market, where there are no menus to anneal on.
+func (m *search) clear(ctx context.Context, work int64) error {
+	m.clearings++
+	plan, done := m.view.Clear(ctx, int(work), uint64(m.Seed)<<16+m.clearings)
+	if s := m.view.Solution(plan); s != nil && m.Keeps(s) {
+		return cmp.Or(m.keep(ctx, s), m.spend(int64(done)))
+	}
+	return m.spend(int64(done))
+}
+
 // improveFound searches the neighbourhoods of the best solution, or else of the idle one.
 func (m *search) improveFound(ctx context.Context, a allowance) (err error) {
 	m.catchUp()
+	if m.Some(isLong) {
+		if err := m.clear(ctx, a.work/2); err != nil {
+			return err
+		}
+	}
 	start := m.found
 	if start == nil {
 		start, err = m.idle(ctx)

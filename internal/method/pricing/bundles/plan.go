@@ -1,6 +1,7 @@
 package bundles
 
 import (
+	"math"
 	"slices"
 )
 
@@ -27,6 +28,24 @@ func (b *Buyer) prefers(bundle Bundle, prices []float64) bool {
 		other := b.outlay(rival, prices)
 		return rival.Set != bundle.Set && other < own-roundOff(own, other) && other < own-b.blur(rival.Set^bundle.Set)
 	})
+}
+
+// sparest is a cheapest bundle at a price for each offer, with as few offers as ties allow.
+func (b *Buyer) sparest(prices []float64) (best Set) {
+	if b.Menu == nil {
+		return b.Knapsack.sparest(prices, b.blur(b.all()))
+	}
+	least := math.Inf(1)
+	for _, bundle := range b.Menu {
+		outlay := bundle.Cost
+		for k := range bundle.Set.All() {
+			outlay += prices[k]
+		}
+		if tie := roundOff(outlay, least) + b.blur(bundle.Set^best); outlay < least-tie || outlay <= least+tie && bundle.Set.Len() < best.Len() {
+			best, least = bundle.Set, outlay
+		}
+	}
+	return best
 }
 
 func overdrawn(room []float64) bool {

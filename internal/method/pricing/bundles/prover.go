@@ -16,7 +16,7 @@ type Prover struct {
 	tree   *Tree
 	// solo takes over from the shortlists if those don't end the search in its first rounds, and its bound is lower.
 	solo *solo
-	// dolls join in from the second round, and have the search to themselves for as long as their bound is the lower.
+	// dolls join in once there is a plan, and have the search to themselves for as long as their bound is the lower.
 	dolls       *dolls
 	rounds      int
 	lists       []*Shortlist // nil for a buyer with a menu
@@ -64,7 +64,7 @@ func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 		if err := p.open(ctx); err != nil {
 			return err
 		}
-	} else if p.dolls == nil {
+	} else if p.dolls == nil && !math.IsInf(bar, -1) {
 		p.dolls = newDolls(p.market, p.lists, p.multipliers, p.memory/2)
 	}
 	return p.extend(ctx, bar, threads)

@@ -259,20 +259,7 @@ func (v *View) Sparest(buyer int, x []float64) int {
 			prices[k] = x[offer.Item] - v.source.Box[offer.Item].Lower
 		}
 	}
-	best, least := Set(0), math.Inf(1)
-	if b.Menu == nil {
-		best = b.Knapsack.sparest(prices, b.blur(b.all()))
-	}
-	for _, bundle := range b.Menu {
-		outlay := bundle.Cost
-		for k := range bundle.Set.All() {
-			outlay += prices[k]
-		}
-		if tie := roundOff(outlay, least) + b.blur(bundle.Set^best); outlay < least-tie || outlay <= least+tie && bundle.Set.Len() < best.Len() {
-			best, least = bundle.Set, outlay
-		}
-	}
-	return f.Find(takesOf(best))
+	return f.Find(takesOf(b.sparest(prices)))
 }
 
 func takesOf(set Set) (takes []menu.Take) {
