@@ -22,6 +22,8 @@ type View struct {
 	Base float64
 	// rows has each rule's packing row, or -1, and limits its place among the limits.
 	rows, limits []int
+	// priced marks the variables that are items' prices.
+	priced []bool
 }
 
 // NewView returns nil unless each offer is binary, with at most one price of its own, of which the leader gets a share, and
@@ -30,16 +32,21 @@ func NewView(m *menu.Market) *View {
 	if m.Some(func(f *menu.Follower) bool { return !takesOrLeaves(f, m.Box) }) {
 		return nil
 	}
-	v := &View{source: m, Base: m.Gain.Most(m.Box)}
-	priced := m.Priced()
+	v := &View{source: m, Base: m.Gain.Most(m.Box), priced: m.Priced()}
+	// A variable that only rules hold, such as the price of what no one wants, is searched as a price too.
+	for _, rule := range m.Rules {
+		for _, t := range rule.Terms {
+			v.priced[t.Var] = v.priced[t.Var] || !rule.OnSales && m.Box[t.Var].Bounded() && m.Gain.Coef(t.Var) == 0
+		}
+	}
 	for j, span := range m.Box {
 		var item Item
-		if priced[j] {
+		if v.priced[j] {
 			item = Item{Top: span.Upper - span.Lower, Step: m.Steps[j]}
 		}
 		v.Items = append(v.Items, item)
 	}
-	v.readRules(priced)
+	v.readRules()
 	for _, f := range m.Followers {
 		v.addBuyer(f)
 	}
@@ -65,7 +72,7 @@ func takesOrLeaves(f *menu.Follower, box menu.Box) bool {
 	})
 }
 
-func (v *View) readRules(priced []bool) {
+func (v *View) readRules() {
 	m := v.source
 	relieved := make([]bool, len(m.Rules))
 	for _, f := range m.Followers {
@@ -84,18 +91,18 @@ func (v *View) readRules(priced []bool) {
 		case rule.OnSales && !rule.HoldsX():
 			v.limits[r], v.Limits = len(v.Limits), append(v.Limits, rule.Limit)
 		case !rule.OnSales && sum.Most(m.Box) > 0:
-			v.addRule(sum, priced)
+			v.addRule(sum)
 		}
 	}
 }
 
 // addRule restates a rule in the items' prices, with a largest coefficient of 1, and other variables as they suit it best.
-func (v *View) addRule(sum menu.Affine, priced []bool) {
+func (v *View) addRule(sum menu.Affine) {
 	rule, size, largest := menu.Affine{Const: sum.Const}, math.Abs(sum.Const), 0.0
 	for _, t := range sum.Terms {
 		span := v.source.Box[t.Var]
 		part := t.Coef * menu.End(span, -t.Coef)
-		if priced[t.Var] {
+		if v.priced[t.Var] {
 			part, rule.Terms, largest = t.Coef*span.Lower, append(rule.Terms, t), max(largest, math.Abs(t.Coef))
 		}
 		rule.Const, size = rule.Const+part, size+math.Abs(part)
@@ -212,14 +219,13 @@ func (v *View) Solution(plan *Plan) *menu.Solution {
 	x, choices := make([]float64, len(m.Box)), make([]int, len(m.Followers))
 	for j, span := range m.Box {
 		x[j] = max(span.Lower, min(span.Upper, 0))
-	}
-	for _, t := range m.Gain.Terms {
-		x[t.Var] = menu.End(m.Box[t.Var], t.Coef)
+		if v.priced[j] {
+			x[j] = span.Lower + plan.Prices[j]
+		} else if gain := m.Gain.Coef(j); gain != 0 {
+			x[j] = menu.End(span, gain)
+		}
 	}
 	for c, f := range m.Followers {
-		for _, j := range f.Prices {
-			x[j] = m.Box[j].Lower + plan.Prices[j]
-		}
 		choices[c] = f.Find(takesOf(plan.Bundles[c].Set))
 	}
 	return m.Evaluate(x, choices)
@@ -231,10 +237,12 @@ func (v *View) Plan(s *menu.Solution) *Plan {
 		return nil
 	}
 	plan, room := &Plan{Prices: make([]float64, len(v.Items))}, slices.Clone(v.Capacity)
-	for c, f := range v.source.Followers {
-		for _, j := range f.Prices {
+	for j, priced := range v.priced {
+		if priced {
 			plan.Prices[j] = s.X[j] - v.source.Box[j].Lower
 		}
+	}
+	for c, f := range v.source.Followers {
 		b, bundle := v.Buyers[c], Bundle{Set: setOf(&f.Options[s.Choices[c]])}
 		if b.Menu == nil {
 			bundle.Cost = b.Knapsack.cost(bundle.Set)
