@@ -37,6 +37,12 @@ func (t *Task) FaceNear(ctx context.Context, best Answer, values []float64) (Fac
 		}
 	}
 	best, err := fixed.Best(ctx)
+	// A row in discrete variables alone is decided. If it is all but tight, a degenerate basis may still give it a multiplier.
+	for i, r := range t.rows {
+		if best.face != nil && !slices.ContainsFunc(r.terms, func(term models.Term) bool { return t.vars[term.Var].Step == 0 }) {
+			best.face[len(t.vars)+i] = simplex.Basic
+		}
+	}
 	return fixed.faceOf(best), err
 }
 
