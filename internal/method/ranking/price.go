@@ -99,11 +99,7 @@ func (p *pricing) Separate(ctx context.Context, t *tree.Tree) error {
 	if err := p.ask(ctx, t); err != nil || t.Proposed() > 0 {
 		return err
 	}
-	// Lower prices for an answer's own items keep it the best.
-	for v, variable := range p.Part.Program.Vars[:p.follower.First] {
-		p.point[v] = numeric.Floor(p.point[v], variable.Step)
-	}
-	_, err := p.Ledger.Offer(p.point)
+	_, err := p.Ledger.Offer(p.onSteps())
 	return err
 }
 
@@ -146,7 +142,32 @@ func (p *pricing) ask(ctx context.Context, t *tree.Tree) error {
 		p.remember(answer.Values)
 	}
 	p.proposeKnown(t)
+	p.asked++
+	if err == nil && p.asked >= tuning.firstOffer && p.asked&(p.asked-1) == 0 && t.Proposed() > 0 {
+		err = p.offerAsItIs(ctx)
+	}
 	return cmp.Or(err, p.Ledger.Spend(0))
+}
+
+// offerAsItIs offers the LP's prices with what the follower really does at them.
+func (p *pricing) offerAsItIs(ctx context.Context) error {
+	point := p.onSteps()
+	answer, err := p.Oracle.Pose(0, point).Best(ctx)
+	if err != nil || answer.Values == nil {
+		return err
+	}
+	copy(point[p.follower.First:], answer.Values)
+	_, err = p.Ledger.Offer(point)
+	return err
+}
+
+// onSteps is the point with its prices rounded down. Lower prices for an answer's own items keep it the best.
+func (p *pricing) onSteps() []float64 {
+	point := slices.Clone(p.point)
+	for v, variable := range p.Part.Program.Vars[:p.follower.First] {
+		point[v] = numeric.Floor(point[v], variable.Step)
+	}
+	return point
 }
 
 // nearby is how much dearer than the answer the nearest few rivals are. Others that are as near are worth knowing.

@@ -25,7 +25,9 @@ var tuning = struct {
 	firstBatch, growth, lastBatch int
 	// A round adds at most cutsKept. For each price that an answer pays, nearby rivals count as near it.
 	cutsKept, nearby int
-}{firstBatch: 4, growth: 8, lastBatch: 20_000, cutsKept: 10, nearby: 2}
+	// Prices that are still to be cut are tried as they are once the follower has been asked firstOffer times, and at each doubling.
+	firstOffer int
+}{firstBatch: 4, growth: 8, lastBatch: 20_000, cutsKept: 10, nearby: 2, firstOffer: 8}
 
 // Method is the method.
 type Method struct {
@@ -37,6 +39,7 @@ type Method struct {
 	// rivals are the follower's known answers, each with its cost as an expression in x.
 	rivals []rival
 	places map[string]int
+	asked  int
 }
 
 // New makes the method.
