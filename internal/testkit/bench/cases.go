@@ -123,8 +123,10 @@ func fileCases(b *bench) (cases []instance, err error) {
 			})
 		}
 		add("check JSON", "check", days+".json")
-		add("check CSV", "check", days)
-		add("check workbook", "check", days+".xlsx")
+		if days == "7" { // ten weeks have more cells than tables may
+			add("check CSV", "check", days)
+			add("check workbook", "check", days+".xlsx")
+		}
 		add("export LP", "export", days+".json", "--form", "relaxation", "--output", "relaxation.lp")
 		add("export MPS", "export", days+".json", "--form", "relaxation", "--output", "relaxation.mps")
 	}
