@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"bilc/internal/base/linear"
+	"bilc/internal/base/numeric"
 	"bilc/internal/mip/tree"
 )
 
@@ -47,17 +48,20 @@ func proposeCover(t *tree.Tree, facets []tree.Facet) bool {
 			return false
 		}
 	}
-	cut, coefs := tree.Cut{Upper: -1, Local: true}, make([]float64, len(t.X))
+	cut, coefs, size := tree.Cut{Upper: -1, Local: true}, make([]float64, len(t.X)), 1.0
 	for _, f := range facets {
 		distance := f.Bound - t.Span(f.Sum).Lower
 		for _, term := range t.Terms(f.Sum) {
 			if t.Lower[term.Var] < t.Upper[term.Var] {
 				coefs[term.Var] -= term.Coef / distance
-				cut.Upper -= t.Range(term.Var).Scale(term.Coef).Lower / distance
+				least := t.Range(term.Var).Scale(term.Coef).Lower / distance
+				cut.Upper, size = cut.Upper-least, size+math.Abs(least)
 			}
 		}
 		t.Spend(20 + 6*len(t.Terms(f.Sum)))
 	}
+	// Beside a huge bound the parts all but cancel, and their round-off would cut a tie off.
+	cut.Upper += numeric.Digits * size
 	for j, coef := range coefs {
 		if coef != 0 {
 			cut.Terms = append(cut.Terms, linear.Term(coef, j))
