@@ -13,7 +13,7 @@ import (
 )
 
 // proving is the state of the lane that works on the bound: with boxes where prices are few, then by decomposition for
-// as long as that pays, and last with the exact MIP.
+// as long as that pays, and last with a tree of decompositions beside the exact MIP.
 type proving struct {
 	boxes      *boxes.Search
 	relaxation *lagrange.Relaxation

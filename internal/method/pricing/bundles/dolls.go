@@ -67,7 +67,7 @@ func (s *stepper) review(work int, complete bool) {
 	}
 }
 
-// newDolls returns nil unless the market has a few buyers. The shortlists are charged with the multipliers, and have been extended.
+// newDolls returns nil unless the market has a few buyers. Any shortlists are charged with the multipliers, and have been extended.
 func newDolls(m *Market, lists []*Shortlist, multipliers Multipliers, memory int64) *dolls {
 	const firstStride = 0.002 // of what a buyer earns
 	n := len(m.Buyers)

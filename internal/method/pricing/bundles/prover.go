@@ -50,10 +50,16 @@ func (p *Prover) Seeking() float64 {
 // Prepare begins a round. It may change the buyers' options, which Search doesn't.
 func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 	const firstRounds = 2
-	if !p.long() || p.solo != nil || p.Nested() || p.hopeless() {
+	if p.solo != nil || p.Nested() || p.hopeless() {
 		return nil
 	}
 	p.rounds++
+	if !p.long() {
+		if p.rounds > 1 && p.dolls == nil && !math.IsInf(bar, -1) {
+			p.dolls = newDolls(p.market, make([]*Shortlist, len(p.market.Buyers)), make(Multipliers, len(p.market.Capacity)), p.memory/2)
+		}
+		return nil
+	}
 	if p.rounds == firstRounds+1 {
 		if s := newSolo(ctx, p.market, p.memory/int64(8*threads)); s != nil && s.bound() < p.bound {
 			p.solo = s
@@ -70,8 +76,9 @@ func (p *Prover) Prepare(ctx context.Context, bar float64, threads int) error {
 	return p.extend(ctx, bar, threads)
 }
 
-// Nested reports whether the Russian doll search leads, which can use every thread.
-func (p *Prover) Nested() bool { return p.dolls != nil && p.dolls.bound() < p.bound }
+// Nested reports whether the Russian doll search leads, which can use every thread. On menus it never does: there the
+// tree's bound says nothing of how soon that will end.
+func (p *Prover) Nested() bool { return p.long() && p.dolls != nil && p.dolls.bound() < p.bound }
 
 func (p *Prover) hopeless() bool {
 	return slices.ContainsFunc(p.market.Buyers, func(b *Buyer) bool { return b.Menu != nil && len(b.Options) == 0 })
@@ -86,9 +93,14 @@ func (p *Prover) Search(ctx context.Context, request Request, threads int) (Outc
 		return p.solo.advance(ctx, request, threads)
 	case p.dolls != nil:
 		return p.nest(ctx, request, threads)
-	case p.long():
+	}
+	return p.searchTree(ctx, request)
+}
+
+func (p *Prover) searchTree(ctx context.Context, request Request) (Outcome, error) {
+	if p.long() {
 		return p.prove(ctx, request)
-	case p.tree == nil:
+	} else if p.tree == nil {
 		p.tree = NewTree(p.market)
 	}
 	return p.tree.Search(ctx, request)
@@ -103,7 +115,8 @@ func (p *Prover) nest(ctx context.Context, request Request, threads int) (Outcom
 	if nested.Plan != nil {
 		request.Bar = request.Raise(nested.Plan.Value)
 	}
-	outcome, err := p.prove(ctx, request)
+	outcome, err := p.searchTree(ctx, request)
+	outcome.Bound = min(outcome.Bound, max(nested.Bound, request.Bar))
 	outcome.Plan, outcome.Work = cmp.Or(outcome.Plan, nested.Plan), outcome.Work+nested.Work
 	return outcome, err
 }
