@@ -23,13 +23,14 @@ func HasDigits(v float64, digits int) bool {
 }
 
 // Rounding is how far a continuous value may be from the one that is meant. A short decimal is meant as it stands.
-// A longer one is good to the digits of a vertex, and one that was cut off near there to its last digit.
+// A longer one is good to the digits of a vertex, and one that was cut off near there to its last digit. A large sum
+// in whole cents is not taken for that.
 func Rounding(v float64) float64 {
 	const shortDigits, cutDigits = 6, 10
 	switch {
 	case IsInteger(v) || HasDigits(v, shortDigits):
 		return 0
-	case HasDigits(v, cutDigits+1) && !HasDigits(v, cutDigits-1):
+	case HasDigits(v, cutDigits+1) && !HasDigits(v, cutDigits-1) && math.Round(100*v)/100 != v:
 		return Tie * math.Abs(v)
 	}
 	return Vertex * math.Abs(v)
