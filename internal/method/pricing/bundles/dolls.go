@@ -134,13 +134,13 @@ func (d *dolls) advance(ctx context.Context, request Request, threads int) (all 
 	}
 	lanes, paid := d.lanes[:threads], d.multipliers.Total(d.market.Capacity)
 	for bar := request.Bar; ; {
-		all.Complete = d.groups[d.all()].limit <= bar-paid
+		if d.groups[d.all()].limit <= bar-paid {
+			all.Bound, all.Complete = bar, true
+			return all, err
+		}
 		all.Bound = max(bar, d.bound())
 		g, short := d.next()
-		if all.Complete {
-			all.Bound = bar
-		}
-		if all.Complete || g == 0 || all.Work >= request.Work || err != nil {
+		if g == 0 || all.Work >= request.Work || err != nil {
 			return all, err
 		}
 		var work int

@@ -16,7 +16,7 @@ type Prover struct {
 	tree   *Tree
 	// solo takes over from the shortlists if those don't end the search in its first rounds, and its bound is lower.
 	solo *solo
-	// dolls join in once there is a plan, and have the search to themselves for as long as their bound is the lower.
+	// dolls join in once there is a plan. Where menus are long, they have the search to themselves while their bound is the lower.
 	dolls       *dolls
 	rounds      int
 	lists       []*Shortlist // nil for a buyer with a menu
